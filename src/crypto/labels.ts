@@ -1,0 +1,41 @@
+/**
+ * A distinct label for every use of the hash and of a signature, so that no output of one use can stand for another.
+ * On the wire each is `sealsync/1/` and the name given here.
+ */
+export type Label =
+  // Identities
+  | "ed25519-seed"
+  | "ml-dsa-seed"
+  | "signer-id"
+  | "user-id"
+  | "proof-seed"
+  // Sealing
+  | "prekey-id"
+  | "seal-key"
+  // Events and records
+  | "event-signature"
+  | "event-key"
+  | "event-id"
+  | "record-digest"
+  | "wrap-key"
+  | "wrap-nonce"
+  | "key-token"
+  | "key-hint"
+  | "key-commitment"
+  // Transit
+  | "network-door"
+  | "invite-door"
+  | "door-key"
+  | "door-hint"
+  | "transit-key"
+  | "transit-hint"
+  | "offer-signature"
+  | "request-signature"
+  | "join-proof"
+  // Links
+  | "link-checksum"
+  // On this device only
+  | "local-key"
+  | "local-id"
+  | "tag-key"
+  | "tag";

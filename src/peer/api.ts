@@ -1,0 +1,117 @@
+/**
+ * The core's public surface. Calls are synchronous: when one returns, what it wrote is on disk. A refusal throws a
+ * `SealsyncError`. Results have the shapes of the HTTP API. A network, group, user, device or invite may be given by
+ * its id, by a prefix of at least 8 digits, by its name if that is unambiguous, or by its label.
+ */
+import type { Crypto } from "../crypto/crypto.ts";
+import type { Cancel, Clock, Database, Log, Random, Transport } from "../ports.ts";
+import type {
+  ChangeInput,
+  CreateInput,
+  FeedInput,
+  FilterInput,
+  GroupInput,
+  InviteInput,
+  JoinInput,
+  MembersInput,
+  PageInput,
+  WriteInput,
+} from "./inputs.ts";
+import type {
+  AuditView,
+  DeviceView,
+  EventView,
+  GroupView,
+  HiddenEventView,
+  InviteView,
+  MemberView,
+  NetworkView,
+} from "./views.ts";
+
+export interface CoreOptions {
+  clock: Clock;
+  random: Random;
+  crypto: Crypto;
+  database: Database;
+  /** 32 bytes. Every local secret in the database is encrypted under it. */
+  rootSecret: Uint8Array;
+  log: Log;
+}
+
+/** One device, in any number of networks. */
+export interface Core {
+  /** 32 secret bytes, the same at every start, from which the transport makes its identity. */
+  readonly hostSeed: Uint8Array;
+  /** Begins to talk to other devices. Call it once, before anything else below. */
+  start(transport: Transport): void;
+  /** Cancels every timer and ignores the transport from now on. The caller closes the database and the transport. */
+  stop(): void;
+  create(input: CreateInput): NetworkView & { recovery_code: string };
+  /** Returns at once, and keeps trying across restarts. Giving the same link again changes nothing. */
+  join(input: JoinInput): NetworkView & { recovery_code?: string };
+  /** What an inviter needs to make a link for this device alone. It changes once such a link has been used. */
+  fingerprint(): string;
+  networks(): NetworkView[];
+  network(reference: string): Peer;
+}
+
+/** This device in one network. */
+export interface Peer {
+  readonly id: string;
+  status(): NetworkView;
+  readonly events: Events;
+  readonly invites: Invites;
+  readonly members: Members;
+  readonly groups: Groups;
+  readonly devices: Devices;
+  /** Leaves, and erases the network from this device once another member has heard. Gives up a join at once. */
+  leave(): void;
+}
+
+export interface Events {
+  write(input: WriteInput): { ids: string[] };
+  list(input?: PageInput): { events: EventView[]; next: string | null };
+  count(input?: FilterInput): { count: number };
+  /** Content that we hold but that does not count. */
+  hidden(input?: PageInput): { events: HiddenEventView[]; next: string | null };
+  /** `onMore` is called after a commit that may have added something to read. It must not call into the core. */
+  follow(input: FeedInput, onMore: () => void): Feed;
+}
+
+/** The stored events in their order, then `ready` once, then events as they arrive. The reader sets the pace. */
+export interface Feed {
+  /** The next items, or none if the reader has caught up. Throws `unknown_network` once the network is erased. */
+  read(limit: number): FeedItem[];
+  close: Cancel;
+}
+
+export type FeedItem = { kind: "event"; event: EventView; cursor: string } | { kind: "ready"; cursor: string };
+
+export interface Invites {
+  create(input?: InviteInput): { id: string; link: string };
+  list(): { invites: InviteView[] };
+  revoke(invite: string): void;
+}
+
+export interface Members {
+  list(input?: MembersInput): { members: MemberView[] };
+  change(input: ChangeInput): void;
+  /** A group's control events, in the order of the replay. */
+  audit(group?: string): { entries: AuditView[] };
+}
+
+export interface Groups {
+  create(input: GroupInput): { id: string; name: string };
+  /** The group of just this user and us. It is founded if there is none. */
+  direct(user: string): { id: string; name: string };
+  /** `main`, and the groups that this device can read. */
+  list(): { groups: GroupView[] };
+  /** Replaces the group's roster and content keys. */
+  rotate(group?: string): void;
+}
+
+export interface Devices {
+  /** The devices of a user, or our own, the highest standing first. */
+  list(user?: string): { devices: DeviceView[] };
+  remove(device: string): void;
+}

@@ -1,0 +1,125 @@
+/** What callers hand to the core. The core checks each against its schema, so the HTTP API passes bodies as they are. */
+import { z } from "zod";
+import { SealsyncError } from "../errors.ts";
+import {
+  BUNDLE_CHANGES_MAX,
+  EVENTS_PER_CALL_MAX,
+  INVITE_LIFETIME_DEFAULT_MS,
+  INVITE_USES_MAX,
+  LINK_TEXT_CHARACTERS_MAX,
+  NAME_CHARACTERS_MAX,
+  TAGS_MAX,
+} from "../limits.ts";
+
+/** Half of a surrogate pair has no UTF-8 form, so it would not survive the wire. */
+const word = z
+  .string()
+  .min(1, "must not be empty")
+  .max(NAME_CHARACTERS_MAX)
+  .refine((text) => !/\p{Surrogate}/u.test(text), "must be well-formed Unicode");
+const name = z.string().trim().normalize("NFC").pipe(word);
+
+/** An id, a prefix of one, or a name. */
+const reference = z.string().min(1, "must not be empty");
+
+/** The name of a preset, or a manifest. */
+const policy = z.union([z.string(), z.record(z.string(), z.unknown())]);
+
+export const createInput = z.strictObject({ name, user: name, policy: policy.default("team") });
+
+export const joinInput = z.strictObject({ link: z.string().max(LINK_TEXT_CHARACTERS_MAX), user: name.optional() });
+
+export const inviteInput = z.strictObject({
+  kind: z.enum(["user", "device"]).default("user"),
+  uses: z.int().min(1).max(INVITE_USES_MAX).default(1),
+  expires_in_ms: z.int().min(1).default(INVITE_LIFETIME_DEFAULT_MS),
+  /** Only the daemon that showed this fingerprint can use the link. */
+  for: z.string().max(NAME_CHARACTERS_MAX).optional(),
+  /** Whoever uses the link is pending until an admin approves. */
+  approve: z.boolean().default(false),
+});
+
+export const writeInput = z.strictObject({
+  events: z
+    .array(
+      z.strictObject({
+        type: word,
+        data: z.unknown().refine((data) => data !== undefined, "is required"),
+        group: reference.optional(),
+        tags: z.array(word).max(TAGS_MAX).default([]),
+      }),
+    )
+    .min(1)
+    .max(EVENTS_PER_CALL_MAX),
+});
+
+export const filterInput = z.strictObject({
+  group: reference.optional(),
+  type: word.optional(),
+  /** A user. */
+  author: reference.optional(),
+  tag: word.optional(),
+  /** Bounds on `created_at`: `since` is included and `until` is not. */
+  since: z.int().optional(),
+  until: z.int().optional(),
+});
+
+export const pageInput = filterInput.extend({
+  /** The `next` of the page before, in the same order. */
+  after: z.string().optional(),
+  limit: z.int().min(1).max(EVENTS_PER_CALL_MAX).default(100),
+  order: z.enum(["oldest", "newest"]).default("oldest"),
+});
+
+export const feedInput = filterInput.extend({
+  /** Skips the stored events. */
+  live: z.boolean().default(false),
+  /** The `cursor` of the last item that was handled. */
+  resume: z.string().optional(),
+});
+
+export const membersInput = z.strictObject({ group: reference.optional(), all: z.boolean().default(false) });
+
+export const groupInput = z.strictObject({
+  name,
+  members: z.array(reference).max(BUNDLE_CHANGES_MAX).default([]),
+  history: z.enum(["full", "none"]).default("full"),
+  policy: policy.default("team"),
+});
+
+const step = z.discriminatedUnion("do", [
+  /** Into the group, or out of the queue of those pending. */
+  z.strictObject({ do: z.literal("add"), user: reference }),
+  z.strictObject({ do: z.literal("remove"), user: reference }),
+  z.strictObject({ do: z.literal("move"), user: reference, to: word, preserve: z.boolean().default(false) }),
+  z.strictObject({ do: z.enum(["grant", "revoke", "transfer"]), user: reference, trait: word }),
+  z.strictObject({ do: z.literal("gate"), gate: word, open: z.boolean() }),
+  z.strictObject({ do: z.enum(["pause", "resume", "terminate"]) }),
+]);
+
+/** Changes to one group, which apply together or not at all. */
+export const changeInput = z.strictObject({
+  group: reference.optional(),
+  changes: z.array(step).min(1).max(BUNDLE_CHANGES_MAX),
+});
+
+export type CreateInput = z.input<typeof createInput>;
+export type JoinInput = z.input<typeof joinInput>;
+export type InviteInput = z.input<typeof inviteInput>;
+export type WriteInput = z.input<typeof writeInput>;
+export type FilterInput = z.input<typeof filterInput>;
+export type PageInput = z.input<typeof pageInput>;
+export type FeedInput = z.input<typeof feedInput>;
+export type MembersInput = z.input<typeof membersInput>;
+export type GroupInput = z.input<typeof groupInput>;
+export type ChangeInput = z.input<typeof changeInput>;
+
+/** Returns the input with its defaults, or throws an error that names the first field at fault. */
+export function checked<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
+  const result = schema.safeParse(input);
+  if (result.success) return result.data;
+  const [issue] = result.error.issues;
+  const field = issue?.path.length ? `${z.core.toDotPath(issue.path)}: ` : "";
+  const isTooMany = issue?.code === "too_big" && issue.origin === "array";
+  throw new SealsyncError(isTooMany ? "over_limit" : "bad_input", `${field}${issue?.message}`);
+}

@@ -1,0 +1,123 @@
+/** What the core shows, in the shapes of the HTTP API. Ids are hexadecimal and times are Unix milliseconds. */
+
+export type NetworkState = "joining" | "pending" | "ready" | "refused" | "removed";
+
+/** A stable name for why a network is not `ready`. */
+export type ReasonCode =
+  | "searching" // joining: the first attempts are under way
+  | "unreachable" // joining: no daemon answers at the link's addresses or on the LAN
+  | "unanswered" // joining: daemons answer, but none knows this invite
+  | "catching_up" // joining: admitted, and fetching the membership and keys
+  | "awaiting_approval"
+  | "invite_expired"
+  | "invite_used"
+  | "invite_revoked"
+  | "wrong_fingerprint"
+  | "not_admitted"
+  | "removed"
+  | "leaving";
+
+export interface NetworkView {
+  id: string;
+  /** Empty until a joiner has learnt it. */
+  name: string;
+  state: NetworkState;
+  /** The cause and what to do, for a person. */
+  reason?: string;
+  reason_code?: ReasonCode;
+  me: { user: string; peer: string; name: string };
+  neighbours: NeighbourView[];
+  records: {
+    held: number;
+    /** Held, but waiting for a key: those of groups that we only carry, and any whose key has yet to come. */
+    awaiting_key: number;
+    /** Held, but waiting for their signer or heads. */
+    awaiting_membership: number;
+  };
+  /** Frames and records dropped since the start, by reason. */
+  dropped: Record<string, number>;
+  /** What a person should know: a rolled-back folder, own events that do not count, missing keys. */
+  warnings: { code: string; message: string }[];
+}
+
+export interface NeighbourView {
+  peer: string;
+  user: string;
+  /** The user's label. */
+  name: string;
+  in_sync: boolean;
+  /** At least this many of its records are still to come. */
+  behind: number;
+  last_seen_at: number;
+}
+
+export interface EventView {
+  id: string;
+  type: string;
+  data: unknown;
+  /** The id of `main` is the network's. */
+  group: string;
+  author: { user: string; name: string; label: string; peer: string };
+  created_at: number;
+  tags: string[];
+}
+
+export interface HiddenEventView extends EventView {
+  reason: string;
+}
+
+export interface MemberView {
+  id: string;
+  name: string;
+  /** The name, with the start of the id (`sam#1f2e3d4c`) if another user's name could be mistaken for it. */
+  label: string;
+  state: string;
+  traits: string[];
+  peers: string[];
+  /** For two people to compare by another channel. */
+  fingerprint: string;
+}
+
+export interface InviteView {
+  id: string;
+  kind: "user" | "device";
+  state: "open" | "used" | "expired" | "revoked";
+  by: { user: string; label: string };
+  uses: number;
+  used: number;
+  expires_at: number;
+  approve: boolean;
+  for?: string;
+}
+
+export interface GroupView {
+  id: string;
+  /** `main` for the network itself. A direct group is named `@` and the other user's label. */
+  name: string;
+  history: "full" | "none";
+  lifecycle: "active" | "paused" | "terminated";
+  members: number;
+  /** Whether our user is still in it. */
+  joined: boolean;
+  gates: Record<string, boolean>;
+}
+
+export interface DeviceView {
+  id: string;
+  user: string;
+  origin: "first" | "linked" | "recovered";
+  removed: boolean;
+  /** Whether it is this device. */
+  me: boolean;
+}
+
+export interface AuditView {
+  id: string;
+  type: string;
+  by: { user: string; label: string; peer: string };
+  created_at: number;
+  /** What the event does, such as `granted admin to bob`. */
+  summary: string;
+  /** Why the replay skipped it. Absent if it applies. */
+  skipped?: string;
+}

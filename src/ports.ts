@@ -1,0 +1,73 @@
+/** All that the core knows of the world. The daemon and the simulator each supply their own. */
+
+export type Cancel = () => void;
+
+export interface Clock {
+  /** Unix milliseconds. May be wrong and may jump, so it serves only shown times, expiry and key age. */
+  wallMs(): number;
+  /** Milliseconds from any start, never decreasing. */
+  steadyMs(): number;
+  /** Calls `task` once, never from inside this call. */
+  after(delayMs: number, task: () => void): Cancel;
+}
+
+/** Returns fresh, unpredictable bytes. */
+export type Random = (length: number) => Uint8Array;
+
+export type SqlValue = number | string | Uint8Array | null;
+
+export interface Statement {
+  run(...parameters: SqlValue[]): { changes: number; lastInsertRowid: number | bigint };
+  get(...parameters: SqlValue[]): unknown;
+  all(...parameters: SqlValue[]): unknown[];
+}
+
+export interface Database {
+  prepare(sql: string): Statement;
+  exec(sql: string): void;
+  /**
+   * Runs `work` and makes its writes durable, or undoes them all and throws. Every write of the core is inside one,
+   * and they never nest. A full disk throws an error whose `code` is `SQLITE_FULL`.
+   */
+  transaction<T>(work: () => T): T;
+  close(): void;
+}
+
+/** Names a daemon on the transport: its libp2p peer id. One daemon has the same one in all its networks. */
+export type HostId = string;
+
+/** The transport calls these from its own turn of the event loop, never from inside a call made to it. */
+export interface TransportListener {
+  /** There is now a connection to `host`, whoever dialled. Comes once, before its frames, until `disconnected`. */
+  connected(host: HostId): void;
+  /** The last connection to `host` has ended. */
+  disconnected(host: HostId): void;
+  /** Whole frames, in a batch of whatever had arrived. The core may keep the arrays. */
+  received(host: HostId, frames: Uint8Array[]): void;
+  /** A daemon was seen on the LAN. May come any number of times. */
+  discovered(host: HostId, addresses: string[]): void;
+  /** `Transport.addresses()` has changed. */
+  moved(): void;
+}
+
+/** Carries frames between daemons. It may lose, repeat and reorder them, and is trusted with nothing. */
+export interface Transport {
+  readonly id: HostId;
+  /** Multiaddrs at which others may reach this daemon, the likeliest first, without a `/p2p` part. */
+  addresses(): string[];
+  listen(listener: TransportListener): void;
+  /**
+   * Connects to whichever daemon answers at one of `addresses`, which must be `host` if that is given. Calls `done`
+   * once, later: with the daemon's id after `connected`, or with nothing. Addresses are untrusted and may be junk.
+   */
+  dial(target: { addresses: string[]; host?: HostId }, done: (host: HostId | undefined) => void): void;
+  /** Queues a frame. It is lost if there is no connection, or if the queue is at its limit. */
+  send(host: HostId, frame: Uint8Array): void;
+  /** Whether so much is queued for `host` that bulk data should wait. */
+  isCongested(host: HostId): boolean;
+  /** Ends every connection to `host`. `disconnected` follows. */
+  hangUp(host: HostId): void;
+}
+
+/** Fields are ids, counts and reasons. Never a name, text, tag, link or key. */
+export type Log = (level: "debug" | "info" | "warn" | "error", message: string, fields?: object) => void;
