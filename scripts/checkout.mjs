@@ -1,0 +1,135 @@
+/** Brings `node_modules/` and `dist/` up to date. It uses Node alone, because on a fresh clone nothing else is there. */
+import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { dirname, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+const dist = join(root, "dist");
+const stampPath = join(dist, ".sources");
+const lockPath = join(dist, ".lock");
+
+const LOCK_POLL_MS = 100;
+/** Longer than any install, which may compile SQLite. An older lock was left by a process whose id is now another's. */
+const LOCK_AGE_MS_MAX = 15 * 60 * 1000;
+
+const readJson = (path) => JSON.parse(readFileSync(join(root, path), "utf8"));
+
+/** Paths relative to `folder`. */
+function filesIn(folder) {
+  if (!existsSync(folder)) return [];
+  const isFile = (path) => statSync(join(folder, path), { throwIfNoEntry: false })?.isFile();
+  return readdirSync(folder, { recursive: true }).filter(isFile).sort();
+}
+
+/** Runs `work` while no other build of this checkout does. */
+export async function exclusively(work) {
+  mkdirSync(dist, { recursive: true });
+  while (!tryLock()) await sleep(LOCK_POLL_MS);
+  try {
+    return work();
+  } finally {
+    rmSync(lockPath, { force: true });
+  }
+}
+
+function tryLock() {
+  try {
+    writeFileSync(lockPath, String(process.pid), { flag: "wx" });
+    return true;
+  } catch (error) {
+    if (error.code !== "EEXIST") throw error;
+    if (isLockAbandoned()) rmSync(lockPath, { force: true });
+    return false;
+  }
+}
+
+function isLockAbandoned() {
+  try {
+    if (Date.now() - statSync(lockPath).mtimeMs > LOCK_AGE_MS_MAX) return true;
+    const pid = Number(readFileSync(lockPath, "utf8"));
+    if (pid > 0) process.kill(pid, 0);
+    return false;
+  } catch (error) {
+    return error.code === "ESRCH";
+  }
+}
+
+/** npm writes its own record of what it installed last of all, so a broken-off install does not count. */
+function isInstalled() {
+  if (!existsSync(join(root, "node_modules/.package-lock.json"))) return false;
+  const installed = readJson("node_modules/.package-lock.json").packages;
+  return Object.entries(readJson("package-lock.json").packages).every(
+    ([path, wanted]) =>
+      path === "" || wanted.optional || wanted.devOptional || installed[path]?.version === wanted.version,
+  );
+}
+
+export function installIfNeeded() {
+  if (isInstalled()) return;
+  console.error("Installing dependencies. This takes a few minutes if SQLite has to be compiled.");
+  const command = existsSync(join(root, "node_modules")) ? "install" : "ci";
+  // On Windows npm is a batch file, which only a shell can run. Standard output is left to the command that follows.
+  const options = { cwd: root, stdio: ["ignore", 2, 2], shell: process.platform === "win32" };
+  if (spawnSync("npm", [command, "--include=dev", "--no-audit", "--no-fund"], options).status !== 0) {
+    throw new Error(`npm ${command} failed. Its messages are above.`);
+  }
+}
+
+/** Goes by content, because a checkout or a copy changes file times at will. */
+function hashSources() {
+  const hash = createHash("sha256");
+  const sources = readJson("tsconfig.json").include.flatMap((folder) =>
+    filesIn(join(root, folder)).map((path) => join(folder, path)),
+  );
+  for (const path of ["tsconfig.json", "package-lock.json", ...sources]) {
+    hash.update(`${path}\0`).update(readFileSync(join(root, path)));
+  }
+  return hash.digest("hex");
+}
+
+export function isBuilt() {
+  const hasOutput = existsSync(stampPath) && existsSync(join(root, readJson("package.json").bin.sealsync));
+  return hasOutput && readFileSync(stampPath, "utf8") === hashSources();
+}
+
+/** Compiles to `dist/`, even if there are type errors, and returns whether there were none. */
+export function compile() {
+  const sourcesHash = hashSources();
+  const staging = join(dist, ".staging");
+  rmSync(staging, { recursive: true, force: true });
+  const tsc = join(root, "node_modules/typescript/bin/tsc");
+  const { status } = spawnSync(process.execPath, [tsc, "--outDir", staging], { cwd: root, stdio: ["ignore", 2, 2] });
+  if (!existsSync(staging)) throw new Error("The compiler wrote nothing. Its messages are above.");
+  publish(staging);
+  writeFileSync(stampPath, sourcesHash);
+  return status === 0;
+}
+
+/** Moves files in one by one, so that a program that starts meanwhile never finds one missing or half written. */
+function publish(staging) {
+  const fresh = new Set(filesIn(staging));
+  const bin = join(root, readJson("package.json").bin.sealsync);
+  for (const path of fresh) {
+    const target = join(dist, path);
+    if (target === bin) chmodSync(join(staging, path), 0o755);
+    mkdirSync(dirname(target), { recursive: true });
+    renameSync(join(staging, path), target);
+  }
+  rmSync(staging, { recursive: true });
+  for (const path of filesIn(dist)) {
+    if (!fresh.has(path) && !path.startsWith(".")) rmSync(join(dist, path));
+  }
+}
