@@ -1,0 +1,97 @@
+/** The policy engine: whether a role may do an operation on an event. */
+import { ANY, type Op } from "./manifest.ts";
+import type { Matrix, Row, Rule } from "./matrix.ts";
+import type { Act, Refusal } from "./types.ts";
+
+export interface Role {
+  readonly state: string;
+  readonly traits: readonly string[];
+}
+
+export interface Question {
+  op: Op;
+  /** The actor is its own target. */
+  self?: boolean;
+  /** The actor wrote the event that it refers to. */
+  sender?: boolean;
+  targetState?: string;
+  closedGates?: readonly string[];
+}
+
+const VERBS: Record<Op, string> = { C: "create", R: "read", U: "update", D: "delete", N: "notify", P: "push" };
+
+const CONTEXT_WORDS = new Map([
+  ["Self", "the user concerned"],
+  ["Sender", "its author"],
+  ["Public", "every member"],
+]);
+
+function operatorsOf(role: Role, { self, sender }: Question): string[] {
+  return [role.state, ...role.traits, "Public", ...(self ? ["Self"] : []), ...(sender ? ["Sender"] : [])];
+}
+
+function missingRight(right: string, allowing: readonly Rule[]): Refusal {
+  const holders = new Set(allowing.flatMap((rule) => rule.operators).map((name) => CONTEXT_WORDS.get(name) ?? name));
+  const who = holders.size > 0 ? `belongs to: ${[...holders].join(", ")}` : "this policy gives to nobody";
+  return { code: "no_right", message: `This needs the right to ${right}, which ${who}.` };
+}
+
+/** Why the role may not, or nothing if it may. A denial beats every allowance, and no gate lifts it. */
+export function refusalOf(row: Pick<Row, "event" | "rules">, role: Role, question: Question): Refusal | undefined {
+  const { op, targetState, closedGates = [] } = question;
+  const operators = operatorsOf(role, question);
+  const heldOperator = (rule: Rule) => rule.operators.find((operator) => operators.includes(operator));
+  const right = `${VERBS[op]} ${row.event}`;
+
+  const denial = row.rules.find((rule) => rule.ops.includes(`_${op}`) && heldOperator(rule));
+  if (denial) return { code: "no_right", message: `The right to ${right} is denied to: ${heldOperator(denial)}.` };
+
+  const allowing = row.rules.filter((rule) => rule.ops.includes(op));
+  const held = allowing.filter(heldOperator);
+  if (held.length === 0) return missingRight(right, allowing);
+
+  const inScope = held.filter(({ scope }) => !scope || (targetState !== undefined && scope.includes(targetState)));
+  if (inScope.length === 0) {
+    const states = [...new Set(held.flatMap(({ scope }) => scope ?? []))].join(" or ");
+    return { code: "wrong_state", message: `${row.event} needs a user who is ${states}. This one is ${targetState}.` };
+  }
+
+  if (inScope.some(({ gate }) => gate === undefined || !closedGates.includes(gate))) return undefined;
+  return { code: "gate_closed", message: `The right to ${right} is behind the closed gate "${inScope[0]?.gate}".` };
+}
+
+/** The row of a control event or a slot. One that the policy does not mention is allowed to nobody. */
+export const rowOf = (matrix: Matrix, event: string): Pick<Row, "event" | "rules"> =>
+  matrix.get(event) ?? { event, rules: [] };
+
+/** A writer chooses its type freely, so a type spelt like a slot or a control event must not get that row's rules. */
+function contentRow(matrix: Matrix, type: string): Pick<Row, "event" | "rules"> {
+  const named = matrix.get(type);
+  const row = named?.kind === "custom" ? named : matrix.get(ANY);
+  return { event: `${JSON.stringify(type)} events`, rules: row?.rules ?? [] };
+}
+
+/** Why the role may not write this, or nothing if it may. */
+export function writeRefusal(matrix: Matrix, role: Role, act: Act, closedGates: readonly string[] = []) {
+  if (act.kind === "upkeep") return undefined;
+  const row = act.kind === "content" ? contentRow(matrix, act.type) : rowOf(matrix, `${act.scope}(${act.key})`);
+  const op = act.op ?? "C";
+  return refusalOf(row, role, { op, sender: op !== "C" && act.own === true, closedGates });
+}
+
+/**
+ * Whether the role has the right to the group's keys. One key opens every type of event, so only a role that may read
+ * them all gets it. With `asPublic` false, what the policy lets `Public` read does not count.
+ */
+export function readsEverything(matrix: Matrix, role: Role, asPublic: boolean): boolean {
+  const rows = [...matrix.values()];
+  const content = rows.filter(({ kind }) => kind !== "control");
+  const own = [role.state, ...role.traits];
+  const has = ({ rules }: Row, op: "R" | "_R", withPublic: boolean) =>
+    rules.some(
+      ({ ops, operators }) =>
+        ops.includes(op) && operators.some((name) => own.includes(name) || (withPublic && name === "Public")),
+    );
+  const covered = content.length > 0 ? content : rows;
+  return covered.length > 0 && covered.every((row) => has(row, "R", asPublic) && !has(row, "_R", true));
+}
