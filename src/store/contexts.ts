@@ -1,0 +1,60 @@
+import type { EventId, GroupId, PeerId } from "../wire/ids.ts";
+import { LANES, type Lane } from "../wire/record.ts";
+import { Table } from "./table.ts";
+
+/** All that an event's right to exist depends on. Most events share theirs with many others. */
+export interface Context {
+  lane: Lane;
+  author: PeerId;
+  group: GroupId;
+  type: string;
+  heads: readonly EventId[];
+  parentHeads: readonly EventId[];
+}
+
+export interface StoredContext extends Context {
+  context: number;
+  /** How many of its events are out of view. */
+  hidden: number;
+}
+
+type ContextRow = Omit<StoredContext, "lane" | "heads" | "parentHeads"> & {
+  lane: 0 | 1;
+  heads: string;
+  parentHeads: string;
+};
+
+const splitIds = (joined: string): EventId[] => (joined ? (joined.split(",") as EventId[]) : []);
+
+export class Contexts extends Table {
+  /** Returns the context's number, adding it if it is new. */
+  intern({ lane, author, group, type, heads, parentHeads }: Context): number {
+    const values = [this.network, LANES.indexOf(lane), author, group, type, heads.join(), parentHeads.join()];
+    const columns = "network, lane, author, in_group, type, heads, parent_heads";
+    const find = `SELECT context FROM contexts WHERE (${columns}) = (?, ?, ?, ?, ?, ?, ?)`;
+    const add = `INSERT INTO contexts (${columns}) VALUES (?, ?, ?, ?, ?, ?, ?)`;
+    return this.sql.get<{ context: number }>(find, ...values)?.context ?? this.sql.insert(add, ...values);
+  }
+
+  /** Keeps the counts that answer most calls of `count` without a scan. */
+  tally(context: number, shown: number, hidden: number): void {
+    const sql = "UPDATE contexts SET shown = shown + ?, hidden = hidden + ? WHERE context = ?";
+    this.sql.run(sql, shown, hidden, context);
+  }
+
+  all(): StoredContext[] {
+    const sql = `SELECT context, lane, author, in_group AS "group", type, heads, parent_heads AS parentHeads, hidden
+                 FROM contexts WHERE network = ? ORDER BY context`;
+    return this.sql.all<ContextRow>(sql, this.network).map((row) => ({
+      ...row,
+      lane: LANES[row.lane],
+      heads: splitIds(row.heads),
+      parentHeads: splitIds(row.parentHeads),
+    }));
+  }
+
+  hiddenContentBy(author: PeerId): number {
+    const sql = "SELECT total(hidden) AS count FROM contexts WHERE network = ? AND lane = ? AND author = ?";
+    return this.sql.get<{ count: number }>(sql, this.network, LANES.indexOf("content"), author)?.count ?? 0;
+  }
+}

@@ -1,0 +1,63 @@
+import { SealsyncError } from "../errors.ts";
+import type { Database, SqlValue, Statement } from "../ports.ts";
+
+/** Runs statements, each prepared once. Values are always parameters, so the set of statements is finite. */
+export class Sql {
+  readonly #database: Database;
+  readonly #statements = new Map<string, Statement>();
+  #isInTransaction = false;
+
+  constructor(database: Database) {
+    this.#database = database;
+  }
+
+  /** Joins the transaction that is under way, if there is one. */
+  transaction<T>(work: () => T): T {
+    if (this.#isInTransaction) return work();
+    this.#isInTransaction = true;
+    try {
+      return this.#database.transaction(work);
+    } catch (error) {
+      if ((error as { code?: unknown } | null)?.code !== "SQLITE_FULL") throw error;
+      throw new SealsyncError("no_space", "The disk is full, so nothing was written. Free some space and try again.", {
+        cause: error,
+      });
+    } finally {
+      this.#isInTransaction = false;
+    }
+  }
+
+  /** Returns the number of rows changed. */
+  run(sql: string, ...parameters: SqlValue[]): number {
+    return this.#write(sql, parameters).changes;
+  }
+
+  /** Returns the new row's number. */
+  insert(sql: string, ...parameters: SqlValue[]): number {
+    return Number(this.#write(sql, parameters).lastInsertRowid);
+  }
+
+  get<Row>(sql: string, ...parameters: SqlValue[]): Row | undefined {
+    return this.#prepared(sql).get(...parameters) as Row | undefined;
+  }
+
+  all<Row>(sql: string, ...parameters: SqlValue[]): Row[] {
+    return this.#prepared(sql).all(...parameters) as Row[];
+  }
+
+  #write(sql: string, parameters: SqlValue[]): ReturnType<Statement["run"]> {
+    if (!this.#isInTransaction) throw new Error("Invariant broken: a write outside a transaction");
+    return this.#prepared(sql).run(...parameters);
+  }
+
+  #prepared(sql: string): Statement {
+    let statement = this.#statements.get(sql);
+    if (!statement) {
+      statement = this.#database.prepare(sql);
+      this.#statements.set(sql, statement);
+    }
+    return statement;
+  }
+}
+
+export const isNoSpace = (error: unknown): boolean => error instanceof SealsyncError && error.code === "no_space";

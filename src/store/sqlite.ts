@@ -1,0 +1,31 @@
+import Sqlite from "better-sqlite3";
+import { asBuffer } from "../crypto/bytes.ts";
+import type { Database } from "../ports.ts";
+
+export interface SqliteDatabase extends Database {
+  /** A copy of the whole database, which `openDatabase` accepts. */
+  serialize(): Uint8Array;
+}
+
+/** Opens a file, `:memory:`, or a copy made by `serialize`. */
+export function openDatabase(source: string | Uint8Array): SqliteDatabase {
+  const sqlite = new Sqlite(typeof source === "string" ? source : asBuffer(source));
+  try {
+    sqlite.pragma("journal_mode = WAL");
+    // With a write-ahead log the default is NORMAL, which can lose acknowledged writes in a power cut.
+    sqlite.pragma("synchronous = FULL");
+    sqlite.pragma("secure_delete = FAST");
+    sqlite.pragma("temp_store = MEMORY");
+  } catch (error) {
+    sqlite.close();
+    throw error;
+  }
+  const inTransaction = sqlite.transaction((work: () => unknown) => work());
+  return {
+    prepare: (sql) => sqlite.prepare(sql),
+    exec: (sql) => void sqlite.exec(sql),
+    transaction: <T>(work: () => T) => inTransaction.immediate(work) as T,
+    serialize: () => sqlite.serialize(),
+    close: () => void sqlite.close(),
+  };
+}

@@ -1,0 +1,63 @@
+import { fromHex } from "../crypto/bytes.ts";
+import type { Database } from "../ports.ts";
+import { type GroupId, toId } from "../wire/ids.ts";
+import { Content } from "./content.ts";
+import { Contexts } from "./contexts.ts";
+import { EventIndex } from "./events.ts";
+import { KeyUse } from "./key-use.ts";
+import { Parked } from "./parked.ts";
+import { Progress } from "./progress.ts";
+import { Records } from "./records.ts";
+import { migrate, NETWORK_TABLES } from "./schema.ts";
+import { Secrets } from "./secrets.ts";
+import { Sql } from "./sql.ts";
+
+const DEVICE = 0;
+
+/** One network's part of the database. */
+export type NetworkStore = ReturnType<typeof networkStore>;
+
+function networkStore(sql: Sql, network: number, id: GroupId) {
+  return {
+    id,
+    secrets: new Secrets(sql, network),
+    records: new Records(sql, network),
+    parked: new Parked(sql, network),
+    contexts: new Contexts(sql, network),
+    events: new EventIndex(sql, network),
+    content: new Content(sql, network),
+    keyUse: new KeyUse(sql, network),
+    progress: new Progress(sql, network),
+    transaction: <T>(work: () => T): T => sql.transaction(work),
+    erase(): void {
+      for (const table of NETWORK_TABLES) sql.run(`DELETE FROM ${table} WHERE network = ?`, network);
+    },
+  };
+}
+
+/** One device's database. */
+export class Store {
+  /** The secrets that belong to no network. */
+  readonly secrets: Secrets;
+  readonly #sql: Sql;
+
+  constructor(database: Database) {
+    migrate(database);
+    this.#sql = new Sql(database);
+    this.secrets = new Secrets(this.#sql, DEVICE);
+  }
+
+  transaction<T>(work: () => T): T {
+    return this.#sql.transaction(work);
+  }
+
+  networks(): NetworkStore[] {
+    return this.#sql
+      .all<{ network: number; id: Uint8Array }>("SELECT network, id FROM networks ORDER BY network")
+      .map(({ network, id }) => networkStore(this.#sql, network, toId<GroupId>(id)));
+  }
+
+  addNetwork(id: GroupId): NetworkStore {
+    return networkStore(this.#sql, this.#sql.insert("INSERT INTO networks (id) VALUES (?)", fromHex(id)), id);
+  }
+}

@@ -1,0 +1,47 @@
+/** The pieces from which events and messages are described, and the way between such a description and bytes. */
+import { z } from "zod";
+import { fromHex } from "../crypto/bytes.ts";
+import { KEY_BYTES } from "../crypto/crypto.ts";
+import { PREKEY_BYTES } from "../crypto/sealing.ts";
+import { SIGNING_KEY_BYTES } from "../crypto/signing.ts";
+import { HEADS_MAX, NAME_CHARACTERS_MAX } from "../limits.ts";
+import { decodeCbor, encodeCbor } from "./cbor.ts";
+import { type EventId, HINT_BYTES, type Hint, ID_BYTES, type InviteId, type PeerId, toId, type UserId } from "./ids.ts";
+
+export const anyBytes = z.custom<Uint8Array>((value) => value instanceof Uint8Array);
+
+export const bytes = (length: number) =>
+  z.custom<Uint8Array>((value) => value instanceof Uint8Array && value.length === length);
+
+const identifier = <Id extends EventId | PeerId | UserId | InviteId | Hint>(length: number) =>
+  z.codec(bytes(length), z.custom<Id>(), { decode: (value) => toId<Id>(value), encode: fromHex });
+
+export const eventId = identifier<EventId>(ID_BYTES);
+export const peerId = identifier<PeerId>(ID_BYTES);
+export const userId = identifier<UserId>(ID_BYTES);
+export const inviteId = identifier<InviteId>(ID_BYTES);
+export const hint = identifier<Hint>(HINT_BYTES);
+
+export const count = z.int().nonnegative();
+export const word = z.string().min(1).max(NAME_CHARACTERS_MAX);
+export const heads = z.array(eventId).max(HEADS_MAX);
+export const secret = bytes(KEY_BYTES);
+export const signingKey = bytes(SIGNING_KEY_BYTES);
+export const sealingKey = bytes(PREKEY_BYTES);
+
+export const keyKind = z.enum(["control", "roster", "content"]);
+export type KeyKind = z.output<typeof keyKind>;
+
+/** A group key as one peer hands it to another. */
+export const sharedKey = z.strictObject({ group: eventId, kind: keyKind, secret });
+export type SharedKey = z.output<typeof sharedKey>;
+
+/** Throws if `value` does not fit `schema`: we never send what we would refuse. */
+export function encodeAs<Schema extends z.ZodType>(schema: Schema, value: z.output<Schema>): Uint8Array {
+  return encodeCbor(z.encode(schema, value));
+}
+
+/** Returns nothing unless `encoded` is the one encoding of a value that fits `schema`. */
+export function decodeAs<Schema extends z.ZodType>(schema: Schema, encoded: Uint8Array): z.output<Schema> | undefined {
+  return schema.safeParse(decodeCbor(encoded)).data;
+}

@@ -1,0 +1,133 @@
+/** What a frame holds once it is open: `network id (32) ‖ message`, where the message is a CBOR map. */
+import { z } from "zod";
+import { concat, fromHex } from "../crypto/bytes.ts";
+import { SIGNATURE_BYTES } from "../crypto/signing.ts";
+import { DIGESTS_PER_LIST_MAX, KEYS_PER_SHARE_MAX, RECORDS_PER_PAGE_MAX, SKETCH_SYMBOLS_MAX } from "../limits.ts";
+import {
+  anyBytes,
+  bytes,
+  count,
+  decodeAs,
+  encodeAs,
+  heads,
+  hint,
+  inviteId,
+  sealingKey,
+  secret,
+  sharedKey,
+  signingKey,
+  userId,
+  word,
+} from "./fields.ts";
+import { type GroupId, ID_BYTES, toId } from "./ids.ts";
+import { DIGEST_BYTES, LANES } from "./record.ts";
+
+export const HELLO_NONCE_BYTES = 16;
+const FINGERPRINT_BYTES = 32;
+
+const message = <const Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) =>
+  z.strictObject({ type: z.literal(type), ...shape });
+
+const nonce = bytes(HELLO_NONCE_BYTES);
+const lane = z.enum(LANES);
+const records = z.array(anyBytes).max(RECORDS_PER_PAGE_MAX);
+const signature = bytes(SIGNATURE_BYTES.hybrid);
+const signed = { signingKey, signature };
+
+/** Digests, packed end to end. */
+const digests = (countMax: number) =>
+  anyBytes.refine(({ length }) => length % DIGEST_BYTES === 0 && length <= countMax * DIGEST_BYTES);
+
+/** A place in one peer's list of a lane. It means nothing to any other. */
+const cursor = z.tuple([count, count]).nullable();
+export type Cursor = z.output<typeof cursor>;
+
+/** A fingerprint of each lane, and whether the sender is in the middle of fetching. */
+const summary = z.strictObject({
+  auth: bytes(FINGERPRINT_BYTES),
+  content: bytes(FINGERPRINT_BYTES),
+  busy: z.boolean(),
+});
+export type Summary = z.output<typeof summary>;
+
+/** What a link's holder claims, with the proof that it holds the link. The `admit` event repeats it. */
+export const joinClaim = z.strictObject({
+  as: z.discriminatedUnion("kind", [
+    z.strictObject({ kind: z.literal("user"), recovery: inviteId }),
+    z.strictObject({ kind: z.literal("device"), user: userId }),
+    z.strictObject({ kind: z.literal("recovery"), user: userId, number: count }),
+  ]),
+  proofKey: signingKey,
+  proof: signature,
+});
+export type JoinClaim = z.output<typeof joinClaim>;
+
+export const joinRefusal = z.enum([
+  "invite_expired",
+  "invite_used",
+  "invite_revoked",
+  "wrong_fingerprint",
+  "not_admitted",
+]);
+export type JoinRefusal = z.output<typeof joinRefusal>;
+
+const anyMessage = z.discriminatedUnion("type", [
+  // Under a door secret. `recovering` asks for that user's next recovery number.
+  message("hello", { nonce, recovering: userId.nullable() }),
+  // Under a door secret, or under a transit secret to hand out the next prekey.
+  message("offer", { nonce, prekey: sealingKey, recoveryNumber: count, ...signed }),
+
+  // Sealed to a prekey.
+  message("sync_request", { prekeyId: hint, secret, summary: summary.nullable(), ...signed }),
+  message("join_request", {
+    prekeyId: hint,
+    secret,
+    claim: joinClaim,
+    prekey: sealingKey,
+    name: word.nullable(),
+    ...signed,
+  }),
+
+  // Under a transit secret, in answer to a join request.
+  message("admitted", { controlKey: secret, founding: anyBytes }),
+  message("pending", {}),
+  message("refused", { reason: joinRefusal }),
+
+  // Under a transit secret, unasked.
+  message("summary", { summary }),
+  message("push", { records }),
+  message("close", {}),
+
+  // Under a transit secret, in pairs that share an id.
+  message("get_sketch", { id: count, lane, from: count, to: count.max(SKETCH_SYMBOLS_MAX) }),
+  message("sketch", { id: count, symbols: anyBytes }),
+  message("get_list", { id: count, lane, after: cursor }),
+  message("list", { id: count, digests: digests(DIGESTS_PER_LIST_MAX), next: cursor }),
+  message("get_records", { id: count, digests: digests(RECORDS_PER_PAGE_MAX) }),
+  // `covered` says how many of the digests were dealt with before the page was full.
+  message("records", { id: count, records, covered: count }),
+  message("get_keys", { id: count, hints: z.array(hint).max(KEYS_PER_SHARE_MAX) }),
+  message("keys", { id: count, keys: z.array(sharedKey).max(2 * KEYS_PER_SHARE_MAX) }),
+  // `prove` asks a stranger to show that it is a member, and `appeal` asks the same of one whom we hold as excluded.
+  // `explain` asks why the other side holds us as excluded.
+  message("get_case", { id: count, ask: z.enum(["prove", "appeal", "explain"]), known: heads, from: count }),
+  message("case", { id: count, records, more: z.boolean() }),
+]);
+
+export type Message = z.output<typeof anyMessage>;
+export type MessageOf<Type extends Message["type"]> = Extract<Message, { type: Type }>;
+
+export function encodeMessage(network: GroupId, message: Message): Uint8Array {
+  return concat(fromHex(network), encodeAs(anyMessage, message));
+}
+
+export function decodeMessage(plaintext: Uint8Array): { network: GroupId; message: Message } | undefined {
+  const message = decodeAs(anyMessage, plaintext.subarray(ID_BYTES));
+  return message && { network: toId<GroupId>(plaintext.subarray(0, ID_BYTES)), message };
+}
+
+export function unpackDigests(packed: Uint8Array): Uint8Array[] {
+  return Array.from({ length: packed.length / DIGEST_BYTES }, (_, index) =>
+    packed.subarray(index * DIGEST_BYTES, (index + 1) * DIGEST_BYTES),
+  );
+}
