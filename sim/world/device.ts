@@ -1,0 +1,209 @@
+import type { Crypto } from "../../src/crypto/crypto.ts";
+import type { Core } from "../../src/peer/api.ts";
+import { createCore } from "../../src/peer/core.ts";
+import type { Cancel, Clock, Database, HostId } from "../../src/ports.ts";
+import { DeviceClock } from "./clock.ts";
+import { seededRandom } from "./dice.ts";
+import { Disk } from "./disk.ts";
+import type { DeviceState, WorldEvents } from "./events.ts";
+import { addressOf, type Host, hostIdOf } from "./host.ts";
+import type { Lan } from "./lan.ts";
+import type { Scheduler } from "./scheduler.ts";
+
+/** Unwinds the core's stack when its process dies. A call made on `device.core` throws it to the caller. */
+export class Crash extends Error {
+  override readonly name = "Crash";
+}
+
+export interface CrashPlan {
+  /** The process dies right after this many more transactions have written something. */
+  afterTransactions: number;
+  /** If given, it starts again this much later. */
+  restartMs?: number | undefined;
+  /** How often it all happens. Once by default. */
+  times?: number | undefined;
+}
+
+export interface Surroundings {
+  seed: number;
+  crypto: Crypto;
+  scheduler: Scheduler;
+  lan: Lan;
+  events: WorldEvents;
+}
+
+/** From one start to the next stop or crash. */
+interface Process {
+  isAlive: boolean;
+  core?: Core;
+  host?: Host;
+}
+
+/** A machine that runs the production core. Its disk and clocks last; its processes come and go. */
+export class Device {
+  readonly name: string;
+  readonly address: string;
+  readonly rootSecret: Uint8Array;
+  readonly clock: DeviceClock;
+  readonly disk = new Disk();
+  /** Transactions that wrote something, and crashes, in the device's whole life. */
+  readonly counts = { commits: 0, crashes: 0, starts: 0 };
+  /** The id of its transport, once it has started. */
+  host: HostId = "";
+  readonly #around: Surroundings;
+  #state: DeviceState = "stopped";
+  #process: Process = { isAlive: false };
+  #doom: { plan: CrashPlan; atCommit: number } | undefined;
+  #cancelRestart: Cancel | undefined;
+
+  constructor(name: string, around: Surroundings) {
+    this.name = name;
+    this.address = addressOf(name);
+    this.rootSecret = seededRandom(around.seed, "root secret", name)(32);
+    this.clock = new DeviceClock(around.scheduler);
+    this.#around = around;
+  }
+
+  get state(): DeviceState {
+    return this.#state;
+  }
+
+  /** The running core. Each start makes a new one, so do not keep it, or what it returned, across a restart. */
+  get core(): Core {
+    const { core, isAlive } = this.#process;
+    if (core === undefined || !isAlive) throw new Error(`${this.name} is ${this.#state}. Start it first.`);
+    return core;
+  }
+
+  /** The database, free of faults, whether or not the device runs. Each start opens it anew. */
+  get database(): Database {
+    return this.disk.database;
+  }
+
+  /** Starts the core, or wakes the device. Does nothing if it is running. */
+  start(): void {
+    this.#cancelRestart?.();
+    this.wake();
+    if (this.#process.isAlive) return;
+    const process: Process = { isAlive: true };
+    this.#process = process;
+    this.#become("running");
+    try {
+      this.#boot(process);
+    } catch (error) {
+      if (error instanceof Crash) return;
+      this.#end("stopped");
+      throw error;
+    }
+  }
+
+  stop(): void {
+    this.#cancelRestart?.();
+    if (this.#process.isAlive) this.#enter(this.#process, () => this.core.stop());
+    this.#end("stopped");
+  }
+
+  /** Ends the process with no warning: now, or as planned. */
+  crash(plan?: CrashPlan): void {
+    if (plan) this.#doom = { plan, atCommit: this.counts.commits + plan.afterTransactions };
+    else this.#end("crashed");
+  }
+
+  /** Calls off a crash that was planned. */
+  spare(): void {
+    this.#doom = undefined;
+  }
+
+  /** Its timers and steady clock stand still, and its connections break. */
+  sleep(): void {
+    if (this.#state !== "running") return;
+    this.clock.sleep();
+    this.#around.lan.breakConnections(this.name);
+    this.#become("asleep");
+  }
+
+  wake(): void {
+    if (this.#state !== "asleep") return;
+    this.clock.wake();
+    this.#become("running");
+  }
+
+  /** A copy of its data folder. */
+  snapshot(): Uint8Array {
+    return this.disk.copy();
+  }
+
+  /** Puts a copy of its data folder back, and restarts. */
+  restore(snapshot: Uint8Array): void {
+    this.stop();
+    this.disk.replace(snapshot);
+    this.#around.events.emit("restore", this.name);
+    this.start();
+  }
+
+  #boot(process: Process): void {
+    const { seed, crypto, lan, events } = this.#around;
+    const clock: Clock = {
+      wallMs: () => this.clock.wallMs(),
+      steadyMs: () => this.clock.steadyMs(),
+      after: (delayMs, task) => this.clock.after(delayMs, () => this.#enter(process, task)),
+    };
+    const database = this.disk.open({
+      using: () => {
+        if (!process.isAlive) throw new Crash(`This process of ${this.name} has ended`);
+      },
+      committed: () => this.#committed(),
+    });
+    // The count of starts is not in the folder, so a restored device draws fresh bytes, as a real one does.
+    const random = seededRandom(seed, "core", this.name, this.counts.starts++);
+    const log = (level: string, message: string, fields?: object) =>
+      void events.emit("log", this.name, level, message, fields);
+    process.core = createCore({ clock, random, crypto, database, rootSecret: Uint8Array.from(this.rootSecret), log });
+    this.host = hostIdOf(process.core.hostSeed);
+    process.host = {
+      name: this.name,
+      id: this.host,
+      connections: new Map(),
+      listener: undefined,
+      isAwake: () => process.isAlive && !this.clock.isAsleep,
+      enter: (task) => (this.clock.isAsleep ? void clock.after(0, task) : this.#enter(process, task)),
+    };
+    process.core.start(lan.attach(process.host));
+  }
+
+  #enter(process: Process, task: () => void): void {
+    if (!process.isAlive) return;
+    try {
+      task();
+    } catch (error) {
+      if (!(error instanceof Crash)) throw new Error(`The core of ${this.name} threw: ${error}`, { cause: error });
+    }
+  }
+
+  #committed(): void {
+    this.counts.commits++;
+    this.#around.events.emit("commit", this.name);
+    if (this.#doom?.atCommit !== this.counts.commits) return;
+    const { plan } = this.#doom;
+    const { restartMs, times = 1 } = plan;
+    this.spare();
+    this.#end("crashed");
+    if (times > 1) this.crash({ ...plan, times: times - 1 });
+    if (restartMs !== undefined) this.#cancelRestart = this.#around.scheduler.after(restartMs, () => this.start());
+    throw new Crash(`${this.name} crashed`);
+  }
+
+  #end(state: "stopped" | "crashed"): void {
+    if (!this.#process.isAlive) return;
+    this.#process.isAlive = false;
+    if (this.#process.host) this.#around.lan.detach(this.#process.host);
+    if (state === "crashed") this.counts.crashes++;
+    this.clock.wake();
+    this.#become(state);
+  }
+
+  #become(state: DeviceState): void {
+    this.#state = state;
+    this.#around.events.emit("state", this.name, state);
+  }
+}

@@ -1,0 +1,61 @@
+import type { Database } from "../../src/ports.ts";
+import { openDatabase } from "../../src/store/sqlite.ts";
+
+/** What the process that opens the disk wants to know. Either may throw, to end that process. */
+export interface DiskUser {
+  /** Comes before every use. */
+  using(): void;
+  /** Comes right after a transaction that wrote something has become durable. */
+  committed(): void;
+}
+
+/** A device's SQLite database, which outlives its processes and can fill up. */
+export class Disk {
+  /** While set, a transaction that writes fails at its commit, when the core has done the most that it must undo. */
+  isFull = false;
+  #database = openDatabase(":memory:");
+
+  /** The database itself, free of faults. */
+  get database(): Database {
+    return this.#database;
+  }
+
+  copy(): Uint8Array {
+    return this.#database.serialize();
+  }
+
+  replace(copy: Uint8Array): void {
+    this.#database.close();
+    this.#database = openDatabase(copy);
+  }
+
+  /** Opens the database anew for one process, so that nothing of the last connection is left. */
+  open(user: DiskUser): Database {
+    this.replace(this.copy());
+    const database = this.#database;
+    const totalChanges = database.prepare("SELECT total_changes() AS count");
+    const changes = () => (totalChanges.get() as { count: number }).count;
+    return {
+      prepare: (sql) => database.prepare(sql),
+      exec: (sql) => database.exec(sql),
+      close: () => {},
+      transaction: (work) => {
+        user.using();
+        const before = changes();
+        const result = database.transaction(() => {
+          const value = work();
+          if (this.isFull && changes() > before) throw diskFull();
+          return value;
+        });
+        if (changes() > before) user.committed();
+        return result;
+      },
+    };
+  }
+
+  close(): void {
+    this.#database.close();
+  }
+}
+
+const diskFull = (): Error => Object.assign(new Error("database or disk is full"), { code: "SQLITE_FULL" });

@@ -1,0 +1,25 @@
+import type { EventEmitter } from "node:events";
+
+/** A frame as its sender handed it over. `from` and `to` are the names of devices. */
+export interface Frame {
+  from: string;
+  to: string;
+  bytes: Uint8Array;
+  sentAt: number;
+}
+
+export type DeviceState = "running" | "asleep" | "stopped" | "crashed";
+
+/** What can be watched in a world without changing its course. */
+export type WorldEvents = EventEmitter<{
+  /** A frame was sent. It has no time of arrival if it was lost on the spot. */
+  frame: [frame: Frame, arrivesAt: number | undefined];
+  /** A transaction wrote something. */
+  commit: [device: string];
+  state: [device: string, state: DeviceState];
+  /** A folder was put back from a copy. */
+  restore: [device: string];
+  /** The lists of a partition, or nothing once it has healed. */
+  partition: [sides: string[][] | undefined];
+  log: [device: string, level: string, message: string, fields: object | undefined];
+}>;
