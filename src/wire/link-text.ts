@@ -88,7 +88,9 @@ function findCandidates(text: string): Candidate[] {
 
 /** Undoes changes of case and width, and reads look-alikes as the characters that the alphabet has. */
 function fold(text: string): string {
-  return text.normalize("NFKD").toLowerCase().replaceAll("o", "0").replaceAll(/[il]/g, "1").replaceAll("×", "x");
+  // One character at a time, because normalizing a long run of accents at once takes quadratic time.
+  const plain = text.replaceAll(/\P{ASCII}/gu, (character) => character.normalize("NFKD"));
+  return plain.toLowerCase().replaceAll("o", "0").replaceAll(/[il]/g, "1").replaceAll("×", "x");
 }
 
 function read(crypto: Crypto, candidate: Candidate): Uint8Array | Fault {
