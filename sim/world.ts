@@ -13,6 +13,7 @@ import { Scheduler } from "./world/scheduler.ts";
 export interface WorldOptions {
   /** One seed gives one run, frame for frame. 1 by default. */
   seed?: number;
+  /** The fastest back end that loads, by default. The run is the same on either. */
   crypto?: Crypto;
   links?: Partial<LinkSettings>;
 }
@@ -30,7 +31,7 @@ const HANDSHAKE_FRAMES = 4;
  * passes only in `run`, `runUntil`, `settle` and `jump`.
  *
  * ```ts
- * const world = await World.create({ seed: 7 });
+ * const world = new World({ seed: 7 });
  * const [alice, bob] = [world.add("alice"), world.add("bob")];
  * const { id } = alice.core.create({ name: "team", user: "alice" });
  * bob.core.join({ link: alice.core.network(id).invites.create().link, user: "bob" });
@@ -49,12 +50,7 @@ export class World {
   readonly #trace = createHash("sha256");
   #busyUntil = 0;
 
-  /** A world on the fastest crypto back end that is installed, unless one is given. */
-  static async create(options: WorldOptions = {}): Promise<World> {
-    return new World({ ...options, crypto: options.crypto ?? (await loadCrypto()) });
-  }
-
-  constructor({ seed = 1, crypto, links }: WorldOptions & { crypto: Crypto }) {
+  constructor({ seed = 1, crypto = loadCrypto(), links }: WorldOptions = {}) {
     this.seed = seed;
     this.#lan = new Lan(this.#scheduler, new Dice(seed, "links"), this.events);
     this.links = Object.assign(this.#lan.settings, links);

@@ -45,6 +45,8 @@ export class Device {
   readonly address: string;
   readonly rootSecret: Uint8Array;
   readonly clock: DeviceClock;
+  /** The real back end, with each encryption reported to the world's events. */
+  readonly crypto: Crypto;
   readonly disk = new Disk();
   /** Transactions that wrote something, and crashes, in the device's whole life. */
   readonly counts = { commits: 0, crashes: 0, starts: 0 };
@@ -61,6 +63,13 @@ export class Device {
     this.address = addressOf(name);
     this.rootSecret = seededRandom(around.seed, "root secret", name)(32);
     this.clock = new DeviceClock(around.scheduler);
+    this.crypto = {
+      ...around.crypto,
+      encrypt: (...inputs) => {
+        around.events.emit("encrypt", name, ...inputs);
+        return around.crypto.encrypt(...inputs);
+      },
+    };
     this.#around = around;
   }
 
@@ -142,7 +151,8 @@ export class Device {
   }
 
   #boot(process: Process): void {
-    const { seed, crypto, lan, events } = this.#around;
+    const { seed, lan, events } = this.#around;
+    const { crypto } = this;
     const clock: Clock = {
       wallMs: () => this.clock.wallMs(),
       steadyMs: () => this.clock.steadyMs(),
