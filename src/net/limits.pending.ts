@@ -1,0 +1,62 @@
+/** The transport's limits. All are tuning: a daemon may change them alone. */
+
+const KIB = 1024;
+const MIB = 1024 * KIB;
+
+/** Small frames are joined up to this size, which just fits one Noise message. */
+export const WRITE_BYTES_TARGET = 60 * KIB;
+
+/** Above this much queued for one daemon, bulk data waits. Enough to keep a LAN busy between two turns. */
+export const SEND_QUEUE_BYTES_CONGESTED = 2 * MIB;
+
+/** Frames beyond this are lost. Leaves room for several of the largest on top of a congested queue. */
+export const SEND_QUEUE_BYTES_MAX = 8 * MIB;
+
+/** What a sender may have under way on one stream, and so what can still arrive after we pause it. */
+export const STREAM_WINDOW_BYTES_MAX = 2 * MIB;
+
+/** A stream is paused while this much waits for the core. */
+export const RECEIVE_QUEUE_BYTES_MAX = MIB;
+
+/** One batch is one transaction in the core. These keep it short, so that other daemons and the API get their turn. */
+export const BATCH_FRAMES_MAX = 256;
+export const BATCH_BYTES_TARGET = 512 * KIB;
+
+/** A WebSocket message carries one Noise message, of at most 64 KiB. */
+export const WEBSOCKET_MESSAGE_BYTES_MAX = 256 * KIB;
+
+/** Connections in all: the neighbours of dozens of networks. */
+export const CONNECTIONS_MAX = 512;
+
+/** Two from dialling each other at once, and two that died unnoticed. */
+export const CONNECTIONS_PER_HOST_MAX = 4;
+
+/** New connections a second from one address, behind which a whole office may sit. */
+export const INBOUND_PER_SECOND_MAX = 100;
+
+/** Handshakes under way. All of a network's members may dial at once when we come back. */
+export const INBOUND_HANDSHAKES_MAX = 128;
+
+/** How long one address has to itself before the next is tried beside it, as in RFC 8305. */
+export const DIAL_STAGGER_MS = 250;
+
+/** For a connection to one address, and again for its stream. Covers a few lost packets. */
+export const DIAL_TIMEOUT_MS = 5000;
+
+/** A connection that carries no stream of ours after this long never will. */
+export const STREAM_WAIT_MS = 2 * DIAL_TIMEOUT_MS;
+
+/** How long the last frames have to leave after a hang-up. */
+export const HANG_UP_MS = 2000;
+
+/** Node has no event for a change of interfaces, so they are polled. */
+export const ADDRESS_POLL_MS = 2000;
+
+/** Newcomers ask, so the regular announcement only makes up for lost packets. */
+export const ANNOUNCE_INTERVAL_MS = 10_000;
+
+/** However many ask, we answer at most this often, as RFC 6762 demands. */
+export const ANNOUNCE_GAP_MS = 1000;
+
+/** Keeps an announcement within one Ethernet packet. */
+export const ANNOUNCED_ADDRESSES_MAX = 8;

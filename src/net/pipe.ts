@@ -1,0 +1,122 @@
+/** Frames in both directions over the one stream of one connection, with backpressure each way. */
+import { once } from "node:events";
+import type { Connection, Stream } from "@libp2p/interface";
+import { FrameReader, FrameWriter } from "./framing.ts";
+import { HANG_UP_MS, RECEIVE_QUEUE_BYTES_MAX, SEND_QUEUE_BYTES_MAX } from "./limits.pending.ts";
+
+export type PipeEnd = "closed" | "bad_frame" | "write_failed";
+
+export interface PipeOwner {
+  /** Comes from a turn of the event loop that does nothing else. */
+  received(frames: Uint8Array[]): void;
+  /** The pipe has ended by itself, and all its frames have been handed over. Never follows `close`. */
+  ended(cause: PipeEnd): void;
+}
+
+export class Pipe {
+  readonly connection: Connection;
+  readonly #stream: Stream;
+  readonly #owner: PipeOwner;
+  readonly #reader = new FrameReader();
+  readonly #writer = new FrameWriter();
+  #isClosed = false;
+  #isFlushDue = false;
+  #isDeliveryDue = false;
+
+  constructor(connection: Connection, stream: Stream, owner: PipeOwner) {
+    this.connection = connection;
+    this.#stream = stream;
+    this.#owner = owner;
+    stream.addEventListener("message", ({ data }) => {
+      if (this.#isClosed) return;
+      for (const chunk of data instanceof Uint8Array ? [data] : data) this.#reader.push(chunk);
+      this.#deliverSoon();
+    });
+    stream.addEventListener("end", () => this.#deliverSoon());
+    stream.addEventListener("drain", () => this.#flushSoon());
+    // The stream may have ended already.
+    this.#deliverSoon();
+  }
+
+  get queuedBytes(): number {
+    return this.#writer.queuedBytes + this.#stream.writeBufferLength;
+  }
+
+  /** Returns false, and loses the frame, if the queue has no room for it. */
+  send(frame: Uint8Array): boolean {
+    if (this.queuedBytes + frame.length > SEND_QUEUE_BYTES_MAX) return false;
+    this.#writer.push(frame);
+    this.#flushSoon();
+    return true;
+  }
+
+  /** Hands over nothing more, gives what is queued a moment to leave, and ends the connection. Never rejects. */
+  async close(): Promise<void> {
+    if (this.#isClosed) return;
+    this.#isClosed = true;
+    const signal = AbortSignal.timeout(HANG_UP_MS);
+    try {
+      while (this.#writer.queuedBytes > 0) this.#stream.send(this.#writer.takeWrite());
+      if (this.#stream.readStatus === "paused") this.#stream.resume();
+      await this.#stream.close({ signal });
+      // Ending the connection resets the stream, and the other side would lose what it has yet to read.
+      if (!this.#stream.readableEnded) await once(this.#stream, "end", { signal });
+      await this.connection.close({ signal });
+    } catch (cause) {
+      this.connection.abort(new Error("The connection did not close in good order", { cause }));
+    }
+  }
+
+  /** Waits for the end of the caller's turn, so that all it sends goes out in as few writes as can be. */
+  #flushSoon(): void {
+    if (this.#isFlushDue) return;
+    this.#isFlushDue = true;
+    queueMicrotask(() => {
+      this.#isFlushDue = false;
+      try {
+        while (this.#canWrite() && this.#writer.queuedBytes > 0) this.#stream.send(this.#writer.takeWrite());
+      } catch {
+        this.#end("write_failed");
+      }
+    });
+  }
+
+  #canWrite(): boolean {
+    return this.#stream.writeStatus === "writable" && !this.#stream.writableNeedsDrain;
+  }
+
+  #deliverSoon(): void {
+    if (this.#isDeliveryDue) return;
+    this.#isDeliveryDue = true;
+    setImmediate(() => {
+      this.#isDeliveryDue = false;
+      if (!this.#isClosed) this.#deliver();
+    });
+  }
+
+  #deliver(): void {
+    const frames = this.#reader.takeBatch();
+    if (frames === "bad_length") {
+      this.#end("bad_frame");
+      return;
+    }
+    if (frames.length > 0) this.#owner.received(frames);
+    if (this.#isClosed) return;
+    this.#pace();
+    if (this.#reader.queuedBytes > 0) this.#deliverSoon();
+    else if (this.#stream.readableEnded) this.#end("closed");
+  }
+
+  /** Not done in the `message` listener: `resume` calls that listener and then opens the window, undoing a pause. */
+  #pace(): void {
+    const isFull = () => this.#reader.queuedBytes >= RECEIVE_QUEUE_BYTES_MAX;
+    if (this.#stream.readStatus === "paused" && !isFull()) this.#stream.resume();
+    if (this.#stream.readStatus === "readable" && isFull()) this.#stream.pause();
+  }
+
+  #end(cause: PipeEnd): void {
+    if (this.#isClosed) return;
+    void this.close();
+    this.#owner.ended(cause);
+  }
+}

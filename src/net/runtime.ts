@@ -1,0 +1,44 @@
+/** Fills the gaps between Node 20 and what libp2p expects. Import it before libp2p. */
+import { type ClientOptions, WebSocket, WebSocketServer } from "ws";
+import { DIAL_TIMEOUT_MS, WEBSOCKET_MESSAGE_BYTES_MAX } from "./limits.pending.ts";
+
+function withResolvers<T>() {
+  let settle: { resolve(value: T): void; reject(reason: unknown): void } | undefined;
+  const promise = new Promise<T>((resolve, reject) => {
+    settle = { resolve, reject };
+  });
+  return { promise, ...settle };
+}
+
+const ABNORMAL_CLOSURE = 1006;
+
+/** A WebSocket that is safe to use as libp2p uses it. */
+class GuardedWebSocket extends WebSocket {
+  /** The server passes no address, and its own options, which `ws` reads from the third place. */
+  constructor(address: string, _protocols?: unknown, options?: ClientOptions) {
+    super(address, undefined, {
+      ...options,
+      handshakeTimeout: DIAL_TIMEOUT_MS,
+      maxPayload: WEBSOCKET_MESSAGE_BYTES_MAX,
+      perMessageDeflate: false,
+    });
+    // libp2p listens only for the `close` that follows. An unheard `error` would let one bad packet end the process.
+    this.on("error", () => {});
+  }
+
+  /** libp2p resets with a code that may not be sent, at which `ws` throws and leaves the socket open. */
+  override close(code?: number, reason?: string | Buffer): void {
+    if (code === ABNORMAL_CLOSURE) this.terminate();
+    else super.close(code, reason);
+  }
+}
+
+if (!("withResolvers" in Promise)) Object.assign(Promise, { withResolvers });
+if (!("WebSocket" in globalThis)) Object.assign(globalThis, { WebSocket: GuardedWebSocket });
+
+// libp2p takes no options for its server, which would buffer a message of 100 MiB for any stranger.
+const { handleUpgrade } = WebSocketServer.prototype;
+WebSocketServer.prototype.handleUpgrade = function (this: WebSocketServer, ...upgrade) {
+  Object.assign(this.options, { WebSocket: GuardedWebSocket, maxPayload: WEBSOCKET_MESSAGE_BYTES_MAX });
+  handleUpgrade.apply(this, upgrade);
+};

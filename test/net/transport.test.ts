@@ -1,0 +1,214 @@
+import { randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { connect, createServer } from "node:net";
+import { multiaddr } from "@multiformats/multiaddr";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { WebSocket } from "ws";
+import { FRAME_BYTES_MAX } from "../../src/limits.ts";
+import { parseAddress } from "../../src/net/addresses.ts";
+import { createNode, PROTOCOL } from "../../src/net/libp2p.ts";
+import { BATCH_FRAMES_MAX, SEND_QUEUE_BYTES_MAX } from "../../src/net/limits.pending.ts";
+import { Libp2pTransport } from "../../src/net/transport.ts";
+
+const until = (check) => vi.waitFor(check, { timeout: 30_000, interval: 10 });
+const bytes = (text) => new TextEncoder().encode(text);
+
+/** A transport on loopback, with a record of all that its listener was told. */
+async function host(listen, seed = randomBytes(32)) {
+  const transport = await Libp2pTransport.open({ seed, listen: [listen], mdns: false, log: () => {} });
+  onTestFinished(() => transport.stop());
+  const self = {
+    transport,
+    seed,
+    id: transport.id,
+    address: transport.addresses()[0],
+    calls: [],
+    batches: [],
+    frames: () => self.batches.flat(),
+    texts: () => self.frames().map((frame) => new TextDecoder().decode(frame)),
+    dial: (addresses, id) => new Promise((done) => transport.dial({ addresses, host: id }, done)),
+    onFrames: () => {},
+  };
+  transport.listen({
+    connected: () => self.calls.push("connected"),
+    disconnected: () => self.calls.push("disconnected"),
+    received(_, frames) {
+      if (self.calls.at(-1) !== "received") self.calls.push("received");
+      self.batches.push(frames);
+      self.onFrames(frames);
+    },
+    discovered: () => self.calls.push("discovered"),
+    moved: () => self.calls.push("moved"),
+  });
+  return self;
+}
+
+/** A plain TCP server of the test's own. */
+async function server(onSocket, like) {
+  const sockets = [];
+  const listening = createServer((socket) => {
+    sockets.push(socket.on("error", () => {}));
+    onSocket(socket);
+  }).listen(0, "127.0.0.1");
+  await once(listening, "listening");
+  onTestFinished(() => {
+    for (const socket of sockets) socket.destroy();
+    listening.close();
+  });
+  return like.replace(/tcp\/\d+/, `tcp/${listening.address().port}`);
+}
+
+/** Passes bytes on to `target` until it is frozen, and then neither passes on nor closes anything. */
+async function cable(target) {
+  let isFrozen = false;
+  const address = await server((near) => {
+    const far = connect(parseAddress(target).port, "127.0.0.1").on("error", () => {});
+    near.on("data", (data) => isFrozen || far.write(data)).on("close", () => far.destroy());
+    far.on("data", (data) => isFrozen || near.write(data));
+  }, target);
+  return { address, freeze: () => (isFrozen = true) };
+}
+
+/** A bare libp2p stream to `address`, on which a test writes what it likes. */
+async function rawStream(address) {
+  const node = await createNode(randomBytes(32), []);
+  await node.start();
+  onTestFinished(() => node.stop());
+  return { id: node.peerId.toString(), stream: await node.dialProtocol(multiaddr(address), PROTOCOL) };
+}
+
+describe.each([
+  ["TCP", "/ip4/127.0.0.1/tcp/0"],
+  ["WebSockets", "/ip4/127.0.0.1/tcp/0/ws"],
+])("over %s alone", (_, listen) => {
+  const two = () => Promise.all([host(listen), host(listen)]);
+
+  async function connectedPair() {
+    const [alice, bob] = await two();
+    await alice.dial([bob.address], bob.id);
+    await until(() => expect(bob.calls).toEqual(["connected"]));
+    return [alice, bob];
+  }
+
+  test("a dial without an id learns who answered, after `connected`, and frames go both ways", async () => {
+    const [alice, bob] = await two();
+    expect(await alice.dial([bob.address])).toBe(bob.id);
+    expect(alice.calls).toEqual(["connected"]);
+    bob.onFrames = () => bob.transport.send(alice.id, bytes("pong"));
+    alice.transport.send(bob.id, bytes("ping"));
+    await until(() => expect(alice.texts()).toEqual(["pong"]));
+    expect(bob.calls).toEqual(["connected", "received"]);
+  });
+
+  test("many small frames arrive whole and in order, in bounded batches", async () => {
+    const [alice, bob] = await connectedPair();
+    const texts = Array.from({ length: 20_000 }, (_, index) => `frame ${index}`);
+    for (const text of texts) alice.transport.send(bob.id, bytes(text));
+    await until(() => expect(bob.frames().length).toBe(texts.length));
+    expect(bob.texts()).toEqual(texts);
+    expect(Math.max(...bob.batches.map((batch) => batch.length))).toBe(BATCH_FRAMES_MAX);
+  });
+
+  test("a sender that heeds congestion loses nothing, in frames of any size", async () => {
+    const [alice, bob] = await connectedPair();
+    const waiting = [...Array(12).fill(FRAME_BYTES_MAX), ...Array(100_000).fill(100)];
+    const total = waiting.length;
+    await until(() => {
+      while (waiting.length > 0 && !alice.transport.isCongested(bob.id)) {
+        alice.transport.send(bob.id, new Uint8Array(waiting.pop()).fill(7));
+      }
+      expect(bob.batches.reduce((count, batch) => count + batch.length, 0)).toBe(total);
+    });
+    expect(Buffer.alloc(FRAME_BYTES_MAX, 7).equals(bob.frames().at(-1))).toBe(true);
+    expect(bob.calls).toEqual(["connected", "received"]);
+  });
+
+  test("frames beyond the queue's limit are lost, and what is queued still leaves after a hang-up", async () => {
+    const [alice, bob] = await connectedPair();
+    for (let count = 0; count < 20; count++) alice.transport.send(bob.id, new Uint8Array(FRAME_BYTES_MAX - 4));
+    expect(alice.transport.isCongested(bob.id)).toBe(true);
+    await until(() => expect(bob.frames().length).toBe(SEND_QUEUE_BYTES_MAX / FRAME_BYTES_MAX));
+    alice.transport.send(bob.id, bytes("goodbye"));
+    alice.transport.hangUp(bob.id);
+    expect(alice.calls).toEqual(["connected"]);
+    await until(() => expect(bob.calls).toEqual(["connected", "received", "disconnected"]));
+    expect(bob.frames().length).toBe(SEND_QUEUE_BYTES_MAX / FRAME_BYTES_MAX + 1);
+    expect(bob.frames().at(-1)).toEqual(bytes("goodbye"));
+    expect(alice.calls).toEqual(["connected", "disconnected"]);
+  });
+
+  test("two daemons that dial each other at once are connected once, and hear each other", async () => {
+    const [alice, bob] = await two();
+    await Promise.all([alice.dial([bob.address], bob.id), bob.dial([alice.address]), bob.dial([alice.address])]);
+    alice.transport.send(bob.id, bytes("to bob"));
+    bob.transport.send(alice.id, bytes("to alice"));
+    await until(() => expect([alice.texts(), bob.texts()]).toEqual([["to alice"], ["to bob"]]));
+    expect([alice.calls, bob.calls]).toEqual(Array(2).fill(["connected", "received"]));
+  });
+
+  test("a daemon that restarted is answered on its new connection, though the old one never closed", async () => {
+    const [alice, bob] = await two();
+    const { address, freeze } = await cable(bob.address);
+    await alice.dial([address], bob.id);
+    freeze();
+    const bobAgain = await host(listen, bob.seed);
+    alice.onFrames = () => alice.transport.send(bob.id, bytes("welcome back"));
+    await bobAgain.dial([alice.address], alice.id);
+    bobAgain.transport.send(alice.id, bytes("here again"));
+    await until(() => expect(bobAgain.texts()).toEqual(["welcome back"]));
+  });
+
+  test("a dial gets past junk, silence, ourselves and the wrong daemon, while the silent one still waits", async () => {
+    const [alice, bob, carol] = await Promise.all([host(listen), host(listen), host(listen)]);
+    const silent = await server((socket) => socket.resume(), listen);
+    const rude = await server((socket) => socket.destroy(), listen);
+    const stillWaiting = alice.dial([silent]).then(() => "gave up");
+    const addresses = ["junk", "/ip4/1/tcp/x", silent, rude, alice.address, carol.address, bob.address];
+    expect(await Promise.race([stillWaiting, alice.dial(addresses, bob.id)])).toBe(bob.id);
+    expect(alice.calls).toEqual(["connected"]);
+    expect(carol.calls).toEqual([]);
+  });
+
+  test("a dial that reaches nobody, or ourselves by another way, ends with nothing", async () => {
+    const [alice, bob] = await two();
+    const detour = await cable(alice.address);
+    expect(await alice.dial([])).toBeUndefined();
+    expect(await alice.dial([detour.address])).toBeUndefined();
+    expect(await alice.dial([bob.address], "someone else")).toBeUndefined();
+    expect(alice.calls).toEqual([]);
+  });
+
+  test("a length over the limit ends the connection before any of the frame has come", async () => {
+    const alice = await host(listen);
+    const { stream } = await rawStream(alice.address);
+    const prefix = Buffer.alloc(4);
+    prefix.writeUInt32BE(FRAME_BYTES_MAX + 1);
+    stream.send(prefix);
+    await until(() => expect(alice.calls).toEqual(["connected", "disconnected"]));
+  });
+
+  test("a listener that throws costs that connection and no more", async () => {
+    const [alice, bob] = await connectedPair();
+    bob.onFrames = () => {
+      throw new Error("a bug");
+    };
+    alice.transport.send(bob.id, bytes("trigger"));
+    await until(() => expect(alice.calls).toEqual(["connected", "disconnected"]));
+    expect(await alice.dial([bob.address], bob.id)).toBe(bob.id);
+  });
+});
+
+test("thirty daemons behind one address can all connect at once", async () => {
+  const [hub, ...others] = await Promise.all(Array.from({ length: 31 }, () => host("/ip4/127.0.0.1/tcp/0")));
+  expect(await Promise.all(others.map((other) => other.dial([hub.address])))).toEqual(Array(30).fill(hub.id));
+});
+
+test("a WebSocket message that is too large closes that socket, and the daemon goes on", async () => {
+  const [alice, bob] = await Promise.all([host("/ip4/127.0.0.1/tcp/0/ws"), host("/ip4/127.0.0.1/tcp/0/ws")]);
+  const socket = new WebSocket(`ws://127.0.0.1:${parseAddress(alice.address).port}`);
+  await once(socket, "open");
+  socket.send(Buffer.alloc(FRAME_BYTES_MAX));
+  const [code] = await once(socket, "close");
+  expect(code).toBe(1009);
+  expect(await bob.dial([alice.address])).toBe(alice.id);
+});
