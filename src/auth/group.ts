@@ -1,0 +1,117 @@
+/** One group's control events, and their replay at any heads. */
+import { Map as PersistentMap } from "immutable";
+import { required } from "../errors.ts";
+import type { EventId, PeerId, UserId } from "../wire/ids.ts";
+import { Cache } from "./cache.ts";
+import { type Eviction, evictionOf, voidedEvents } from "./evictions.ts";
+import { file, type Node, seatOf } from "./graph.ts";
+import { VOIDED_SETS_MAX } from "./limits.pending.ts";
+import type { Replay } from "./replay.ts";
+import { Replayer } from "./replayer.ts";
+import type { Deed, Snapshot, State } from "./state.ts";
+import type { ActionOf, History, Refusal } from "./types.ts";
+
+/** The users and devices whose right to read an event may change, whether or not the replay applies it. */
+function concerned({ event: { action, author }, device }: Deed): (UserId | PeerId)[] {
+  switch (action.kind) {
+    case "found":
+      return [action.user, author];
+    case "group":
+      return action.direct ? [device.user, action.direct] : [device.user];
+    case "admit":
+      return action.via.kind === "user" ? [action.user, action.peer] : [action.peer];
+    case "change":
+      return action.changes.flatMap((change) => {
+        if (change.do === "transfer") return [change.user, device.user];
+        return "user" in change ? [change.user] : [];
+      });
+    case "remove_device":
+      return [action.peer];
+    case "evict":
+      return [action.user];
+    default:
+      return [];
+  }
+}
+
+export class Group {
+  readonly founding: Node;
+  readonly history: History;
+  readonly nodes = new Map<EventId, Node>();
+  /** Each seat's events in the order of arrival, without the founding one. */
+  readonly seats = new Map<string, Node[]>();
+  readonly byAuthor = new Map<PeerId, Node[]>();
+  readonly concerning = new Map<UserId | PeerId, Node[]>();
+  readonly evictions: Eviction[] = [];
+  /** Replays as if nothing were void. In `main`, nothing is. */
+  readonly plain: Replayer;
+  readonly #voiding = new Cache<Replayer>(VOIDED_SETS_MAX);
+  readonly #heads = new Set<Node>();
+  /** By seat, the last event of each strand. */
+  readonly #strandEnds = new Map<string, Node[]>();
+
+  constructor(deed: Deed, state: State, index: number) {
+    const { id, action } = deed.event;
+    this.founding = { ...deed, id, index, parents: [], seat: seatOf(deed), strand: 0 };
+    this.history = action.kind === "group" ? action.history : "full";
+    const outcomes = PersistentMap<EventId, Refusal | null>([[id, null]]);
+    const trail = { node: this.founding, earlier: undefined };
+    this.plain = Replayer.from({ state, outcomes, trail, round: undefined });
+    this.#index(this.founding);
+  }
+
+  get heads(): Node[] {
+    return [...this.#heads];
+  }
+
+  /** Undefined unless there are some, and all are events of this group. */
+  resolve(ids: readonly EventId[]): Node[] | undefined {
+    const nodes = ids.flatMap((id) => this.nodes.get(id) ?? []);
+    return nodes.length > 0 && nodes.length === ids.length ? nodes : undefined;
+  }
+
+  add(deed: Deed, index: number): void {
+    const { id, heads, action } = deed.event;
+    const parents = required(this.resolve(heads), "the heads of a checked event");
+    const seen = this.plain.at(parents).outcomes;
+    const seat = seatOf(deed);
+    const ends = this.#strandEnds.get(seat) ?? [];
+    const continued = ends.findIndex((end) => seen.has(end.id));
+    const node: Node = { ...deed, id, index, parents, seat, strand: continued < 0 ? ends.length : continued };
+    ends[node.strand] = node;
+    this.#strandEnds.set(seat, ends);
+    file(this.seats, seat, node);
+    if (action.kind === "evict" && deed.main) this.evictions.push(evictionOf(id, action, deed.main.state, seen));
+    this.#index(node);
+    this.plain.after(node);
+  }
+
+  /** The replay at some heads. An eviction that is being checked there counts already, as it spares all it has seen. */
+  at(heads: readonly Node[], main: Snapshot | undefined, checking?: ActionOf<"evict">): Replay {
+    const plain = this.plain.at(heads);
+    if (!main) return plain;
+    const own = checking ? [evictionOf(undefined, checking, main.state, plain.outcomes)] : [];
+    const voided = voidedEvents(this.seats.values(), [...this.evictions, ...own], plain.outcomes, main);
+    return this.#replayer(voided).at(heads);
+  }
+
+  /** The replay of every event. `main` is the latest of the parent, for a child. */
+  latest(main: Snapshot | undefined): Replay {
+    if (!main) return this.plain.latest(this.heads);
+    return this.#replayer(voidedEvents(this.seats.values(), this.evictions, this.nodes, main)).latest(this.heads);
+  }
+
+  #replayer(voided: ReadonlyMap<EventId, Refusal>): Replayer {
+    if (voided.size === 0) return this.plain;
+    const key = [...voided].map(([id, { message }]) => id + message).sort();
+    return this.#voiding.get(key.join(), () => this.plain.voiding(voided));
+  }
+
+  #index(node: Node): void {
+    this.nodes.set(node.id, node);
+    for (const parent of node.parents) this.#heads.delete(parent);
+    this.#heads.add(node);
+    file(this.byAuthor, node.event.author, node);
+    for (const id of new Set(concerned(node))) file(this.concerning, id, node);
+  }
+}

@@ -1,0 +1,62 @@
+/** Who may hold a group's key, and whether a writer may still use it. `then` is the group at the key's heads. */
+import type { PeerId, UserId } from "../wire/ids.ts";
+import { beyond, type Node, type Past } from "./graph.ts";
+import type { Group } from "./group.ts";
+import type { Network, View } from "./network.ts";
+import { activeDevice, deviceReads, mayRead, NO_ROLE, userReads } from "./state.ts";
+import type { KeyOrigin } from "./types.ts";
+
+const reads = ({ own, main }: View, peer: PeerId): boolean => deviceReads(own.state, main.state, peer);
+
+/** The users with the right to the group's keys, in no fixed order. */
+export function readingUsers({ own, main }: View): UserId[] {
+  const candidates = mayRead(own.state, NO_ROLE) ? main.state.members : own.state.members;
+  return [...candidates.keys()].filter((user) => userReads(own.state, main.state, user));
+}
+
+/** Goes by the user, so that a new device reads all that the older ones do. */
+const covers = (then: View, key: KeyOrigin, user: UserId): boolean =>
+  key.kind === "roster" || then.group.history === "full" || userReads(then.own.state, then.main.state, user);
+
+export function isEntitled(then: View, now: View, key: KeyOrigin, peer: PeerId): boolean {
+  const device = activeDevice(now.main.state, peer);
+  return device !== undefined && reads(now, peer) && reads(then, key.author) && covers(then, key, device.user);
+}
+
+/** The devices that lack the right now, but that some member may once have taken for readers, with their users. */
+function* outsiders(network: Network, now: View): Generator<{ peer: PeerId; users: UserId[] }> {
+  const isOpenToAll = mayRead(now.own.state, NO_ROLE);
+  for (const [peer, admissions] of network.admissions) {
+    const users = admissions.map(({ action }) => action.user);
+    const wasNamed = now.own.state.isMain || isOpenToAll || users.some((user) => now.group.concerning.has(user));
+    if (wasNamed && !reads(now, peer)) yield { peer, users };
+  }
+}
+
+/**
+ * Whether what the key's maker knew of the outsiders is the last word. An event that it had not seen, and that had not
+ * seen all of that, may have overturned a removal for a while: long enough for key repair to hand the key over.
+ */
+function isSettled(group: Group, seen: Past, outsiderIds: ReadonlySet<UserId | PeerId>): boolean {
+  const about = [...outsiderIds].flatMap((id) => group.concerning.get(id) ?? []);
+  if (!about.every(({ id }) => seen.has(id))) return false;
+  const isFirstUnseen = ({ parents }: Node) => parents.every(({ id }) => seen.has(id));
+  const firstUnseen = beyond(group.heads, seen).filter(isFirstUnseen);
+  return firstUnseen.every((node) => about.every((event) => group.plain.isBehind(event, node)));
+}
+
+export function isSafe(network: Network, then: View, now: View, key: KeyOrigin): boolean {
+  if (!reads(then, key.author)) return false;
+  const outsiderIds = new Set<UserId | PeerId>();
+  for (const { peer, users } of outsiders(network, now)) {
+    if (reads(then, peer)) return false;
+    outsiderIds.add(peer);
+    // While a removed device stays removed, it does not matter what happens to its user.
+    if (!now.main.state.devices.get(peer)?.removal) for (const user of users) outsiderIds.add(user);
+  }
+  if (outsiderIds.size > 0) {
+    if (network.main && !isSettled(network.main, then.main.outcomes, outsiderIds)) return false;
+    if (now.group !== network.main && !isSettled(now.group, then.own.outcomes, outsiderIds)) return false;
+  }
+  return now.group.history === "full" || readingUsers(now).every((user) => covers(then, key, user));
+}

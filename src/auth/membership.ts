@@ -1,0 +1,286 @@
+/** Who is in one network and its groups, and what each may do: the questions that the core asks of `auth/`. */
+import { required } from "../errors.ts";
+import type { EventId, GroupId, InviteId, PeerId, UserId } from "../wire/ids.ts";
+import { Cache } from "./cache.ts";
+import { evictionsDue, owesAck } from "./duties.ts";
+import type { Group } from "./group.ts";
+import { findInvite } from "./joining.ts";
+import { judge, writeRefusalIn } from "./judge.ts";
+import { isEntitled, isSafe, readingUsers } from "./key-rights.ts";
+import { Network, positionKey, type View } from "./network.ts";
+import { admissionOf, exclusionOf, idsUpTo, statusIn } from "./proofs.ts";
+import { inOrder } from "./replay.ts";
+import { NOT_IN_GROUP } from "./rules.ts";
+import { compareDevices } from "./standing.ts";
+import { deviceReads, devicesOf, type Invite, invitesWithId, isRefusal, type Member, userReads } from "./state.ts";
+import type {
+  Act,
+  AuditEntry,
+  Claim,
+  ControlEvent,
+  DeviceInfo,
+  Duty,
+  GroupInfo,
+  InviteInfo,
+  KeyOrigin,
+  PeerStatus,
+  Position,
+  Refusal,
+  UserInfo,
+  Verdict,
+} from "./types.ts";
+import { isUpset } from "./upsets.ts";
+
+const sortedHeads = (group: Group): EventId[] => group.heads.map(({ id }) => id).sort();
+
+const inviteInfo = ({ event: _event, turn: _turn, ...info }: Invite): InviteInfo => info;
+
+const userInfo = ({ own, main }: View, { id, state, traits }: Member): UserInfo => ({
+  id,
+  state,
+  traits: [...traits],
+  member: userReads(own.state, main.state, id),
+});
+
+/** Holds `main` and the children that this peer reads. The present state is worked out when it is first asked for. */
+export class Membership {
+  readonly #network = new Network();
+  readonly #verdicts = new Cache<Verdict>();
+  readonly #safeKeys = new Cache<boolean>();
+  /** Each group as it was when `upsets` was last read, or when a verdict was first given. */
+  readonly #watched = new Map<GroupId, View>();
+  #upsets = { count: 0, version: 0 };
+
+  // ── The graph ─────────────────────────────────────────────────────────────────────────────────────────────────────
+
+  /** Why the state at the event's own heads does not allow it, or nothing if it does. Its id may be a placeholder. */
+  check(event: ControlEvent): Refusal | undefined {
+    return this.#network.check(event);
+  }
+
+  /** Adds an event that passed `check`. Adding it again does nothing. */
+  add(event: ControlEvent): void {
+    if (this.has(event.id)) return;
+    this.#network.add(event);
+    this.#verdicts.clear();
+    this.#safeKeys.clear();
+  }
+
+  has(id: EventId): boolean {
+    return this.#network.has(id);
+  }
+
+  /** Rises with each event added. */
+  get version(): number {
+    return this.#network.size;
+  }
+
+  /** Rises whenever an earlier verdict of `judge` may have changed. */
+  get upsets(): number {
+    if (this.#upsets.version === this.version) return this.#upsets.count;
+    let { count } = this.#upsets;
+    for (const id of this.groups()) {
+      const [before, now] = [this.#watched.get(id), this.#now(id)];
+      if (before && isUpset(before, now)) count += 1;
+      this.#watched.set(id, now);
+    }
+    this.#upsets = { count, version: this.version };
+    return count;
+  }
+
+  /** Where an event that is written now stands. */
+  position(id: GroupId): Position {
+    const { main, groups } = this.#network;
+    const group = required(groups.get(id), "the group to write in");
+    return { group: id, heads: sortedHeads(group), parentHeads: main && main !== group ? sortedHeads(main) : [] };
+  }
+
+  // ── Groups, users and devices ─────────────────────────────────────────────────────────────────────────────────────
+
+  /** `main` first. */
+  groups(): GroupId[] {
+    return [...this.#network.groups.keys()];
+  }
+
+  group(id: GroupId): GroupInfo | undefined {
+    const view = this.#network.now(id);
+    if (!view) return undefined;
+    const { policy, pair, lifecycle, closedGates } = view.own.state;
+    const { history, founding } = view.group;
+    const gates = Object.fromEntries(policy.gates.map((gate) => [gate, !closedGates.includes(gate)]));
+    return { policy, history, direct: pair?.[1] ?? null, founder: founding.event.author, lifecycle, gates };
+  }
+
+  /** Where "add" and an approval move a user. */
+  entryState(group: GroupId): string {
+    return this.#now(group).own.state.policy.entryState;
+  }
+
+  /** All who were ever admitted, in the order of their admission. */
+  users(group: GroupId): UserInfo[] {
+    const view = this.#network.now(group);
+    if (!view) return [];
+    const members = [...view.own.state.members.values()].sort((a, b) => a.order - b.order);
+    return members.map((member) => userInfo(view, member));
+  }
+
+  user(group: GroupId, id: UserId): UserInfo | undefined {
+    const view = this.#network.now(group);
+    const member = view?.own.state.members.get(id);
+    return view && member && userInfo(view, member);
+  }
+
+  /** The highest standing first. */
+  devices(user: UserId): DeviceInfo[] {
+    const main = this.#main;
+    return (main ? devicesOf(main, user) : [])
+      .sort((a, b) => Number(!!a.removal) - Number(!!b.removal) || compareDevices(a, b))
+      .map(({ id, origin, removal, admittedBy }) => ({ id, origin, removed: removal !== undefined, admittedBy }));
+  }
+
+  /** The user of any device with an admit in the graph. Of skipped admits, the one with the lowest id decides. */
+  userOf(peer: PeerId): UserId | undefined {
+    const lowest = () => this.#network.admissions.get(peer)?.reduce((a, b) => (a.id < b.id ? a : b));
+    return this.#main?.devices.get(peer)?.user ?? lowest()?.action.user;
+  }
+
+  /** A device whose admission is skipped is `unknown`, and may ask again. */
+  status(peer: PeerId): PeerStatus {
+    const main = this.#main;
+    return main ? statusIn(main, peer) : "unknown";
+  }
+
+  /** The devices with the right to a group's keys, sorted. */
+  readers(group: GroupId): PeerId[] {
+    const view = this.#network.now(group);
+    const devices = view ? readingUsers(view).flatMap((user) => devicesOf(view.main.state, user)) : [];
+    return devices.flatMap(({ id, removal }) => (removal ? [] : id)).sort();
+  }
+
+  reads(peer: PeerId, group: GroupId): boolean {
+    const view = this.#network.now(group);
+    return view !== undefined && deviceReads(view.own.state, view.main.state, peer);
+  }
+
+  // ── Invites ───────────────────────────────────────────────────────────────────────────────────────────────────────
+
+  /** In the order of the replay. */
+  invites(): InviteInfo[] {
+    const own = this.#network.now()?.own;
+    return own
+      ? inOrder(own)
+          .flatMap(({ id }) => own.state.invites.get(id) ?? [])
+          .map(inviteInfo)
+      : [];
+  }
+
+  /** For a device link, pass the user that it names, so that no other user's copy of the id can stand in for it. */
+  invite(id: InviteId, deviceOf?: UserId): InviteInfo | undefined {
+    const main = this.#main;
+    const invite = main && (findInvite(main, id, deviceOf) ?? invitesWithId(main, id)[0]);
+    return invite && inviteInfo(invite);
+  }
+
+  /** Every invite and recovery key in the graph, skipped ones too. The list only grows, and at its end. */
+  doors(): readonly InviteId[] {
+    return this.#network.doors;
+  }
+
+  nextRecoveryNumber(user: UserId): number {
+    return (this.#main?.accounts.get(user)?.recoveries ?? 0) + 1;
+  }
+
+  // ── Content and keys ──────────────────────────────────────────────────────────────────────────────────────────────
+
+  /** Whether an event counts. `invalid` depends on the claim's own heads alone, and so is for good. */
+  judge(claim: Claim, act: Act): Verdict {
+    return this.#verdicts.get(`${positionKey(claim)}:${claim.author}:${JSON.stringify(act)}`, () => {
+      const then = this.#network.at(claim);
+      if (isRefusal(then)) return { kind: "invalid", refusal: then };
+      // Brings the watch up to date, so that any later change to this verdict is counted.
+      void this.upsets;
+      return judge(then, this.#now(claim.group), claim.author, act);
+    });
+  }
+
+  /** Why this device may not write that now, or nothing if it may. */
+  mayWrite(author: PeerId, group: GroupId, act: Act): Refusal | undefined {
+    const view = this.#network.now(group);
+    return view ? writeRefusalIn(view, author, act) : NOT_IN_GROUP;
+  }
+
+  /** Whether a writer may use this key: all who may hold it have the right now, and all with the right may hold it. */
+  isSafe(key: KeyOrigin): boolean {
+    return this.#safeKeys.get(`${positionKey(key)}:${key.author}:${key.kind}`, () => {
+      const then = this.#network.at(key);
+      return !isRefusal(then) && isSafe(this.#network, then, this.#now(key.group), key);
+    });
+  }
+
+  /** Whether this key may be handed to that device now. */
+  isEntitled(peer: PeerId, key: KeyOrigin): boolean {
+    const then = this.#network.at(key);
+    return !isRefusal(then) && isEntitled(then, this.#now(key.group), key, peer);
+  }
+
+  /** What this device should write now, in order. An eviction builds on all that an ack would. */
+  duties(peer: PeerId): Duty[] {
+    const { main } = this.#network;
+    return this.groups().flatMap((group): Duty[] => {
+      const view = this.#now(group);
+      const due = main && view.group !== main ? evictionsDue(view, main) : [];
+      const allowed = due.filter((action) => !this.check({ ...this.position(group), id: group, author: peer, action }));
+      if (allowed.length > 0) return allowed.map((action) => ({ group, action }));
+      return owesAck(view, peer) ? [{ group, action: { kind: "ack" } }] : [];
+    });
+  }
+
+  // ── Proofs: events of `main`, ancestors first, without those at or behind `known` ─────────────────────────────────
+
+  /** The least history that shows a device's admission. */
+  admissionOf(peer: PeerId, known: readonly EventId[]): EventId[] {
+    const view = this.#network.now();
+    return view ? admissionOf(view, peer, known) : [];
+  }
+
+  /** What a device needs, besides what it holds, to see that it is removed, pending or skipped. */
+  exclusionOf(peer: PeerId, known: readonly EventId[]): EventId[] {
+    const view = this.#network.now();
+    return view ? exclusionOf(view, peer, known) : [];
+  }
+
+  history(known: readonly EventId[]): EventId[] {
+    const { main } = this.#network;
+    return main ? idsUpTo(main, main.heads, known) : [];
+  }
+
+  // ── Audit ─────────────────────────────────────────────────────────────────────────────────────────────────────────
+
+  /** A group's events in the order of the replay. */
+  audit(group: GroupId): AuditEntry[] {
+    const own = this.#network.now(group)?.own;
+    return (own ? inOrder(own) : []).map(({ id, event }) => {
+      const skipped = own?.outcomes.get(id);
+      return skipped ? { event, skipped } : { event };
+    });
+  }
+
+  /** The skipped events of which their author should be told. */
+  skippedBy(peer: PeerId): { event: ControlEvent; refusal: Refusal }[] {
+    return [...this.#network.groups].flatMap(([group, { byAuthor }]) =>
+      (byAuthor.get(peer) ?? []).flatMap(({ id, event }) => {
+        const refusal = this.#now(group).own.outcomes.get(id);
+        const isDuty = event.action.kind === "ack" || event.action.kind === "evict";
+        return refusal && refusal.code !== "already_done" && !isDuty ? { event, refusal } : [];
+      }),
+    );
+  }
+
+  get #main() {
+    return this.#network.now()?.own.state;
+  }
+
+  #now(group: GroupId): View {
+    return required(this.#network.now(group), "a known group");
+  }
+}
