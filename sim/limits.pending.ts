@@ -26,3 +26,42 @@ export const SIM_DISCOVERY_INTERVAL_MS = 10 * SECOND_MS;
 /** Bytes waiting on a slow link at which it reports congestion, and at which it drops frames. */
 export const SIM_CONGESTED_BYTES = 256 * KIB;
 export const SIM_QUEUE_BYTES_MAX = 8 * MIB;
+
+/** How often an `until` step looks. Finer than a person would notice, and far cheaper than after every task. */
+export const SIM_POLL_MS = 20;
+
+/** A scenario file. The largest that `explore` writes is a hundredth of this. */
+export const SCENARIO_BYTES_MAX = MIB;
+
+/** Peers in one scenario. Each has a database in memory, and discovery costs the square of their number. */
+export const SCENARIO_PEERS_MAX = 200;
+
+/** Steps in one scenario, and messages in one `send`. */
+export const SCENARIO_STEPS_MAX = 10_000;
+export const SCENARIO_SEND_COUNT_MAX = 100_000;
+
+/** Uses of a YAML alias, weighted by the aliases inside it. Nested ones grow exponentially. */
+export const SCENARIO_ALIASES_MAX = 100;
+
+/** A `wait` runs every timer on its way, so longer spans are for `jump`. */
+export const SCENARIO_WAIT_MAX_MS = 7 * 24 * 60 * MINUTE_MS;
+
+/** Any other duration: a century keeps every clock far from the largest exact number. */
+export const SCENARIO_DURATION_MAX_MS = 36_500 * 24 * 60 * MINUTE_MS;
+
+/**
+ * What one device may send to another, for each network, in half a minute at rest. Ten summaries, the renewal of a
+ * channel and a joiner's knocking fit with room to spare. A loop at the pace of the link does not.
+ */
+export const SIM_REST_WINDOW_MS = 30 * SECOND_MS;
+export const SIM_REST_FRAMES_MAX = 100;
+export const SIM_REST_BYTES_MAX = 256 * KIB;
+
+/** A shorter secret would turn up in ciphertext by chance. */
+export const SIM_SECRET_BYTES_MIN = 8;
+
+/** Runs that shrinking one failure may take. */
+export const SIM_SHRINK_RUNS_MAX = 400;
+
+/** Lines and ticks in the picture of one run. A browser draws this many without delay. */
+export const SIM_REPORT_MARKS_MAX = 30_000;

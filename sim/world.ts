@@ -136,10 +136,14 @@ export class World {
     this.#lan.partition(undefined);
   }
 
-  /** Whether both are running, with a link between them that is good enough to talk over. */
+  /** Whether both are running, with no partition between them. */
+  isWired(a: Device, b: Device): boolean {
+    return a.state === "running" && b.state === "running" && this.#lan.reaches(a.name, b.name);
+  }
+
+  /** Whether they are wired, by a link that is good enough to count on. */
   reaches(a: Device, b: Device): boolean {
-    const areRunning = a.state === "running" && b.state === "running";
-    return areRunning && this.links.loss <= SIM_LOSS_REACHABLE_MAX && this.#lan.reaches(a.name, b.name);
+    return this.isWired(a, b) && this.links.loss <= SIM_LOSS_REACHABLE_MAX;
   }
 
   /** Ends a device's connections, or only that to `other`. Frames under way are lost, and it may dial again. */

@@ -1,0 +1,42 @@
+import type { Scenario } from "../scenario/schema.ts";
+import type { Step } from "../steps/table.ts";
+import { Dice } from "../world/dice.ts";
+import { bringIn, found, MOVES, type Plot } from "./moves.ts";
+
+const CAST = ["alice", "bob", "carol", "dave", "erin"];
+
+/** The scenario of a seed: a network is founded, random moves follow, and then every fault ends and all must converge. */
+export function generateScenario(seed: number): Scenario {
+  const dice = new Dice(seed, "explore");
+  const peers = CAST.slice(0, dice.between(2, CAST.length));
+  let labels = 0;
+  const label = (kind: string) => `${kind} no. ${++labels}`;
+  const plot: Plot = { dice, peers, networks: new Map(), down: new Set(), snapshots: [], label };
+
+  const steps: Step[] = [...found(plot, dice.pick(peers)), ...bringIn(plot)];
+  if (dice.chance(0.5)) steps.push({ wait: "2s" });
+  const deck = dealDeck(dice);
+  for (let left = dice.between(15, 45); left > 0; left--) steps.push(...dice.pick(deck).steps(plot));
+
+  const goodLinks = {
+    latency: "20ms",
+    jitter: "5ms",
+    loss: 0,
+    duplicate: 0,
+    reorder: 0,
+    bandwidth: "unlimited",
+  } as const;
+  steps.push("heal", { links: goodLinks }, { start: peers }, "settle");
+  // What is written after the faults shows whether they left anybody unable to write or to be heard.
+  for (const [network, members] of plot.networks) {
+    for (const on of members) steps.push({ send: { on, network, text: label("Afterword"), fails: "maybe" } });
+  }
+  return { name: `explore seed ${seed}`, seed, peers, steps: [...steps, "settle"] };
+}
+
+/** Each seed makes some moves far likelier than usual: a fault that needs one thing three times is rare in an even mix. */
+function dealDeck(dice: Dice) {
+  return Object.values(MOVES).flatMap((move) =>
+    Array.from({ length: move.weight * dice.pick([1, 1, 1, 4]) }, () => move),
+  );
+}

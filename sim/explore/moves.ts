@@ -1,0 +1,151 @@
+/** What `explore` can do in its phase of faults. One more move is one more entry. */
+import type { Step } from "../steps/table.ts";
+import type { Dice } from "../world/dice.ts";
+
+/**
+ * What the scenario has set out to do so far. It is written before it is run, so this is a guess: a peer that was told
+ * to join may not be in yet. Steps that a peer could refuse therefore say `fails: maybe`.
+ */
+export interface Plot {
+  readonly dice: Dice;
+  readonly peers: string[];
+  /** For each network, its founder and then those who were told to join it. */
+  readonly networks: Map<string, string[]>;
+  readonly down: Set<string>;
+  readonly snapshots: { on: string; from: string }[];
+  /** A name that has not been used yet. */
+  label(kind: string): string;
+}
+
+export interface Move {
+  /** How often it is chosen, against the others. */
+  weight: number;
+  /** No steps, if it makes no sense now. */
+  steps(plot: Plot): Step[];
+}
+
+const fails = "maybe";
+
+/** A network and one of its peers, a running one if there is any. */
+function someMember({ dice, networks, down }: Plot): { on: string; network: string } {
+  const [network, members] = dice.pick([...networks]);
+  const running = members.filter((peer) => !down.has(peer));
+  return { on: dice.pick(running.length > 0 ? running : members), network };
+}
+
+function takeDown(plot: Plot): string {
+  const peer = plot.dice.pick(plot.peers);
+  plot.down.add(peer);
+  return peer;
+}
+
+/** Every member may invite under this policy, so joins go through many different peers. */
+export function found(plot: Plot, on: string): Step[] {
+  const network = plot.label("Network");
+  plot.networks.set(network, [on]);
+  return [{ create: { on, network, policy: "chat", fails } }];
+}
+
+export function bringIn(plot: Plot): Step[] {
+  const { on, network } = someMember(plot);
+  const members = plot.networks.get(network) ?? [];
+  const outsiders = plot.peers.filter((peer) => !members.includes(peer) && !plot.down.has(peer));
+  const joiners = plot.dice.shuffled(outsiders).slice(0, plot.dice.between(1, 2));
+  if (joiners.length === 0) return [];
+  const link = plot.label("link");
+  members.push(...joiners);
+  return [
+    { invite: { on, network, as: link, uses: joiners.length, fails } },
+    ...joiners.map((joiner): Step => ({ join: { on: joiner, link, fails } })),
+  ];
+}
+
+export const MOVES: Record<string, Move> = {
+  send: {
+    weight: 12,
+    steps(plot) {
+      const many = plot.dice.chance(0.15) ? { count: plot.dice.pick([3, 20, 150]) } : {};
+      return [{ send: { ...someMember(plot), text: plot.label("Message"), ...many, fails } }];
+    },
+  },
+  join: { weight: 6, steps: bringIn },
+  found: { weight: 1, steps: (plot) => (plot.networks.size < 2 ? found(plot, plot.dice.pick(plot.peers)) : []) },
+  moment: { weight: 10, steps: ({ dice }) => [{ wait: `${dice.between(1, 400)}ms` }] },
+  pause: { weight: 6, steps: ({ dice }) => [{ wait: `${dice.between(1, 20)}s` }] },
+  jump: { weight: 1, steps: ({ dice }) => [{ jump: dice.pick(["6m", "2h", "2d", "40d", "400d"]) }] },
+  split: {
+    weight: 3,
+    steps({ dice, peers }) {
+      const order = dice.shuffled(peers);
+      const cut = dice.between(1, peers.length - 1);
+      // With an overlap, one peer is the only way between the sides.
+      return [{ partition: [order.slice(0, cut + dice.between(0, 1)), order.slice(cut)] }];
+    },
+  },
+  heal: { weight: 2, steps: () => ["heal"] },
+  links: {
+    weight: 2,
+    steps: ({ dice }) => [
+      {
+        links: dice.pick([
+          { loss: dice.pick([0, 0.05, 0.2, 0.5]) },
+          { duplicate: dice.pick([0.1, 0.5]), reorder: dice.pick([0.1, 0.5]) },
+          { latency: dice.pick(["1ms", "150ms", "900ms"]), jitter: dice.pick(["0ms", "200ms"]) },
+          { bandwidth: dice.pick([8000, 100_000]) },
+        ]),
+      },
+    ],
+  },
+  disconnect: { weight: 2, steps: ({ dice, peers }) => [{ disconnect: dice.pick(peers) }] },
+  stop: { weight: 1, steps: (plot) => [{ stop: takeDown(plot) }] },
+  crash: { weight: 1, steps: (plot) => [{ crash: takeDown(plot) }] },
+  sleep: { weight: 1, steps: (plot) => [{ sleep: takeDown(plot) }] },
+  crashLater: {
+    weight: 3,
+    steps({ dice, peers }) {
+      const restart = dice.pick(["10ms", "2s"]);
+      return [{ crash: { on: dice.pick(peers), after: dice.between(1, 5), restart, times: dice.between(1, 3) } }];
+    },
+  },
+  start: {
+    weight: 5,
+    steps({ dice, down }) {
+      if (down.size === 0) return [];
+      const peer = dice.pick([...down]);
+      down.delete(peer);
+      return [{ start: peer }];
+    },
+  },
+  fullDisk: {
+    weight: 2,
+    steps(plot) {
+      const on = plot.dice.pick(plot.peers);
+      const meanwhile = [MOVES.join, MOVES.send, plot.dice.pick([MOVES.moment, MOVES.pause])];
+      const steps = meanwhile.flatMap((move) => move?.steps(plot) ?? []);
+      return [{ disk: { on, full: true } }, ...steps, { disk: { on, full: false } }];
+    },
+  },
+  skew: {
+    weight: 1,
+    steps: ({ dice, peers }) => [
+      { skew: { on: dice.pick(peers), by: `${dice.pick(["", "-"])}${dice.pick(["5s", "3h", "9d", "800d"])}` } },
+    ],
+  },
+  snapshot: {
+    weight: 2,
+    steps(plot) {
+      const [on, from] = [plot.dice.pick(plot.peers), plot.label("copy")];
+      plot.snapshots.push({ on, from });
+      return [{ snapshot: { on, as: from } }];
+    },
+  },
+  restore: {
+    weight: 2,
+    steps({ dice, snapshots, down }) {
+      if (snapshots.length === 0) return [];
+      const restore = dice.pick(snapshots);
+      down.delete(restore.on);
+      return [{ restore }];
+    },
+  },
+};

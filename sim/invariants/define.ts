@@ -1,0 +1,19 @@
+import type { Holding } from "../holding.ts";
+import type { Ledger } from "../ledger.ts";
+import type { World } from "../world.ts";
+
+/** What a checker is given. It may look at everything, and must change nothing. */
+export interface Watch {
+  readonly world: World;
+  readonly ledger: Ledger;
+  /** Fails the run when the current step ends. It returns, so it may be called from inside the core's own calls. */
+  violated(message: string): void;
+}
+
+export interface Checker {
+  /** Comes each time the world has settled, with what every running device then has. */
+  atRest?(holdings: Holding[]): void;
+}
+
+/** Something that must hold in every run, whatever the steps. It is called once, before any device starts. */
+export type Invariant = (watch: Watch) => Checker;

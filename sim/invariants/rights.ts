@@ -1,0 +1,39 @@
+import type { EventView } from "../../src/peer/views.ts";
+import type { Holding } from "../holding.ts";
+import { type Ledger, textOf } from "../ledger.ts";
+import { quoted } from "../scenario/words.ts";
+import type { Invariant } from "./define.ts";
+
+/** A peer shows only what a step wrote, as it was written, and only if a step gave its user the right to read it. */
+export const rights: Invariant = ({ ledger, violated }) => ({
+  atRest(holdings) {
+    for (const holding of holdings) {
+      for (const event of holding.events) {
+        const objection = objectionTo(holding, event, ledger);
+        if (objection) return violated(`${holding.name} shows ${quoted(textOf(event))}, ${objection}`);
+      }
+    }
+  },
+});
+
+function objectionTo(reader: Holding, event: EventView, ledger: Ledger): string | undefined {
+  const { id: network, me } = reader.status;
+  const write = ledger.writeOf(event);
+  if (write === undefined) return "which no step wrote";
+  if (write.network !== network || write.group !== event.group) return "which was written to another group or network";
+  if (write.peer !== event.author.peer) return `which ${write.device} wrote, as the work of another`;
+  if (!ledger.groups.has(write.group)) return undefined;
+
+  const user = ledger.seat(reader.name, network)?.user.name ?? reader.name;
+  const admissions = ledger.admissions(user, write.group);
+  if (admissions.length === 0) return "but was never let into its group";
+
+  const keepsHistory = reader.groups.some(({ id, history }) => id === write.group && history === "full");
+  const cameLater = admissions.every((order) => order > write.order);
+  if (cameLater && !keepsHistory) return "from before it came into a group that keeps no history";
+
+  // A removal may have been overturned, which only the replay can tell, or undone by a later step.
+  const wasShutOut = write.shutOut.has(me.user) || write.shutOut.has(me.peer);
+  const isBack = reader.isIn(write.group) || admissions.some((order) => order > write.order);
+  return wasShutOut && !isBack ? `which ${write.device} wrote after learning of its removal` : undefined;
+}

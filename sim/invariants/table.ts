@@ -1,0 +1,19 @@
+import { convergence } from "./convergence.ts";
+import type { Invariant } from "./define.ts";
+import { durability } from "./durability.ts";
+import { honesty } from "./honesty.ts";
+import { nonces } from "./nonces.ts";
+import { quiet } from "./quiet.ts";
+import { rights } from "./rights.ts";
+import { secrecy } from "./secrecy.ts";
+
+/** What is checked in every run. The first violation is the one reported, so causes come before their symptoms. */
+export const INVARIANTS: Record<string, Invariant> = {
+  secrecy,
+  nonces,
+  rights,
+  durability,
+  convergence,
+  honesty,
+  quiet,
+};

@@ -1,0 +1,116 @@
+import type { EventView } from "../src/peer/views.ts";
+
+/** Every message carries it, so that a leak shows even where the text is too short to search for. */
+export const MARKER_TAG = "written in the simulator";
+
+/** A link that a step was given. */
+export interface IssuedLink {
+  text: string;
+  network: string;
+  /** A recovery code has no id. */
+  invite?: string;
+  /** For a device link or a recovery code: the user whose device the joiner becomes. */
+  user?: User;
+  needsApproval: boolean;
+}
+
+/** The id is unknown if the device crashed before it could tell us. */
+export interface User {
+  name: string;
+  id?: string;
+}
+
+/** A device in a network. */
+export interface Seat {
+  user: User;
+  /** Its id, unless it crashed before it could tell us. */
+  peer?: string;
+  /** The link that it joined by, unless it founded the network. */
+  link?: IssuedLink;
+}
+
+/** One call that wrote messages, whether or not it returned. */
+export interface Write {
+  /** Where it falls among the writes and admissions. */
+  order: number;
+  device: string;
+  peer: string;
+  network: string;
+  group: string;
+  /** The ids of the users that the writer held as members of the group, if the group keeps no history. */
+  audience: Set<string>;
+  /** The ids of the users and devices that the writer knew to be out of the group. */
+  shutOut: Set<string>;
+}
+
+/**
+ * What the steps asked for and were told. It is all that the invariants know of the workload, and it lets them judge
+ * what a peer shows without taking that peer's word for what it may see.
+ */
+export class Ledger {
+  /** By the name that a step gave them. */
+  readonly links = new Map<string, IssuedLink>();
+  readonly snapshots = new Map<string, { device: string; folder: Uint8Array }>();
+  /** The names of networks, by id. */
+  readonly networks = new Map<string, string>();
+  /** The ids of the groups, `main` too, whose founding was acknowledged. Only of these do we know all who were let in. */
+  readonly groups = new Set<string>();
+  /** The ids of the peers that left their network, or whose device joined it again as another peer. */
+  readonly departures = new Set<string>();
+  /** The users of whom a step removed one device. */
+  readonly usersWithRemovedDevices = new Set<string>();
+  readonly acknowledged: { id: string; text: string; write: Write }[] = [];
+  /** Texts, names and links that must never be stored or sent in the clear, each with the field that holds it. */
+  readonly secrets: { field: string; value: string }[] = [];
+  readonly #byId = new Map<string, { text: string; write: Write }>();
+  readonly #interrupted: { texts: Set<string>; write: Write }[] = [];
+  readonly #seats = new Map<string, Seat>();
+  readonly #admissions = new Map<string, number[]>();
+  #order = 0;
+
+  nextOrder(): number {
+    return this.#order++;
+  }
+
+  seat(device: string, network: string): Seat | undefined {
+    return this.#seats.get(`${network} ${device}`);
+  }
+
+  takeSeat(device: string, network: string, seat: Seat): void {
+    this.#seats.set(`${network} ${device}`, seat);
+  }
+
+  /** Notes that a step set out to let the user with this name into a group. The id of `main` is the network's. */
+  admit(user: string, group: string): void {
+    this.#admissions.set(`${group} ${user}`, [...this.admissions(user, group), this.nextOrder()]);
+  }
+
+  /** The `order` of each time that this user was let into the group. */
+  admissions(user: string, group: string): number[] {
+    return this.#admissions.get(`${group} ${user}`) ?? [];
+  }
+
+  acknowledge(id: string, text: string, write: Write): void {
+    this.acknowledged.push({ id, text, write });
+    this.#byId.set(id, { text, write });
+  }
+
+  /** Notes a write whose device crashed before it answered. Its events may exist, under ids that we never learnt. */
+  interrupt(texts: string[], write: Write): void {
+    this.#interrupted.push({ texts: new Set(texts), write });
+  }
+
+  /** The write that made this event, if any made one with this text. */
+  writeOf(event: EventView): Write | undefined {
+    const text = textOf(event);
+    const known = this.#byId.get(event.id);
+    if (known) return known.text === text ? known.write : undefined;
+    return this.#interrupted.find(({ texts, write }) => texts.has(text) && write.peer === event.author.peer)?.write;
+  }
+}
+
+/** The text of a message. Any other event reads as its JSON. */
+export function textOf({ data }: EventView): string {
+  const isMessage = typeof data === "object" && data !== null && "text" in data && typeof data.text === "string";
+  return isMessage ? String(data.text) : JSON.stringify(data);
+}

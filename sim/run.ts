@@ -1,0 +1,66 @@
+import type { Crypto } from "../src/crypto/crypto.ts";
+import type { Invariant } from "./invariants/define.ts";
+import { Timeline } from "./report/timeline.ts";
+import { checkScenario, type Scenario } from "./scenario/schema.ts";
+import { type Failure, Simulation, SimulationError } from "./simulation.ts";
+import type { Step } from "./steps/table.ts";
+
+export interface RunOptions {
+  /** Takes the place of the scenario's own. */
+  seed?: number;
+  crypto?: Crypto;
+  invariants?: Record<string, Invariant>;
+  /** Whether to keep what the HTML report draws. */
+  timeline?: boolean;
+}
+
+export interface RunResult {
+  scenario: Scenario;
+  seed: number;
+  /** Covers every frame sent. It is the same for the same scenario and seed. */
+  traceHash: string;
+  frames: number;
+  virtualMs: number;
+  wallMs: number;
+  /** Absent if the run passed. */
+  failure?: Failure;
+  timeline?: Timeline;
+}
+
+/** Runs a scenario to its end or its first failure. Throws only if the scenario is malformed. */
+export function runScenario(written: Scenario, options: RunOptions = {}): RunResult {
+  const startedAt = performance.now();
+  const scenario = checkScenario(written);
+  const { peers, links, steps } = scenario;
+  const { seed = scenario.seed ?? 1, crypto, invariants } = options;
+  const simulation = new Simulation({ peers, links, seed, crypto, invariants });
+  const { world } = simulation;
+  const timeline = options.timeline ? new Timeline(world) : undefined;
+  let frames = 0;
+  world.events.on("frame", () => frames++);
+
+  let failure: Failure | undefined;
+  try {
+    for (const step of steps) {
+      timeline?.beginStep();
+      simulation.run(step);
+    }
+    if (!endsSettled(steps)) {
+      timeline?.beginStep();
+      simulation.finish();
+    }
+  } catch (error) {
+    if (!(error instanceof SimulationError)) throw error;
+    failure = error.failure;
+  } finally {
+    world.close();
+  }
+  timeline?.end(simulation.convergedAt);
+  const wallMs = performance.now() - startedAt;
+  return { scenario, seed, traceHash: world.traceHash, frames, virtualMs: world.now, wallMs, failure, timeline };
+}
+
+/** Whether nothing but looking follows the last `settle`. */
+function endsSettled(steps: Step[]): boolean {
+  return steps.findLast((step) => typeof step === "string" || !("expect" in step)) === "settle";
+}

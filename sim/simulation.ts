@@ -1,0 +1,148 @@
+import type { Crypto } from "../src/crypto/crypto.ts";
+import { FrameTally } from "./frame-tally.ts";
+import { holdingsOf, survey } from "./holding.ts";
+import type { Checker, Invariant } from "./invariants/define.ts";
+import { INVARIANTS } from "./invariants/table.ts";
+import { Ledger } from "./ledger.ts";
+import { formatStep } from "./scenario/file.ts";
+import { readSetting, type Setting, StepReader } from "./scenario/schema.ts";
+import { type Stage, Unmet } from "./steps/define.ts";
+import type { Step } from "./steps/table.ts";
+import type { Device } from "./world/device.ts";
+import { Timeout, World } from "./world.ts";
+
+export interface SimulationOptions extends Setting {
+  crypto?: Crypto;
+  /** Takes the place of `INVARIANTS`. */
+  invariants?: Record<string, Invariant>;
+}
+
+export interface Failure {
+  /** `expectation`, `exception` if the core threw, or the name of an invariant. */
+  check: string;
+  message: string;
+  /** Counted from 1. The last settling, after all steps, has no number. */
+  step?: { number: number; text: string };
+  /** What each peer had, a line for each network. */
+  held: { peer: string; lines: string[] }[];
+}
+
+/** An expectation or an invariant failed. The message tells all that `failure` holds. */
+export class SimulationError extends Error {
+  override readonly name = "SimulationError";
+  readonly failure: Failure;
+
+  constructor(failure: Failure, options?: ErrorOptions) {
+    super(describeFailure(failure).join("\n"), options);
+    this.failure = failure;
+  }
+}
+
+export function describeFailure({ check, message, step, held }: Failure): string[] {
+  return [
+    step ? `step ${step.number}: ${step.text}` : "after the last step",
+    ...`${check} failed: ${message}`.split("\n"),
+    ...held.flatMap(({ peer, lines }) => lines.map((line) => `  ${peer}  ${line}`)),
+  ];
+}
+
+/**
+ * A world that takes the steps of a scenario one at a time, under the eyes of the invariants.
+ *
+ * ```ts
+ * const simulation = new Simulation({ peers: ["alice", "bob"], seed: 7 });
+ * simulation.run({ create: { on: "alice", network: "team" } }, { invite: { on: "alice", as: "link" } });
+ * simulation.run({ join: { on: "bob", link: "link" } }, "settle", { expect: { on: "bob", state: "ready" } });
+ * simulation.finish();
+ * ```
+ */
+export class Simulation {
+  readonly world: World;
+  /** What the steps did. The invariants object to a message that it does not have. */
+  readonly ledger = new Ledger();
+  /** Each time that the world settled with every invariant holding: the moment of its last write. */
+  readonly convergedAt: number[] = [];
+  readonly #reader: StepReader;
+  readonly #checkers: Checker[];
+  readonly #stage: Stage;
+  readonly #tally: FrameTally;
+  #violation: { check: string; message: string } | undefined;
+  #stepsTaken = 0;
+
+  constructor({ crypto, invariants = INVARIANTS, ...setting }: SimulationOptions) {
+    const { peers, links, seed } = readSetting(setting);
+    const [world, ledger] = [new World({ seed, crypto, links }), this.ledger];
+    this.world = world;
+    this.#tally = new FrameTally(world);
+    this.#reader = new StepReader(peers);
+    this.#stage = { world, ledger, settle: () => this.#settle(), framesOf: (device) => this.#tally.of(device) };
+    this.#checkers = Object.entries(invariants).map(([check, invariant]) =>
+      invariant({ world, ledger, violated: (message) => this.#violate(check, message) }),
+    );
+    for (const peer of peers) world.add(peer);
+  }
+
+  /** Throws `SimulationError` if a step or an invariant fails, and `bad_input` if a step is malformed. */
+  run(...steps: Step[]): void {
+    for (const step of steps) {
+      const act = this.#reader.read(step);
+      const number = ++this.#stepsTaken;
+      this.#guarded(act, () => ({ number, text: formatStep(step) }));
+    }
+  }
+
+  /** Settles once more, so that the invariants have judged all that happened. */
+  finish(): void {
+    this.#guarded(
+      (stage) => stage.settle(),
+      () => undefined,
+    );
+  }
+
+  #guarded(act: (stage: Stage) => void, step: () => Failure["step"]): void {
+    let cause: unknown;
+    try {
+      this.#tally.beginStep();
+      act(this.#stage);
+    } catch (error) {
+      cause = error;
+      if (error instanceof Unmet) this.#violate("expectation", error.message);
+      else if (error instanceof Timeout) this.#violate("quiet", error.message);
+      else this.#violate("exception", traceOf(error));
+    }
+    if (this.#violation === undefined) return;
+    const held = this.world.devices.map((device) => ({ peer: device.name, lines: describeDevice(device) }));
+    const failure = { ...this.#violation, step: step(), held };
+    this.#violation = undefined;
+    throw new SimulationError(failure, { cause });
+  }
+
+  #violate(check: string, message: string): void {
+    this.#violation ??= { check, message };
+  }
+
+  #settle(): void {
+    const lastWriteAt = this.world.settle();
+    const holdings = survey(this.world);
+    for (const checker of this.#checkers) checker.atRest?.(holdings);
+    if (this.#violation === undefined) this.convergedAt.push(lastWriteAt);
+  }
+}
+
+/** The message, and the stack of the innermost cause, which is where the fault lies. */
+function traceOf(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  let root = error;
+  while (root.cause instanceof Error) root = root.cause;
+  return [error.message, ...(root.stack ?? "").split("\n").filter((line) => /^\s+at /.test(line))].join("\n");
+}
+
+function describeDevice(device: Device): string[] {
+  if (device.state !== "running") return [device.state];
+  try {
+    const lines = holdingsOf(device).map((holding) => holding.describe());
+    return [...(lines.length > 0 ? lines : ["in no network"]), ...(device.disk.isFull ? ["its disk is full"] : [])];
+  } catch (error) {
+    return [`cannot be read: ${error}`];
+  }
+}

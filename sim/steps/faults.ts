@@ -1,0 +1,125 @@
+/** Steps that do things to links, devices and time. */
+import { z } from "zod";
+import { SCENARIO_WAIT_MAX_MS } from "../limits.pending.ts";
+import { duration, durationUpTo, signedDuration } from "../scenario/duration.ts";
+import { links as linkFields } from "../scenario/fields.ts";
+import type { Device } from "../world/device.ts";
+import { defineStep, noFields, Unmet } from "./define.ts";
+
+/** A step that does the same to each of a list of peers. */
+const toEach = (about: string, act: (device: Device) => void) =>
+  defineStep({
+    about,
+    fields: (names) => names.peers,
+    run({ world }, peers) {
+      for (const peer of peers) act(world.device(peer));
+    },
+  });
+
+export const links = defineStep({
+  about: "Changes the links. What it does not name stays as it is.",
+  fields: () => linkFields,
+  run: ({ world }, settings) => void Object.assign(world.links, settings),
+});
+
+export const partition = defineStep({
+  about: "Peers reach each other only if a list holds both. Lists may overlap. Replaces the partition before it.",
+  fields: (names) => z.array(z.array(names.peer)),
+  run: ({ world }, sides) => world.partition(...sides),
+});
+
+export const heal = defineStep({ about: "Ends the partition.", fields: noFields, run: ({ world }) => world.heal() });
+
+export const disconnect = defineStep({
+  about: "Breaks these peers' connections, losing the frames under way. They may dial again.",
+  fields: (names) => names.peers,
+  run({ world }, peers) {
+    for (const peer of peers) world.breakConnections(peer);
+  },
+});
+
+export const stop = toEach("Stops peers in good order.", (device) => device.stop());
+
+export const start = toEach("Starts or wakes peers, and calls off any crash planned for them.", (device) => {
+  device.spare();
+  device.start();
+});
+
+export const sleep = toEach("Suspends peers: their timers stand still and their connections break.", (device) =>
+  device.sleep(),
+);
+
+export const wake = toEach("Wakes peers that sleep.", (device) => device.wake());
+
+export const crash = defineStep({
+  about: "Kills peers: at once, or right after a number of further transactions.",
+  fields: (names) =>
+    z.union([
+      names.peers,
+      z.strictObject({
+        on: names.peers,
+        after: z.int().min(1).describe("The number of transactions that still commit."),
+        restart: duration.optional().describe("Starts the peer again this much later."),
+        times: z.int().min(1).optional().describe("How often it all happens."),
+      }),
+    ]),
+  run({ world }, fields) {
+    if (Array.isArray(fields)) {
+      for (const peer of fields) world.device(peer).crash();
+      return;
+    }
+    const { on, after, restart, times } = fields;
+    for (const peer of on) world.device(peer).crash({ afterTransactions: after, restartMs: restart, times });
+  },
+});
+
+export const disk = defineStep({
+  about: "Fills peers' disks, so that every write fails, or frees them.",
+  fields: (names) => z.strictObject({ on: names.peers, full: z.boolean() }),
+  run({ world }, { on, full }) {
+    for (const peer of on) world.device(peer).disk.isFull = full;
+  },
+});
+
+export const snapshot = defineStep({
+  about: "Copies a peer's data folder.",
+  fields: (names) => z.strictObject({ on: names.peer, as: names.fresh("snapshot") }),
+  run: ({ world, ledger }, { on, as }) =>
+    void ledger.snapshots.set(as, { device: on, folder: world.device(on).snapshot() }),
+});
+
+export const restore = defineStep({
+  about: "Puts a copy of a peer's data folder back. The peer restarts.",
+  fields: (names) => z.strictObject({ on: names.peer, from: names.known("snapshot") }),
+  run({ world, ledger }, { on, from }) {
+    const copy = ledger.snapshots.get(from);
+    if (copy?.device !== on) throw new Unmet(`${from} is a copy of the folder of ${copy?.device}, not of ${on}`);
+    world.device(on).restore(copy.folder);
+  },
+});
+
+export const skew = defineStep({
+  about: "Moves peers' wall clocks, forward or back, from where they are.",
+  fields: (names) => z.strictObject({ on: names.peers, by: signedDuration }),
+  run({ world }, { on, by }) {
+    for (const peer of on) world.device(peer).clock.skewMs += by;
+  },
+});
+
+export const wait = defineStep({
+  about: "Runs the world for a while.",
+  fields: () => durationUpTo(SCENARIO_WAIT_MAX_MS),
+  run: ({ world }, durationMs) => world.run(durationMs),
+});
+
+export const jump = defineStep({
+  about: "Moves all clocks at once, as if every device had slept.",
+  fields: () => duration,
+  run: ({ world }, durationMs) => world.jump(durationMs),
+});
+
+export const settle = defineStep({
+  about: "Runs until nobody has written anything for a minute, then checks the invariants.",
+  fields: noFields,
+  run: (stage) => stage.settle(),
+});
