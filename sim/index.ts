@@ -12,7 +12,8 @@ export { formatScenario, loadScenario, parseScenario, type ScenarioFile } from "
 export { type Scenario, scenarioJsonSchema } from "./scenario/schema.ts";
 export { describeFailure, type Failure, Simulation, SimulationError, type SimulationOptions } from "./simulation.ts";
 export type { Step } from "./steps/table.ts";
-export { Crash, type CrashPlan, type Device } from "./world/device.ts";
+export { Crash, type CrashPlan } from "./world/crash.ts";
+export type { Device } from "./world/device.ts";
 export type { Frame } from "./world/events.ts";
 export type { LinkSettings, Tap } from "./world/lan.ts";
 export { Timeout, World, type WorldOptions } from "./world.ts";

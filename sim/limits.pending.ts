@@ -30,7 +30,7 @@ export const SIM_QUEUE_BYTES_MAX = 8 * MIB;
 /** How often an `until` step looks. Finer than a person would notice, and far cheaper than after every task. */
 export const SIM_POLL_MS = 20;
 
-/** A scenario file. The largest that `explore` writes is a hundredth of this. */
+/** A scenario file. Holds the most steps allowed, at a hundred bytes each. */
 export const SCENARIO_BYTES_MAX = MIB;
 
 /** Peers in one scenario. Each has a database in memory, and discovery costs the square of their number. */

@@ -1,7 +1,7 @@
 /** Scenarios as YAML files. */
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, stringify, visit } from "yaml";
+import { Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from "yaml";
 import { readTextFile } from "../../src/cli/text-file.ts";
 import { SealsyncError } from "../../src/errors.ts";
 import { SCENARIO_ALIASES_MAX, SCENARIO_BYTES_MAX } from "../limits.pending.ts";
@@ -90,18 +90,23 @@ function offsetOf(document: Document, path: Path): number {
   return offset;
 }
 
-/** A step as it would be written on one line of a file. */
-export function formatStep(step: Step): string {
-  const document = new Document(step, { aliasDuplicateObjects: false });
-  for (const { value } of isMap(document.contents) ? document.contents.items : []) {
-    if (isMap(value) || isSeq(value)) value.flow = true;
-  }
+/** A word, or a word and its value, as it would be written on one line of a file. */
+function oneLine(entry: unknown): string {
+  const document = new Document(entry, { aliasDuplicateObjects: false });
+  visit(document, {
+    Collection(_, collection) {
+      collection.flow = collection !== document.contents;
+    },
+    Scalar(_, scalar) {
+      if (String(scalar.value).includes("\n")) scalar.type = "QUOTE_DOUBLE";
+    },
+  });
   return document.toString({ lineWidth: 0, doubleQuotedAsJSON: true }).trim();
 }
 
+export const formatStep = (step: Step): string => oneLine(step);
+
 export function formatScenario({ steps, ...head }: Scenario): string {
-  const lines = Object.entries(head).map(([key, value]) => {
-    return `${key}: ${stringify(value, { collectionStyle: "flow", lineWidth: 0, blockQuote: false })}`;
-  });
-  return `${lines.join("")}steps:\n${steps.map((step) => `  - ${formatStep(step).replaceAll("\n", "\n    ")}\n`).join("")}`;
+  const fields = Object.entries(head).flatMap(([key, value]) => (value === undefined ? [] : oneLine({ [key]: value })));
+  return [...fields, "steps:", ...steps.map((step) => `  - ${oneLine(step)}`), ""].join("\n");
 }

@@ -61,6 +61,7 @@ const fieldsOf = (schema: unknown): string[] => (schema instanceof z.ZodObject ?
 function mostTelling(issues: z.core.$ZodIssue[]): z.core.$ZodIssue {
   const issue = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
   if (issue === undefined) throw new Error("A schema refused a value without saying why");
+  if (issue.code === "invalid_key") return { ...mostTelling(issue.issues), path: issue.path };
   if (issue.code !== "invalid_union") return issue;
   const branches = issue.errors.map(mostTelling);
   const meant = branches.find(isOfRightType) ?? (issue.message === "Invalid input" ? branches[0] : undefined);

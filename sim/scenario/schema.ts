@@ -93,5 +93,5 @@ export function scenarioJsonSchema(): object {
     return (isBare ? z.literal(name) : z.strictObject({ [name]: value })).describe(about);
   });
   const file = outline.extend({ steps: z.array(z.union(step)).min(1).max(SCENARIO_STEPS_MAX) });
-  return z.toJSONSchema(file.meta({ title: "Sealsync scenario" }), { io: "input", target: "draft-7", reused: "ref" });
+  return z.toJSONSchema(file.meta({ title: "Sealsync scenario" }), { io: "input", target: "draft-7" });
 }

@@ -5,10 +5,10 @@ import { EVENTS_PER_CALL_MAX } from "../../src/limits.ts";
 import { MARKER_TAG, type Write } from "../ledger.ts";
 import { SCENARIO_SEND_COUNT_MAX } from "../limits.pending.ts";
 import { text, word } from "../scenario/fields.ts";
-import { Crash } from "../world/device.ts";
+import { Crash } from "../world/crash.ts";
 import { type Actor, defineAction } from "./define.ts";
 
-export const send = defineAction({
+const send = defineAction({
   about: "Writes a message.",
   fields: (names) => ({
     text,
@@ -67,3 +67,5 @@ function describeWrite({ ledger, holding }: Actor, group: string): Write {
     shutOut: new Set([...removedUsers, ...removedDevices.map(({ id }) => id)]),
   };
 }
+
+export const contentSteps = { send };

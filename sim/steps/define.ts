@@ -1,11 +1,13 @@
 /** What every step is made of. */
 import { z } from "zod";
-import { ERROR_STATUS, type ErrorCode, SealsyncError } from "../../src/errors.ts";
+import { ERROR_STATUS, SealsyncError } from "../../src/errors.ts";
 import type { FrameMode } from "../../src/wire/frame.ts";
 import { type Holding, holdingsOf } from "../holding.ts";
 import type { Ledger } from "../ledger.ts";
 import type { Names } from "../scenario/fields.ts";
-import { Crash, type Device } from "../world/device.ts";
+import { unknownWord } from "../scenario/words.ts";
+import { Crash } from "../world/crash.ts";
+import type { Device } from "../world/device.ts";
 import type { World } from "../world.ts";
 
 /** What a step may act on. */
@@ -34,14 +36,20 @@ export class Unmet extends Error {
   override readonly name = "Unmet";
 }
 
+const OUTCOMES = ["maybe", ...Object.keys(ERROR_STATUS)];
+
+/** Not an enum, which would repeat every error code for every step in the JSON Schema. */
+const expectedOutcome = z.string().superRefine((code, context) => {
+  if (!OUTCOMES.includes(code)) context.addIssue(unknownWord("error code", code, OUTCOMES));
+});
+
 /** The fields of every step that one peer carries out. */
 function actorFields(names: Names) {
-  const outcomes = ["maybe", ...(Object.keys(ERROR_STATUS) as ErrorCode[])] as const;
   return {
     on: names.peer.describe("The peer that acts."),
     network: names.known("network").optional().describe("Needed only when that peer has several."),
     fails: z
-      .union([z.boolean(), z.enum(outcomes)], "must be true, false, maybe or an error code")
+      .union([z.boolean(), expectedOutcome], "must be true, false, maybe or an error code")
       .optional()
       .describe("true or an error code expects a refusal. maybe allows one."),
   };

@@ -41,7 +41,7 @@ function problemsOf(stage: Stage, subject: Subject, peer: string): string[] {
 
 const allProblems = (stage: Stage, subject: Subject) => subject.on.flatMap((peer) => problemsOf(stage, subject, peer));
 
-export const expect = defineStep({
+const expect = defineStep({
   about: "Checks what peers hold now.",
   fields: (names) => z.strictObject(subjectFields(names)).refine(expectsSomething, NOTHING_EXPECTED),
   run(stage, subject) {
@@ -50,7 +50,7 @@ export const expect = defineStep({
   },
 });
 
-export const until = defineStep({
+const until = defineStep({
   about: "Runs the world until the expectations hold.",
   fields: (names) =>
     z
@@ -71,3 +71,5 @@ export const until = defineStep({
     }
   },
 });
+
+export const expectingSteps = { expect, until };

@@ -16,21 +16,21 @@ const toEach = (about: string, act: (device: Device) => void) =>
     },
   });
 
-export const links = defineStep({
+const links = defineStep({
   about: "Changes the links. What it does not name stays as it is.",
   fields: () => linkFields,
   run: ({ world }, settings) => void Object.assign(world.links, settings),
 });
 
-export const partition = defineStep({
+const partition = defineStep({
   about: "Peers reach each other only if a list holds both. Lists may overlap. Replaces the partition before it.",
   fields: (names) => z.array(z.array(names.peer)),
   run: ({ world }, sides) => world.partition(...sides),
 });
 
-export const heal = defineStep({ about: "Ends the partition.", fields: noFields, run: ({ world }) => world.heal() });
+const heal = defineStep({ about: "Ends the partition.", fields: noFields, run: ({ world }) => world.heal() });
 
-export const disconnect = defineStep({
+const disconnect = defineStep({
   about: "Breaks these peers' connections, losing the frames under way. They may dial again.",
   fields: (names) => names.peers,
   run({ world }, peers) {
@@ -38,20 +38,20 @@ export const disconnect = defineStep({
   },
 });
 
-export const stop = toEach("Stops peers in good order.", (device) => device.stop());
+const stop = toEach("Stops peers in good order.", (device) => device.stop());
 
-export const start = toEach("Starts or wakes peers, and calls off any crash planned for them.", (device) => {
+const start = toEach("Starts or wakes peers, and calls off any crash planned for them.", (device) => {
   device.spare();
   device.start();
 });
 
-export const sleep = toEach("Suspends peers: their timers stand still and their connections break.", (device) =>
+const sleep = toEach("Suspends peers: their timers stand still and their connections break.", (device) =>
   device.sleep(),
 );
 
-export const wake = toEach("Wakes peers that sleep.", (device) => device.wake());
+const wake = toEach("Wakes peers that sleep.", (device) => device.wake());
 
-export const crash = defineStep({
+const crash = defineStep({
   about: "Kills peers: at once, or right after a number of further transactions.",
   fields: (names) =>
     z.union([
@@ -73,7 +73,7 @@ export const crash = defineStep({
   },
 });
 
-export const disk = defineStep({
+const disk = defineStep({
   about: "Fills peers' disks, so that every write fails, or frees them.",
   fields: (names) => z.strictObject({ on: names.peers, full: z.boolean() }),
   run({ world }, { on, full }) {
@@ -81,14 +81,14 @@ export const disk = defineStep({
   },
 });
 
-export const snapshot = defineStep({
+const snapshot = defineStep({
   about: "Copies a peer's data folder.",
   fields: (names) => z.strictObject({ on: names.peer, as: names.fresh("snapshot") }),
   run: ({ world, ledger }, { on, as }) =>
     void ledger.snapshots.set(as, { device: on, folder: world.device(on).snapshot() }),
 });
 
-export const restore = defineStep({
+const restore = defineStep({
   about: "Puts a copy of a peer's data folder back. The peer restarts.",
   fields: (names) => z.strictObject({ on: names.peer, from: names.known("snapshot") }),
   run({ world, ledger }, { on, from }) {
@@ -98,7 +98,7 @@ export const restore = defineStep({
   },
 });
 
-export const skew = defineStep({
+const skew = defineStep({
   about: "Moves peers' wall clocks, forward or back, from where they are.",
   fields: (names) => z.strictObject({ on: names.peers, by: signedDuration }),
   run({ world }, { on, by }) {
@@ -106,20 +106,39 @@ export const skew = defineStep({
   },
 });
 
-export const wait = defineStep({
+const wait = defineStep({
   about: "Runs the world for a while.",
   fields: () => durationUpTo(SCENARIO_WAIT_MAX_MS),
   run: ({ world }, durationMs) => world.run(durationMs),
 });
 
-export const jump = defineStep({
+const jump = defineStep({
   about: "Moves all clocks at once, as if every device had slept.",
   fields: () => duration,
   run: ({ world }, durationMs) => world.jump(durationMs),
 });
 
-export const settle = defineStep({
+const settle = defineStep({
   about: "Runs until nobody has written anything for a minute, then checks the invariants.",
   fields: noFields,
   run: (stage) => stage.settle(),
 });
+
+export const faultSteps = {
+  links,
+  partition,
+  heal,
+  disconnect,
+  stop,
+  start,
+  sleep,
+  wake,
+  crash,
+  disk,
+  snapshot,
+  restore,
+  skew,
+  wait,
+  jump,
+  settle,
+};

@@ -35,7 +35,7 @@ function linkNamed({ ledger }: Actor, name: string): IssuedLink {
   return link;
 }
 
-export const create = defineAction({
+const create = defineAction({
   about: "Founds a network.",
   fields: (names) => ({ network: names.fresh("network"), policy, recovery: recovery(names) }),
   run(actor, fields) {
@@ -51,7 +51,7 @@ export const create = defineAction({
   },
 });
 
-export const invite = defineAction({
+const invite = defineAction({
   about: "Makes a link, for a new user or for another device of this one.",
   fields: (names) => ({
     as: names.fresh("link").describe("The name by which later steps refer to the link."),
@@ -75,7 +75,7 @@ export const invite = defineAction({
   },
 });
 
-export const revoke = defineAction({
+const revoke = defineAction({
   about: "Revokes a link.",
   fields: (names) => ({ link: names.known("link") }),
   run(actor, fields) {
@@ -85,7 +85,7 @@ export const revoke = defineAction({
   },
 });
 
-export const join = defineAction({
+const join = defineAction({
   about: "Starts joining by a link or a recovery code, and does not wait.",
   fields: (names) => ({ link: names.known("link"), recovery: recovery(names) }),
   run(actor, fields) {
@@ -108,3 +108,5 @@ export const join = defineAction({
     keepRecoveryCode(actor, fields.recovery, joined.recovery_code, link.network, user);
   },
 });
+
+export const joiningSteps = { create, invite, revoke, join };

@@ -33,21 +33,21 @@ function found(actor: Actor, peers: string[], create: (users: string[]) => { id:
   for (const name of names) actor.ledger.admit(name, id);
 }
 
-export const add = defineAction({
+const add = defineAction({
   about: "Adds a user to a group.",
   fields: userInGroup,
   run: (actor, { user, group }) => letIn(actor, user, group, { do: "add", user: actor.userOf(user).reference }),
 });
 
-export const approve = { ...add, about: "Lets in a user who is pending." };
+const approve = { ...add, about: "Lets in a user who is pending." };
 
-export const remove = defineAction({
+const remove = defineAction({
   about: "Removes a user from the network, or from one group.",
   fields: userInGroup,
   run: (actor, { user, group }) => change(actor, group, { do: "remove", user: actor.userOf(user).reference }),
 });
 
-export const move = defineAction({
+const move = defineAction({
   about: "Moves a user to another state of the policy, such as BLOCKED.",
   fields: (names) => ({ ...userInGroup(names), to: word }),
   run: (actor, { user, group, to }) =>
@@ -74,7 +74,7 @@ const anyRole = defineAction({
   },
 });
 
-export const role = defineStep({
+const role = defineStep({
   ...anyRole,
   fields: (names) =>
     anyRole.fields(names).refine((fields) => TRAIT_VERBS.filter((verb) => fields[verb] !== undefined).length === 1, {
@@ -82,7 +82,7 @@ export const role = defineStep({
     }),
 });
 
-export const group = defineAction({
+const group = defineAction({
   about: "Founds a private group of this peer's user and others.",
   fields: (names) => ({
     name: names.fresh("group"),
@@ -96,13 +96,13 @@ export const group = defineAction({
   },
 });
 
-export const direct = defineAction({
+const direct = defineAction({
   about: "Opens the group of just two users. Each of them calls it `@` and the other's name.",
   fields: (names) => ({ user: names.peer }),
   run: (actor, { user }) => found(actor, [user], () => actor.holding.peer.groups.direct(actor.userOf(user).reference)),
 });
 
-export const leave = defineAction({
+const leave = defineAction({
   about: "Leaves a group, or leaves the network and erases it from this device.",
   fields: inGroup,
   run(actor, { group = "main" }) {
@@ -115,7 +115,7 @@ export const leave = defineAction({
   },
 });
 
-export const unlink = defineAction({
+const unlink = defineAction({
   about: "Removes one device of a user.",
   fields: (names) => ({ device: names.peer }),
   run(actor, { device }) {
@@ -127,13 +127,13 @@ export const unlink = defineAction({
   },
 });
 
-export const rotate = defineAction({
+const rotate = defineAction({
   about: "Replaces a group's keys.",
   fields: inGroup,
   run: (actor, { group }) => actor.holding.peer.groups.rotate(actor.group(group)),
 });
 
-export const gate = defineAction({
+const gate = defineAction({
   about: "Opens or closes a gate of the policy.",
   fields: (names) => ({ ...inGroup(names), name: word, open: z.boolean() }),
   run: (actor, { group, name, open }) => change(actor, group, { do: "gate", gate: name, open }),
@@ -142,6 +142,23 @@ export const gate = defineAction({
 const lifecycle = (verb: "pause" | "resume" | "terminate", about: string) =>
   defineAction({ about, fields: inGroup, run: (actor, { group }) => change(actor, group, { do: verb }) });
 
-export const pause = lifecycle("pause", "Stops all writing in a group.");
-export const resume = lifecycle("resume", "Ends a pause.");
-export const terminate = lifecycle("terminate", "Stops all writing in a group for good.");
+const pause = lifecycle("pause", "Stops all writing in a group.");
+const resume = lifecycle("resume", "Ends a pause.");
+const terminate = lifecycle("terminate", "Stops all writing in a group for good.");
+
+export const membershipSteps = {
+  add,
+  approve,
+  remove,
+  move,
+  role,
+  group,
+  direct,
+  leave,
+  unlink,
+  rotate,
+  gate,
+  pause,
+  resume,
+  terminate,
+};

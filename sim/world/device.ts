@@ -3,26 +3,13 @@ import type { Core } from "../../src/peer/api.ts";
 import { createCore } from "../../src/peer/core.ts";
 import type { Cancel, Clock, Database, HostId } from "../../src/ports.ts";
 import { DeviceClock } from "./clock.ts";
+import { Crash, type CrashPlan } from "./crash.ts";
 import { seededRandom } from "./dice.ts";
 import { Disk } from "./disk.ts";
 import type { DeviceState, WorldEvents } from "./events.ts";
 import { addressOf, type Host, hostIdOf } from "./host.ts";
 import type { Lan } from "./lan.ts";
 import type { Scheduler } from "./scheduler.ts";
-
-/** Unwinds the core's stack when its process dies. A call made on `device.core` throws it to the caller. */
-export class Crash extends Error {
-  override readonly name = "Crash";
-}
-
-export interface CrashPlan {
-  /** The process dies right after this many more transactions have written something. */
-  afterTransactions: number;
-  /** If given, it starts again this much later. */
-  restartMs?: number | undefined;
-  /** How often it all happens. Once by default. */
-  times?: number | undefined;
-}
 
 export interface Surroundings {
   seed: number;

@@ -36,6 +36,7 @@ export class End {
   /** Frames on their way here by time of arrival, so that those of one instant come as one batch. */
   readonly arriving = new Map<number, Uint8Array[]>();
   isOpen = true;
+  isCut = false;
 
   constructor(host: Host, far: Host | End) {
     this.host = host;

@@ -76,14 +76,18 @@ export class Lan {
     return this.#sides?.some((side) => side.has(a) && side.has(b)) ?? true;
   }
 
-  /** A cut is silent, as a pulled cable is: frames vanish at once, and connections end only if it lasts. */
+  /**
+   * A cut is silent, as a pulled cable is. A connection across it carries nothing more, and its ends find that out when
+   * they time out, or when the cut heals.
+   */
   partition(sides: string[][] | undefined): void {
     this.#sides = sides?.map((side) => new Set(side));
     this.#events.emit("partition", sides);
-    for (const host of this.#hosts.values()) {
-      for (const end of host.connections.values()) {
-        if (this.#isCut(end)) this.#scheduler.after(SIM_SILENCE_TIMEOUT_MS, () => this.#isCut(end) && this.#break(end));
-      }
+    for (const end of [...this.#hosts.values()].flatMap(({ connections }) => [...connections.values()])) {
+      if (!this.reaches(end.host.name, end.far.host.name)) {
+        end.isCut = true;
+        this.#scheduler.after(SIM_SILENCE_TIMEOUT_MS, () => this.#break(end));
+      } else if (end.isCut) this.#break(end);
     }
   }
 
@@ -100,10 +104,6 @@ export class Lan {
 
   #isAttached(host: Host): boolean {
     return this.#hosts.get(addressOf(host.name)) === host;
-  }
-
-  #isCut(end: End): boolean {
-    return !this.reaches(end.host.name, end.far.host.name);
   }
 
   #canTalk(a: Host, b: Host): boolean {
@@ -153,7 +153,7 @@ export class Lan {
     if (end === undefined) return;
     const frame: Frame = { from: end.host.name, to: end.far.host.name, bytes, sentAt: this.#scheduler.now };
     const tapped = this.#throughTaps(frame);
-    const isCarried = tapped !== undefined && end.isOpen && !this.#isCut(end);
+    const isCarried = tapped !== undefined && end.isOpen && !end.isCut;
     const arrivals = isCarried ? end.outgoing.carry(tapped.length, frame.sentAt, this.settings, this.#dice) : [];
     this.#events.emit("frame", frame, arrivals[0]);
     for (const time of arrivals) this.#arrive(end.far, tapped ?? bytes, time);
@@ -178,7 +178,7 @@ export class Lan {
     end.arriving.set(time, batch);
     this.#scheduler.after(time - this.#scheduler.now, () => {
       end.arriving.delete(time);
-      if (!this.#isCut(end)) end.deliver(batch);
+      if (!end.isCut) end.deliver(batch);
     });
   }
 

@@ -1,0 +1,64 @@
+/**
+ * The simulator's own speed: `npm run build && node bench/sim.mjs [small] [large]`. Exits with 1 if a run fails or a
+ * target is missed.
+ */
+import { cpus } from "node:os";
+import { fileURLToPath } from "node:url";
+import { describeFailure, loadCrypto, loadScenario, runScenario } from "sealsync/sim";
+
+const SEEDS = 20;
+const PEERS = 100;
+const EVENTS = 1000;
+
+function run(scenario, seed) {
+  const result = runScenario(scenario, { seed });
+  if (result.failure) throw new Error(describeFailure(result.failure).join("\n"));
+  return result;
+}
+
+function report(what, figure, target, unit) {
+  console.log(`${what}: ${figure.toFixed(2)} ${unit} (target: under ${target} ${unit})`);
+  if (figure >= target) process.exitCode = 1;
+}
+
+/** Three peers join, found a group, restart and settle five times. The slowest seed is the first, which compiles. */
+function small() {
+  const { scenario } = loadScenario(fileURLToPath(new URL("../scenarios/kem-dem-roundtrip.yaml", import.meta.url)));
+  const seconds = Array.from({ length: SEEDS }, (_, index) => run(scenario, index + 1).wallMs / 1000);
+  seconds.sort((a, b) => a - b);
+  report(`3 peers, median of ${SEEDS} seeds`, seconds[SEEDS / 2], 1, "s");
+  console.log(`3 peers, slowest seed: ${seconds.at(-1).toFixed(2)} s`);
+}
+
+/** All join by one link at once. Then each writes its share, one event a call, and all must see them all. */
+function large() {
+  const peers = Array.from({ length: PEERS }, (_, index) => `p${index + 1}`);
+  const [founder, ...joiners] = peers;
+  const steps = [
+    { create: { on: founder, network: "crowd" } },
+    { invite: { on: founder, as: "link", uses: joiners.length } },
+    ...joiners.map((on) => ({ join: { on, link: "link" } })),
+    { until: { on: peers, state: "ready" } },
+    ...Array.from({ length: EVENTS }, (_, index) => [
+      { send: { on: peers[index % PEERS], text: `event ${index + 1}` } },
+      { wait: "10ms" },
+    ]).flat(),
+    "settle",
+    { expect: { on: peers, count: EVENTS, members: peers } },
+  ];
+  const { wallMs, frames, virtualMs } = run({ name: "a crowd", peers, steps }, 1);
+  const what = `${PEERS} peers, ${EVENTS} events`;
+  console.log(`${what}: ${frames} frames in ${Math.round(virtualMs / 1000)} s of virtual time`);
+  report(`${what}, wall time`, wallMs / 1000, 120, "s");
+  report(`${what}, peak memory`, process.resourceUsage().maxRSS / 2 ** 20, 2, "GiB");
+}
+
+const benchmarks = new Map(Object.entries({ small, large }));
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : [...benchmarks.keys()];
+if (chosen.every((name) => benchmarks.has(name))) {
+  console.log(`Node ${process.version}, ${loadCrypto().name}, ${cpus()[0]?.model}`);
+  for (const name of chosen) benchmarks.get(name)();
+} else {
+  console.error("Usage: node bench/sim.mjs [small] [large]");
+  process.exitCode = 2;
+}
