@@ -1,11 +1,12 @@
 /** The control events that a device owes a group. Each duty ends once it, or a senior's, has been done. */
 import { required } from "../errors.ts";
-import type { EventId, PeerId, UserId } from "../wire/ids.ts";
+import type { PeerId } from "../wire/ids.ts";
 import { mayRemoveOthers } from "./changes.ts";
-import { knewOf, spares, stands } from "./evictions.ts";
+import { type Eviction, evictionOf, spares, stands } from "./evictions.ts";
 import type { Node } from "./graph.ts";
 import type { Group } from "./group.ts";
 import type { View } from "./network.ts";
+import { evictedDevice } from "./rules.ts";
 import { compareStanding, standingOf } from "./standing.ts";
 import { activeDevice, devicesOf, isLapsed, type Member, NO_RANK, userReads } from "./state.ts";
 import type { ActionOf } from "./types.ts";
@@ -32,45 +33,36 @@ export function owesAck({ group, own, main }: View, peer: PeerId): boolean {
 }
 
 /**
- * Whether the evictions so far void something that we held before we heard of the removal. Ours will spare it.
- * Otherwise an ex-member could undo its own removal from the child, by evicting the remover at old heads.
+ * Whether an eviction of ours would spare an event that others void, and that we held before we heard of the removal.
+ * Without this an ex-member could undo its own removal from the child, by evicting the remover at old heads.
  */
-function wouldSpare(view: View, mainGroup: Group, target: UserId | PeerId, peers: PeerId[], cites: EventId): boolean {
-  const { group, main } = view;
-  const evictions = group.evictions.filter((eviction) => eviction.target === target && stands(eviction, main));
-  const heardAt = required(mainGroup.nodes.get(cites), "a removal in main").index;
-  const written = peers.flatMap((peer) => group.byAuthor.get(peer) ?? []);
-  const held = written.filter((node) => node !== group.founding && node.index < heardAt && !knewOf(node, cites));
-  // An eviction of our own spares an event only if it ends the same term as the one that voids it.
-  const isSameTerm = (node: Node) => evictions.every((each) => knewOf(node, each.cites) || !isEarlier(each.cites));
-  const isEarlier = (id: EventId) =>
-    main.state.members
-      .get(target as UserId)
-      ?.removals.slice(0, -1)
-      .includes(id);
-  return held.some((node) => !spares(evictions, node) && isSameTerm(node));
+function wouldSpare({ group }: View, ours: Eviction, others: Eviction[], peers: PeerId[], heardAt: number): boolean {
+  if (others.length === 0) return false;
+  const held = peers.flatMap((peer) => group.byAuthor.get(peer) ?? []).filter(({ index }) => index < heardAt);
+  return held.some((node) => node !== group.founding && !spares(others, node) && spares([...others, ours], node));
 }
 
-function* evictionsOf(view: View, mainGroup: Group, member: Member): Generator<EventId> {
+function isDue(view: View, mainGroup: Group, member: Member, action: ActionOf<"evict">): boolean {
   const { group, main } = view;
-  const devices = devicesOf(main.state, member.id);
-  const removal = main.state.members.get(member.id)?.removals.at(-1);
-  const peers = devices.map(({ id }) => id);
-  if (removal && (isLapsed(member, main.state) || wouldSpare(view, mainGroup, member.id, peers, removal)))
-    yield removal;
-
-  for (const { id, removal } of devices) {
-    if (!removal) continue;
-    const isEvicted = group.evictions.some((eviction) => eviction.target === id && stands(eviction, main));
-    const couldWrite = member.reads && !member.knownAtEntry?.has(removal);
-    if (isEvicted ? wouldSpare(view, mainGroup, id, [id], removal) : couldWrite) yield removal;
-  }
+  const ours = evictionOf(undefined, action, main.state, group.nodes);
+  const others = group.evictions.filter((eviction) => eviction.target === ours.target && stands(eviction, main));
+  const heardAt = required(mainGroup.nodes.get(action.cites), "a removal in main").index;
+  const device = evictedDevice(main.state, action);
+  const peers = device ? [device.id] : devicesOf(main.state, member.id).map(({ id }) => id);
+  const isNews = device
+    ? others.length === 0 && member.reads && !member.knownAtEntry?.has(action.cites)
+    : isLapsed(member, main.state) && action.cites === main.state.members.get(member.id)?.removals.at(-1);
+  return isNews || wouldSpare(view, ours, others, peers, heardAt);
 }
 
 /** The removals from `main` that a child has yet to hear of. */
 export function evictionsDue(view: View, mainGroup: Group): ActionOf<"evict">[] {
+  const main = view.main.state;
   const members = [...view.own.state.members.values()].sort((a, b) => a.order - b.order);
-  return members.flatMap((member) =>
-    [...evictionsOf(view, mainGroup, member)].map((cites) => ({ kind: "evict" as const, user: member.id, cites })),
-  );
+  return members.flatMap((member) => {
+    const ofDevices = devicesOf(main, member.id).flatMap(({ removal }) => removal ?? []);
+    return [...(main.members.get(member.id)?.removals ?? []), ...ofDevices]
+      .map((cites) => ({ kind: "evict" as const, user: member.id, cites }))
+      .filter((action) => isDue(view, mainGroup, member, action));
+  });
 }

@@ -38,7 +38,7 @@ export function stands({ cites }: Eviction, main: Snapshot): boolean {
   return outcome === null || outcome?.code === "already_done";
 }
 
-export const knewOf = (node: Node, removal: EventId): boolean =>
+const knewOf = (node: Node, removal: EventId): boolean =>
   required(node.main, "the parent of a child").outcomes.has(removal);
 
 /** Whether the evictions of one target, of which there may be none, leave it this event. */

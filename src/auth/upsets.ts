@@ -1,21 +1,28 @@
 /** Whether new control events may have changed a verdict on content that was given before them. */
+import { required } from "../errors.ts";
 import type { Node } from "./graph.ts";
 import type { View } from "./network.ts";
 import { statusIn } from "./proofs.ts";
 import type { Replay, Trail } from "./replay.ts";
 
+interface Walk {
+  trail: Trail | undefined;
+  length: number;
+}
+
 /** The events of both replays that come after the start that they share. */
 function* unshared(a: Replay, b: Replay): Generator<Node> {
-  const walks = [a, b].map(({ trail, outcomes }) => ({ trail: trail as Trail | undefined, length: outcomes.size }));
-  const [first, second] = walks;
-  while (first && second && first.trail !== second.trail) {
-    const longer = first.length >= second.length ? first : second;
-    if (longer.trail) yield longer.trail.node;
-    longer.trail = longer.trail?.earlier;
-    longer.length -= 1;
+  let longer: Walk = { trail: a.trail, length: a.outcomes.size };
+  let shorter: Walk = { trail: b.trail, length: b.outcomes.size };
+  while (longer.trail !== shorter.trail) {
+    if (longer.length < shorter.length) [longer, shorter] = [shorter, longer];
+    const { node, earlier } = required(longer.trail, "the longer of two different trails");
+    yield node;
+    longer = { trail: earlier, length: longer.length - 1 };
   }
 }
 
+/** Only a change of role, a removal, or an admission that turns out differently can change a verdict. */
 export function isUpset(before: View, after: View): boolean {
   const [was, is] = [before.own.state, after.own.state];
   for (const { event } of unshared(before.own, after.own)) {
