@@ -1,0 +1,63 @@
+/** What a route is: a method, a path, the schemas of its input, and a call into the core. */
+import type { FastifyReply, FastifyRequest } from "fastify";
+import { z } from "zod";
+import { required } from "../../errors.ts";
+import type { Core, Peer } from "../../peer/api.ts";
+import { checked } from "../../peer/inputs.ts";
+import type { Log } from "../../ports.ts";
+import { REQUEST_BYTES_MAX } from "../limits.pending.ts";
+import type { StatusView } from "../status.ts";
+import { queryReader } from "./query.ts";
+
+export interface Services {
+  core: Core;
+  status(): StatusView;
+  requestStop(): void;
+  log: Log;
+}
+
+interface Call<Query, Body> extends Services {
+  query: Query;
+  body: Body;
+  /** The value of a `:name` in the path. */
+  part(name: string): string;
+  /** This device in the path's `:network`. */
+  peer(): Peer;
+  request: FastifyRequest;
+  reply: FastifyReply;
+}
+
+type Method = "GET" | "POST" | "PUT" | "DELETE";
+
+export interface Route {
+  method: Method;
+  path: string;
+  bodyBytesMax: number;
+  run(services: Services, request: FastifyRequest, reply: FastifyReply): object;
+}
+
+export const NETWORK = "/v1/networks/:network";
+
+const nothing = z.strictObject({});
+
+/** Input that has no schema must be empty, so a misspelt field or parameter is never ignored. No result replies `{}`. */
+export function route<Query extends z.ZodType = typeof nothing, Body extends z.ZodType = typeof nothing>(
+  method: Method,
+  path: string,
+  input: { query?: Query; body?: Body; bodyBytesMax?: number },
+  handle: (call: Call<z.output<Query>, z.output<Body>>) => unknown,
+): Route {
+  const readQuery = queryReader(input.query ?? nothing);
+  return {
+    method,
+    path,
+    bodyBytesMax: input.bodyBytesMax ?? REQUEST_BYTES_MAX,
+    run(services, request, reply) {
+      const query = readQuery(request.url) as z.output<Query>;
+      const body = checked(input.body ?? nothing, request.body ?? {}) as z.output<Body>;
+      const part = (name: string) => required((request.params as Record<string, string>)[name], `path part ${name}`);
+      const peer = () => services.core.network(part("network"));
+      return handle({ ...services, query, body, part, peer, request, reply }) ?? {};
+    },
+  };
+}

@@ -1,0 +1,21 @@
+/** Writing and reading content. */
+import { feedInput, filterInput, pageInput, writeInput } from "../../../peer/inputs.ts";
+import { WRITE_REQUEST_BYTES_MAX } from "../../limits.pending.ts";
+import { streamEvents } from "../event-stream.ts";
+import { NETWORK, route } from "../route.ts";
+
+const EVENTS = `${NETWORK}/events`;
+
+export const eventRoutes = [
+  route("POST", EVENTS, { body: writeInput, bodyBytesMax: WRITE_REQUEST_BYTES_MAX }, ({ peer, body }) =>
+    peer().events.write(body),
+  ),
+  route("GET", EVENTS, { query: pageInput }, ({ peer, query }) => peer().events.list(query)),
+  route("GET", `${EVENTS}/count`, { query: filterInput }, ({ peer, query }) => peer().events.count(query)),
+  route("GET", `${EVENTS}/hidden`, { query: pageInput }, ({ peer, query }) => peer().events.hidden(query)),
+  route("GET", `${NETWORK}/stream`, { query: feedInput }, ({ peer, query, request, reply, log }) => {
+    // A client that reconnects repeats its URL, so the header is the newer of the two.
+    const resume = request.headers["last-event-id"]?.toString() || query.resume;
+    streamEvents(peer().events, { ...query, resume, live: query.live && resume === undefined }, reply, log);
+  }),
+];

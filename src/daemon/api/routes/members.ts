@@ -1,0 +1,43 @@
+/** Users, their traits and their devices. The routes for one change are short forms of `changes`. */
+import { z } from "zod";
+import { SealsyncError } from "../../../errors.ts";
+import type { Peer } from "../../../peer/api.ts";
+import { changeInput, membersInput } from "../../../peer/inputs.ts";
+import type { MemberView } from "../../../peer/views.ts";
+import { NETWORK, route } from "../route.ts";
+
+const MEMBER = `${NETWORK}/members/:user`;
+const inGroup = { query: membersInput.pick({ group: true }) };
+const ofUser = { query: z.strictObject({ user: z.string().min(1).optional() }) };
+
+/** The core resolves the reference, by way of the user's devices. */
+function findMember(peer: Peer, reference: string, group?: string): MemberView {
+  const id = peer.devices.list(reference).devices[0]?.user;
+  const member = peer.members.list({ group, all: true }).members.find((candidate) => candidate.id === id);
+  if (!member) throw new SealsyncError("unknown_user", "That user has never been in this group.");
+  return member;
+}
+
+const membership = (method: "PUT" | "DELETE", change: "add" | "remove") =>
+  route(method, MEMBER, inGroup, ({ peer, part, query }) =>
+    peer().members.change({ ...query, changes: [{ do: change, user: part("user") }] }),
+  );
+
+const trait = (method: "PUT" | "DELETE", change: "grant" | "revoke") =>
+  route(method, `${MEMBER}/traits/:trait`, inGroup, ({ peer, part, query }) =>
+    peer().members.change({ ...query, changes: [{ do: change, user: part("user"), trait: part("trait") }] }),
+  );
+
+export const memberRoutes = [
+  route("GET", `${NETWORK}/members`, { query: membersInput }, ({ peer, query }) => peer().members.list(query)),
+  route("GET", MEMBER, inGroup, ({ peer, part, query }) => findMember(peer(), part("user"), query.group)),
+  membership("PUT", "add"),
+  membership("DELETE", "remove"),
+  trait("PUT", "grant"),
+  trait("DELETE", "revoke"),
+  route("POST", `${NETWORK}/changes`, { body: changeInput }, ({ peer, body }) => peer().members.change(body)),
+  route("GET", `${NETWORK}/audit`, inGroup, ({ peer, query }) => peer().members.audit(query.group)),
+
+  route("GET", `${NETWORK}/devices`, ofUser, ({ peer, query }) => peer().devices.list(query.user)),
+  route("DELETE", `${NETWORK}/devices/:device`, {}, ({ peer, part }) => peer().devices.remove(part("device"))),
+];

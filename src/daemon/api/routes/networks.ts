@@ -1,0 +1,29 @@
+/** Founding, joining and leaving networks, and the invites to them. */
+import { userInfo } from "node:os";
+import { createInput, inviteInput, joinInput } from "../../../peer/inputs.ts";
+import { NETWORK, route } from "../route.ts";
+
+/** The name of the account that runs the daemon. One in a container may have none. */
+function defaultUserName(): string {
+  try {
+    return userInfo().username;
+  } catch {
+    return "anonymous";
+  }
+}
+
+export const networkRoutes = [
+  route("GET", "/v1/networks", {}, ({ core }) => ({ networks: core.networks() })),
+  route("POST", "/v1/networks", { body: createInput.partial({ user: true }) }, ({ core, body }) =>
+    core.create({ ...body, user: body.user ?? defaultUserName() }),
+  ),
+  route("POST", "/v1/join", { body: joinInput }, ({ core, body }) =>
+    core.join({ ...body, user: body.user ?? defaultUserName() }),
+  ),
+  route("GET", NETWORK, {}, ({ peer }) => peer().status()),
+  route("DELETE", NETWORK, {}, ({ peer }) => peer().leave()),
+
+  route("GET", `${NETWORK}/invites`, {}, ({ peer }) => peer().invites.list()),
+  route("POST", `${NETWORK}/invites`, { body: inviteInput }, ({ peer, body }) => peer().invites.create(body)),
+  route("DELETE", `${NETWORK}/invites/:invite`, {}, ({ peer, part }) => peer().invites.revoke(part("invite"))),
+];

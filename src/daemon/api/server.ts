@@ -1,0 +1,93 @@
+/** The HTTP server. It logs a route's pattern and never a URL, which holds names and tags. */
+import { STATUS_CODES } from "node:http";
+import type { AddressInfo, Socket } from "node:net";
+import { type FastifyReply, fastify } from "fastify";
+import { SealsyncError } from "../../errors.ts";
+import { isLoopback } from "../../net/addresses.ts";
+import type { Log } from "../../ports.ts";
+import { DaemonError } from "../errors.ts";
+import { PATH_PART_CHARACTERS_MAX, REQUEST_TIMEOUT_MS } from "../limits.pending.ts";
+import type { Endpoint } from "../listening.ts";
+import { failureOf } from "./failure.ts";
+import { refusalOf } from "./guard.ts";
+import type { Services } from "./route.ts";
+import { daemonRoutes } from "./routes/daemon.ts";
+import { eventRoutes } from "./routes/events.ts";
+import { groupRoutes } from "./routes/groups.ts";
+import { memberRoutes } from "./routes/members.ts";
+import { networkRoutes } from "./routes/networks.ts";
+
+const ROUTES = [...daemonRoutes, ...networkRoutes, ...memberRoutes, ...groupRoutes, ...eventRoutes];
+
+export interface Api {
+  url: string;
+  close(): Promise<void>;
+}
+
+export async function serveApi(services: Services, endpoint: Endpoint, token: string): Promise<Api> {
+  const { log } = services;
+  const fail = (error: unknown, reply: FastifyReply) => {
+    const { status, body } = failureOf(error, log);
+    if (status === 401) reply.header("www-authenticate", "Bearer");
+    log("debug", "request refused", { route: reply.request.routeOptions.url, code: body.error.code });
+    reply.code(status).send(body);
+  };
+  const server = fastify({
+    exposeHeadRoutes: false,
+    forceCloseConnections: true,
+    return503OnClosing: false,
+    requestTimeout: REQUEST_TIMEOUT_MS,
+    routerOptions: { maxParamLength: PATH_PART_CHARACTERS_MAX },
+    frameworkErrors: (error, request, reply) => fail(refusalOf(request.raw, token) ?? error, reply),
+    clientErrorHandler: (error, socket) => failOnSocket(error, socket, log),
+  });
+
+  server.addHook("onRequest", (request, reply, done) => {
+    reply.headers({ "cache-control": "no-store", "x-content-type-options": "nosniff" });
+    done(refusalOf(request.raw, token));
+  });
+  // Every body is JSON, whatever its stated type: `curl -d` states another, and the token keeps forms out.
+  server.removeAllContentTypeParsers();
+  server.addContentTypeParser("*", { parseAs: "buffer" }, async (_request: unknown, body: Buffer) => parseJson(body));
+  server.setErrorHandler((error, _request, reply) => fail(error, reply));
+  server.setNotFoundHandler(() => {
+    throw new DaemonError("unknown_route", "No route has this method and path. They are listed in docs/api.md.");
+  });
+  for (const { method, path, bodyBytesMax, run } of ROUTES) {
+    server.route({
+      method,
+      url: path,
+      bodyLimit: bodyBytesMax,
+      handler: (request, reply) => run(services, request, reply),
+    });
+  }
+
+  await server.listen(endpoint);
+  const bound = server.server.address() as AddressInfo;
+  if (!isLoopback(bound.address)) log("warn", "the API is open beyond loopback, where its traffic can be read");
+  return { url: urlOf(bound), close: () => server.close() };
+}
+
+function parseJson(body: Buffer): unknown {
+  try {
+    return body.length === 0 ? undefined : JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(body));
+  } catch {
+    throw new SealsyncError("bad_input", "The body is not JSON in UTF-8.");
+  }
+}
+
+/** For what is too broken to become a request. */
+function failOnSocket(error: Error, socket: Socket, log: Log): void {
+  if (socket.writable) {
+    const { status, body } = failureOf(error, log);
+    const head = [`HTTP/1.1 ${status} ${STATUS_CODES[status]}`, "content-type: application/json", "connection: close"];
+    socket.write([...head, "", JSON.stringify(body)].join("\r\n"));
+  }
+  socket.destroy();
+}
+
+/** A server on all interfaces is reached by its own clients on loopback. */
+function urlOf({ address, family, port }: AddressInfo): string {
+  if (family === "IPv6") return `http://[${address === "::" ? "::1" : address}]:${port}`;
+  return `http://${address === "0.0.0.0" ? "127.0.0.1" : address}:${port}`;
+}

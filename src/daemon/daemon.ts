@@ -1,0 +1,100 @@
+/** Puts a daemon together: folder, core, transport and API. */
+import { randomBytes } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
+import { loadCrypto } from "../crypto/backend.ts";
+import type { Crypto } from "../crypto/crypto.ts";
+import { SealsyncError } from "../errors.ts";
+import { Libp2pTransport } from "../net/transport.ts";
+import { createCore } from "../peer/core.ts";
+import type { Database, Log } from "../ports.ts";
+import { openDatabase } from "../store/sqlite.ts";
+import { serveApi } from "./api/server.ts";
+import { removeContact, writeContact } from "./contact.ts";
+import { codeOf } from "./errors.ts";
+import { openFolder } from "./folder.ts";
+import { TRANSPORT_STOP_MS } from "./limits.pending.ts";
+import { chooseListening, type Listening } from "./listening.ts";
+import type { StatusView } from "./status.ts";
+import { systemClock, systemRandom } from "./system.ts";
+import { packageVersion } from "./version.ts";
+
+export interface DaemonOptions {
+  /** An absolute path. */
+  folder: string;
+  listen: Partial<Listening>;
+  mdns: boolean;
+  /** With no choice, the fastest back end that loads. */
+  crypto?: Crypto["name"];
+}
+
+export interface Daemon {
+  /** The API's base URL. */
+  api: string;
+  status(): StatusView;
+  stop(): Promise<void>;
+}
+
+const TOKEN_BYTES = 32;
+
+/** Resolves once `daemon.json` is written. `onStopRequest` is called when a client asks the daemon to stop. */
+export async function startDaemon(options: DaemonOptions, log: Log, onStopRequest: () => void): Promise<Daemon> {
+  const startedAt = Date.now();
+  // Undone last to first, at a stop and when a later step of the start fails.
+  const undo: (() => unknown)[] = [];
+  const stop = async () => {
+    for (let step = undo.pop(); step; step = undo.pop()) await step();
+  };
+
+  try {
+    const crypto = loadCrypto(options.crypto);
+    const { rootSecret, databasePath, release } = openFolder(options.folder);
+    undo.push(release, () => removeContact(options.folder));
+    const listening = await chooseListening(options.folder, options.listen);
+
+    const database = openOrExplain(databasePath);
+    undo.push(() => database.close());
+    const core = createCore({ clock: systemClock, random: systemRandom, crypto, database, rootSecret, log });
+
+    const transport = await Libp2pTransport.open({
+      seed: core.hostSeed,
+      listen: listening.peers,
+      mdns: options.mdns,
+      log,
+    });
+    undo.push(() => Promise.race([transport.stop(), sleep(TRANSPORT_STOP_MS, undefined, { ref: false })]));
+    undo.push(() => core.stop());
+    core.start(transport);
+
+    const version = packageVersion();
+    const status = (): StatusView => ({
+      peer_id: transport.id,
+      addresses: transport.addresses(),
+      networks: core.networks(),
+      version,
+      pid: process.pid,
+      started_at: startedAt,
+      crypto: crypto.name,
+      discovery: transport.discovery(),
+    });
+    const token = randomBytes(TOKEN_BYTES).toString("base64url");
+    const api = await serveApi({ core, status, requestStop: onStopRequest, log }, listening.api, token);
+    undo.push(api.close);
+
+    writeContact(options.folder, { pid: process.pid, api: api.url, token });
+    log("info", "started", { version, host: transport.id, crypto: crypto.name });
+    return { api: api.url, status, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+function openOrExplain(path: string): Database {
+  try {
+    return openDatabase(path);
+  } catch (error) {
+    if (!/^SQLITE_(NOTADB|CORRUPT)/.test(codeOf(error) ?? "")) throw error;
+    const message = `${path} is damaged. Put back a copy of the folder, or choose another --dir and join again.`;
+    throw new SealsyncError("database_damaged", message, { cause: error });
+  }
+}

@@ -1,0 +1,43 @@
+/** Gives this process over to a daemon: its logs, its signals and its end. */
+import { join } from "node:path";
+import { type Daemon, type DaemonOptions, startDaemon } from "./daemon.ts";
+import { createLog, type LogLevel, logFile } from "./log.ts";
+import { FILES } from "./paths.ts";
+
+export interface ProcessOptions extends DaemonOptions {
+  logLevel: LogLevel;
+  logTo: "stderr" | "file";
+}
+
+const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+/** Resolves once the daemon is ready. The process exits when it has stopped. */
+export async function runDaemon(options: ProcessOptions): Promise<Daemon> {
+  const log = createLog(
+    options.logLevel,
+    options.logTo === "file" ? logFile(join(options.folder, FILES.log)) : process.stderr,
+  );
+  const crash = (error: unknown) => {
+    log("error", "stopped by an unexpected error", { error });
+    process.exit(1);
+  };
+  // The core's state in memory is now in doubt. What it acknowledged is on disk, and the next start goes by that.
+  process.on("uncaughtException", crash);
+  // The core makes no promises, so this is a library's, about one connection or request.
+  process.on("unhandledRejection", (error) => log("error", "a promise failed unheard", { error }));
+
+  let isStopping = false;
+  const stop = () => {
+    if (isStopping) return;
+    isStopping = true;
+    const stopped = starting.then((daemon) => daemon.stop());
+    stopped.then(() => {
+      log("info", "stopped");
+      process.exit(0);
+    }, crash);
+  };
+  const starting = startDaemon(options, log, stop);
+  // Kept for a second signal too, as npm passes on the one that the terminal has sent us already.
+  for (const signal of STOP_SIGNALS) process.on(signal, stop);
+  return starting;
+}
