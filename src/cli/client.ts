@@ -1,0 +1,141 @@
+/** Calls the daemon's HTTP API. It uses `node:http`, as `fetch` alone would double the time that a command takes. */
+import { type IncomingMessage, request } from "node:http";
+import type { ErrorBody } from "../daemon/api/failure.ts";
+import { type Contact, readContact } from "../daemon/contact.ts";
+import { codeOf } from "../daemon/errors.ts";
+import { dataFolder } from "../daemon/paths.ts";
+import { CommandError, commandError, EXIT_FAILED, exitCodeOfStatus } from "./errors.ts";
+import { REPLY_TIMEOUT_MS } from "./limits.pending.ts";
+
+type Method = "GET" | "POST" | "PUT" | "DELETE";
+export type Query = Record<string, string | number | boolean | undefined>;
+
+export interface StreamEvent {
+  name: string;
+  data: unknown;
+}
+
+/** A tag for paths, which escapes what is put in. */
+export function path(literals: TemplateStringsArray, ...parts: string[]): string {
+  return String.raw(literals, ...parts.map(encodeURIComponent));
+}
+
+export class Client {
+  readonly contact: Contact;
+  readonly #folder: string;
+  readonly #base: string;
+
+  private constructor(folder: string, contact: Contact, base: string) {
+    this.#folder = folder;
+    this.contact = contact;
+    this.#base = base;
+  }
+
+  /** Throws `no_daemon` if none runs in the folder. */
+  static of(folder: string): Client {
+    const contact = readContact(folder);
+    if (!contact) throw noDaemon(folder);
+    return new Client(folder, contact, "/v1");
+  }
+
+  /** A client whose paths start at `prefix`. */
+  under(prefix: string): Client {
+    return new Client(this.#folder, this.contact, this.#base + prefix);
+  }
+
+  get<Reply>(at: string, query?: Query): Promise<Reply> {
+    return this.call("GET", at, { query });
+  }
+
+  post<Reply = object>(at: string, body?: object): Promise<Reply> {
+    return this.call("POST", at, { body });
+  }
+
+  async call<Reply = object>(method: Method, at: string, input: { query?: Query; body?: object } = {}): Promise<Reply> {
+    return (await this.#readJson(await this.#send(method, at, input))) as Reply;
+  }
+
+  /** Resolves once the daemon follows the feed for us. The events end only with `signal`, or with an error. */
+  async stream(at: string, query: Query, signal: AbortSignal): Promise<AsyncIterable<StreamEvent>> {
+    const response = await this.#send("GET", at, { query });
+    // The keep-alives would satisfy it, but a reader may stop reading for as long as it likes.
+    response.setTimeout(0);
+    signal.addEventListener("abort", () => response.destroy());
+    return this.#readEvents(response, signal);
+  }
+
+  async #send(
+    method: Method,
+    at: string,
+    { query = {}, body }: { query?: Query; body?: object },
+  ): Promise<IncomingMessage> {
+    const given = Object.entries(query).filter(([, value]) => value !== undefined);
+    const search = given.map(([name, value]) => path`${name}=${String(value)}`).join("&");
+    const options = {
+      method,
+      path: `${this.#base}${at}${search && `?${search}`}`,
+      headers: { authorization: `Bearer ${this.contact.token}`, ...(body && { "content-type": "application/json" }) },
+      timeout: REPLY_TIMEOUT_MS,
+      agent: false,
+    };
+    const response = await new Promise<IncomingMessage>((resolve, reject) => {
+      const sent = request(this.contact.api, options, resolve);
+      sent.on("timeout", () => sent.destroy());
+      sent.on("error", (error) => reject(codeOf(error) === "ECONNREFUSED" ? noDaemon(this.#folder) : daemonLost()));
+      sent.end(body && JSON.stringify(body));
+    });
+    if (response.statusCode === 200) return response;
+    throw refusal(await this.#readJson(response), exitCodeOfStatus(response.statusCode ?? 0));
+  }
+
+  async #readJson(response: IncomingMessage): Promise<unknown> {
+    try {
+      return JSON.parse(Buffer.concat(await response.toArray()).toString());
+    } catch {
+      throw daemonLost();
+    }
+  }
+
+  async *#readEvents(response: IncomingMessage, signal: AbortSignal): AsyncIterable<StreamEvent> {
+    let rest = "";
+    try {
+      for await (const chunk of response.setEncoding("utf8")) {
+        const blocks = (rest + chunk).split("\n\n");
+        rest = blocks.pop() ?? "";
+        for (const block of blocks) {
+          const lines = block.split("\n");
+          const field = (key: string) => lines.find((line) => line.startsWith(key))?.slice(key.length);
+          const name = field("event: ");
+          const data = JSON.parse(field("data: ") ?? "null");
+          if (name === "error") throw refusal(data, EXIT_FAILED);
+          if (name) yield { name, data };
+        }
+      }
+    } catch (error) {
+      if (error instanceof CommandError) throw error;
+    }
+    if (!signal.aborted) throw daemonLost();
+  }
+}
+
+function refusal(body: unknown, exitCode: number): CommandError {
+  const error = (body as Partial<ErrorBody> | null)?.error;
+  return error?.message ? new CommandError({ ...error, exitCode }) : daemonLost();
+}
+
+function noDaemon(folder: string): CommandError {
+  return commandError(
+    "no_daemon",
+    `No daemon is running in ${folder}.\nStart one: ${commandIn(folder)} start --detach`,
+  );
+}
+
+function daemonLost(): CommandError {
+  return commandError("daemon_lost", "The daemon stopped answering. See whether it runs: sealsync status");
+}
+
+/** How to call `sealsync` for this folder, in advice that can be pasted. */
+export function commandIn(folder: string): string {
+  if (folder === dataFolder()) return "sealsync";
+  return `sealsync --dir ${/^[\w./:\\-]+$/.test(folder) ? folder : `"${folder}"`}`;
+}

@@ -1,0 +1,106 @@
+/** `start` and `stop`. */
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { type Command, Option } from "commander";
+import type { Crypto } from "../../crypto/crypto.ts";
+import { readContact } from "../../daemon/contact.ts";
+import type { Endpoint } from "../../daemon/listening.ts";
+import type { LogLevel } from "../../daemon/log.ts";
+import { FILES } from "../../daemon/paths.ts";
+import type { ProcessOptions } from "../../daemon/process.ts";
+import type { Context } from "../context.ts";
+import { define } from "../define.ts";
+import type { Started } from "../detach.ts";
+import { commandError } from "../errors.ts";
+import { POLL_MS, STOP_TIMEOUT_MS } from "../limits.pending.ts";
+import { bold, dim, out } from "../terminal.ts";
+import { endpoint, repeated } from "../values.ts";
+import { daemonRows } from "./status.ts";
+
+interface StartFlags {
+  listen?: string[];
+  api?: Endpoint;
+  mdns: boolean;
+  detach?: boolean;
+  logLevel: LogLevel;
+  crypto?: Crypto["name"];
+}
+
+export function registerDaemon(program: Command, context: Context): void {
+  define(program, "start", "run the daemon", "start --detach", "start --listen /ip4/0.0.0.0/tcp/4001 --no-mdns")
+    .option("--listen <multiaddr>", "where other daemons connect; may be repeated (default: all interfaces)", repeated)
+    .option("--api <host:port>", "where the HTTP API listens (default: on loopback)", endpoint)
+    .option("--no-mdns", "neither look for daemons on the LAN nor be seen by them")
+    .option("--detach", "run in the background")
+    .addOption(
+      new Option("--log-level <level>", "how much to log").choices(["debug", "info", "warn", "error"]).default("info"),
+    )
+    .addOption(
+      new Option("--crypto <name>", "the back end, if not the fastest")
+        .choices(["noble", "sodium-native"])
+        .env("SEALSYNC_CRYPTO"),
+    )
+    .action((flags: StartFlags) => start(context, flags));
+
+  define(program, "stop", "stop the daemon", "stop").action(() => stop(context));
+}
+
+async function start(context: Context, flags: StartFlags): Promise<void> {
+  const options: ProcessOptions = {
+    folder: context.folder,
+    listen: { peers: flags.listen, api: flags.api },
+    mdns: flags.mdns,
+    crypto: flags.crypto,
+    logLevel: flags.logLevel,
+    // A service manager collects standard error. A person would only be buried by it.
+    logTo: flags.detach || process.stderr.isTTY ? "file" : "stderr",
+  };
+  const started = flags.detach ? await (await import("../detach.ts")).startDetached(options) : await startHere(options);
+  context.show(started.status, () => printWelcome(context, started, options, flags.detach === true));
+}
+
+async function startHere(options: ProcessOptions): Promise<Started> {
+  const { runDaemon } = await import("../../daemon/process.ts");
+  const daemon = await runDaemon(options);
+  return { api: daemon.api, status: daemon.status() };
+}
+
+/** Names no network, since a service manager puts this in its logs. */
+function printWelcome(context: Context, { api, status }: Started, options: ProcessOptions, isDetached: boolean): void {
+  const logRow = options.logTo === "file" ? [[dim("log"), join(options.folder, FILES.log)]] : [];
+  out.line(
+    bold(`Sealsync ${status.version} is running`),
+    isDetached ? " in the background." : ". Stop it with Ctrl-C.",
+  );
+  out.table(undefined, [...daemonRows(context.folder, api, status), ...logRow], "  ");
+
+  const sealsync = process.env.npm_lifecycle_event ? `npx ${context.sealsync}` : context.sealsync;
+  const steps =
+    status.networks.length === 0
+      ? { "create NAME": "found a network", "join LINK": "or join one" }
+      : { status: "see who is in reach", "log --follow": "read along" };
+  out.line();
+  out.line(isDetached ? "Next:" : "Next, in another terminal:");
+  out.table(
+    undefined,
+    Object.entries(steps).map(([command, purpose]) => [`${sealsync} ${command}`, dim(purpose)]),
+    "  ",
+  );
+}
+
+/** Returns once the folder is free for another start. */
+async function stop(context: Context): Promise<void> {
+  const daemon = context.daemon();
+  const reply = await daemon.post("/stop");
+  const deadline = performance.now() + STOP_TIMEOUT_MS;
+  while (readContact(context.folder)?.token === daemon.contact.token) {
+    if (performance.now() > deadline) {
+      throw commandError(
+        "daemon_lost",
+        `The daemon has not stopped. It is safe to kill process ${daemon.contact.pid}.`,
+      );
+    }
+    await sleep(POLL_MS);
+  }
+  context.show(reply, "Stopped.");
+}

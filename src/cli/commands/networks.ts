@@ -1,0 +1,41 @@
+/** `create` and `leave`. */
+import type { Command } from "commander";
+import type { NetworkView } from "../../peer/views.ts";
+import type { Context } from "../context.ts";
+import { readPolicy } from "../data-file.ts";
+import { define, yesOption } from "../define.ts";
+import { shortId } from "../format.ts";
+import { confirm } from "../input.ts";
+import { printRecoveryCode } from "../recovery-code.ts";
+import { bold, out } from "../terminal.ts";
+
+export function registerNetworks(program: Command, context: Context): void {
+  define(program, "create <name>", "found a network", "create team --user alice", "create club --policy club.yaml")
+    .option("--user <name>", "your name in it (default: your account's name)")
+    .option("--policy <preset_or_file>", "team, chat, announcement, dm, personal, or a JSON or YAML file", "team")
+    .action(async (name: string, flags: { user?: string; policy: string }) => {
+      const body = { name, user: flags.user, policy: await readPolicy(flags.policy) };
+      const network = await context.daemon().post<NetworkView & { recovery_code: string }>("/networks", body);
+      context.show(network, () => {
+        out.line("Founded ", bold(network.name), ` (${shortId(network.id)}). You are `, bold(network.me.name), ".");
+        printRecoveryCode(network.recovery_code);
+        out.line();
+        out.line(`Next, make a link for someone: ${context.sealsync} invite`);
+      });
+    });
+
+  define(program, "leave", "leave a network and erase it from this device, or give up a join", "leave --network team")
+    .addOption(yesOption())
+    .action(async (flags: { yes?: boolean }) => {
+      const { network, api } = await context.network();
+      const name = network.name || shortId(network.id);
+      await confirm(`Leaving ${name} erases its messages and keys from this device.`, flags);
+      const reply = await api.call("DELETE", "");
+      const { networks } = await context.daemon().get<{ networks: NetworkView[] }>("/networks");
+      const isErased = !networks.some(({ id }) => id === network.id);
+      context.show(
+        reply,
+        isErased ? `Left ${name}, and erased it.` : `Left ${name}. It is erased once another member has heard.`,
+      );
+    });
+}

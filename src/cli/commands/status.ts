@@ -1,0 +1,83 @@
+/** `status`. */
+import type { Command } from "commander";
+import type { StatusView } from "../../daemon/status.ts";
+import type { NeighbourView, NetworkState, NetworkView } from "../../peer/views.ts";
+import type { Context } from "../context.ts";
+import { define } from "../define.ts";
+import { counted, roughly, shortId } from "../format.ts";
+import { bold, dim, out, type Style, styled, type Text } from "../terminal.ts";
+
+const STATE_STYLES: Record<NetworkState, Style> = {
+  joining: "yellow",
+  pending: "yellow",
+  ready: "green",
+  refused: "red",
+  removed: "red",
+};
+
+export function registerStatus(program: Command, context: Context): void {
+  const summary = "show the daemon, its networks and who is in reach";
+  define(program, "status", summary, "status", "status --network team").action(async () => {
+    if (context.flags.network) {
+      const { network } = await context.network();
+      context.show(network, () => printNetwork(network));
+      return;
+    }
+    const daemon = context.daemon();
+    const status = await daemon.get<StatusView>("/status");
+    context.show(status, () => {
+      out.line(bold(`Sealsync ${status.version}`), `, running for ${roughly(Date.now() - status.started_at)}`);
+      out.table(undefined, daemonRows(context.folder, daemon.contact.api, status), "  ");
+      for (const network of status.networks) {
+        out.line();
+        printNetwork(network);
+      }
+      if (status.networks.length > 0) return;
+      out.line();
+      out.line(`No network yet. Found one with "${context.sealsync} create NAME", or join one by its link.`);
+    });
+  });
+}
+
+export function daemonRows(folder: string, api: string, status: StatusView): Text[][] {
+  const { discovery } = status;
+  return [
+    [dim("folder"), folder],
+    [dim("process"), String(status.pid)],
+    [dim("API"), api],
+    ...status.addresses.map((address, index) => [dim(index === 0 ? "listening" : ""), address]),
+    [dim("discovery"), "reason" in discovery ? styled("yellow", `unavailable. ${discovery.reason}`) : discovery.state],
+    [dim("crypto"), status.crypto],
+  ];
+}
+
+function printNetwork(network: NetworkView): void {
+  const { id, name, state, reason, me, records, neighbours } = network;
+  out.line(bold(name || "(name not yet known)"), "  ", dim(shortId(id)), "  ", styled(STATE_STYLES[state], state));
+  if (reason) out.line("  ", reason);
+
+  const holdings = [
+    counted(records.held, "record"),
+    records.awaiting_key > 0 && `${records.awaiting_key} under keys that this device lacks`,
+    records.awaiting_membership > 0 && `${records.awaiting_membership} waiting for membership records`,
+  ];
+  const dropped = Object.entries(network.dropped).map(([cause, count]) => `${count} ${cause}`);
+  const inReach = neighbours.length === 0 && state === "ready" ? ["nobody"] : neighbours.map(describeNeighbour);
+  const facts = {
+    you: [`${me.name}, on device ${shortId(me.peer)}`],
+    holding: [holdings.filter(Boolean).join(", ")],
+    dropped: dropped.length > 0 ? [dropped.join(", ")] : [],
+    "in reach": inReach,
+    warning: network.warnings.map(({ message }) => styled("yellow", message)),
+  };
+  const rows = Object.entries(facts).flatMap(([heading, values]) =>
+    values.map((value, index) => [dim(index === 0 ? heading : ""), value]),
+  );
+  out.table(undefined, rows, "  ");
+}
+
+function describeNeighbour({ name, peer, in_sync, behind, last_seen_at }: NeighbourView): string {
+  const progress = behind > 0 ? `at least ${counted(behind, "record")} to come` : "comparing";
+  const standing = in_sync ? "in sync" : `${progress}, last heard ${roughly(Date.now() - last_seen_at)} ago`;
+  return `${name}, on device ${shortId(peer)}: ${standing}`;
+}

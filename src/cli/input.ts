@@ -1,0 +1,34 @@
+/** What a command takes from standard input. */
+import { SealsyncError } from "../errors.ts";
+import { commandError } from "./errors.ts";
+import { STANDARD_INPUT_BYTES_MAX } from "./limits.pending.ts";
+import { dim, err, escapeUnsafe } from "./terminal.ts";
+import { decodeText } from "./text-file.ts";
+
+/** All of it, without the last line end. A person at a terminal is told what is awaited. */
+export async function readStandardInput(what: string): Promise<string> {
+  const endKey = process.platform === "win32" ? "Ctrl-Z" : "Ctrl-D";
+  if (process.stdin.isTTY) err.line(dim(`Type or paste ${what}, then press ${endKey} on a new line.`));
+  const chunks: Buffer[] = [];
+  let length = 0;
+  for await (const chunk of process.stdin) {
+    length += chunk.length;
+    if (length > STANDARD_INPUT_BYTES_MAX)
+      throw new SealsyncError("over_limit", `Standard input is too long for ${what}.`);
+    chunks.push(chunk);
+  }
+  return decodeText(Buffer.concat(chunks), "standard input").replace(/\n$/, "");
+}
+
+/** Returns only if the person agrees, or has done so with `--yes`. */
+export async function confirm(consequence: string, flags: { yes?: boolean }): Promise<void> {
+  if (flags.yes) return;
+  if (!process.stdin.isTTY) throw commandError("usage", `${consequence} Add --yes to confirm.`);
+  const { createInterface } = await import("node:readline");
+  const prompt = createInterface({ input: process.stdin, output: process.stderr });
+  const answer = await new Promise<string>((resolve) => {
+    prompt.once("close", () => resolve("")).question(`${escapeUnsafe(consequence)} Go on? [y/N] `, resolve);
+  });
+  prompt.close();
+  if (!/^y(es)?$/i.test(answer.trim())) throw commandError("cancelled", "Cancelled. Nothing was changed.");
+}

@@ -1,0 +1,56 @@
+/** Every command, in the order of the help. */
+import { Command } from "commander";
+import { packageVersion } from "../daemon/version.ts";
+import { registerChanges } from "./commands/changes.ts";
+import { registerDaemon } from "./commands/daemon.ts";
+import { registerDevices } from "./commands/devices.ts";
+import { registerGroups } from "./commands/groups.ts";
+import { registerInvites } from "./commands/invites.ts";
+import { registerJoin } from "./commands/join.ts";
+import { registerLog } from "./commands/log.ts";
+import { registerMembers } from "./commands/members.ts";
+import { registerNetworks } from "./commands/networks.ts";
+import { registerPolicy } from "./commands/policy.ts";
+import { registerSend } from "./commands/send.ts";
+import { registerStatus } from "./commands/status.ts";
+import { Context } from "./context.ts";
+import { withExamples } from "./define.ts";
+import { registerSim } from "./sim.ts";
+import { err, out } from "./terminal.ts";
+import { nonEmpty } from "./values.ts";
+
+const SECTIONS = {
+  "The daemon:": [registerDaemon, registerStatus],
+  "Networks:": [registerNetworks, registerJoin, registerInvites],
+  "Messages:": [registerSend, registerLog],
+  "People:": [registerMembers, registerDevices, registerGroups],
+  "Rights:": [registerChanges, registerPolicy],
+  "More:": [registerSim],
+};
+
+/** Parsing throws where commander would exit, and leaves the report of an error to the caller. */
+export function createProgram(): Command {
+  const program = new Command("sealsync")
+    .description("Keeps a private network's events in step between its members' devices, with no server.")
+    .option("--dir <dir>", "the data folder (default: $SEALSYNC_DIR, or the platform's)", nonEmpty)
+    .option("--network <name_or_id>", "which network, if this device is in several", nonEmpty)
+    .option("--json", "print the HTTP API's reply and nothing else")
+    .version(packageVersion())
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({
+      writeOut: (text) => out.paragraph(text),
+      writeErr: (text) => err.paragraph(text),
+      outputError: () => {},
+      getOutHasColors: () => false,
+      getErrHasColors: () => false,
+    })
+    .exitOverride();
+
+  const context = new Context(program);
+  for (const [heading, registers] of Object.entries(SECTIONS)) {
+    program.commandsGroup(heading);
+    for (const register of registers) register(program, context);
+  }
+  program.helpCommand(true);
+  return withExamples(program, ["start --detach", "create team --user alice", "invite", 'send "Hello"']);
+}

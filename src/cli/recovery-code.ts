@@ -1,0 +1,11 @@
+import { bold, out, styled } from "./terminal.ts";
+
+export function printRecoveryCode(code: string): void {
+  out.line();
+  out.line(styled("yellow", "Your recovery code."), " It is shown only now, and stored nowhere:");
+  out.line();
+  out.line(bold(code));
+  out.line();
+  out.line("Keep it away from this device, as you would a password: whoever has it can act as you.");
+  out.line('If you lose your devices, give it to "sealsync join" on a new one.');
+}
