@@ -55,10 +55,38 @@ export const TAGS_MAX = 32;
 export const ADDRESSES_MAX = 16;
 export const ADDRESS_CHARACTERS_MAX = 300;
 
+/** Records in one frame, which is also one transaction. */
+export const RECORDS_PER_PAGE_MAX = 1024;
+
+/** Digests in one page of the cursor: 40 KiB. */
+export const DIGESTS_PER_LIST_MAX = 2048;
+
+/** Recipients of one `key` event. A seal takes about 1.3 KiB, so a larger group gets several events. */
+export const SEALS_PER_KEY_EVENT_MAX = 200;
+
+/** Keys in one seal, one request for repair, or one prekey's list of those lacking. */
+export const KEYS_PER_SHARE_MAX = 1024;
+
+/** Ids in one `witness` event: 136 KiB. */
+export const NAMES_PER_WITNESS_MAX = 4096;
+
+/**
+ * A logical clock is followed only up to the base plus so much for each event that we have accepted. Honest clocks rise
+ * by one an event and stay far below; reaching the largest safe integer this way would take 2^41 events.
+ */
+export const CLOCK_CEILING_BASE = 2 ** 40;
+export const CLOCK_CEILING_PER_EVENT = 2 ** 12;
+
 // ── Tuning: a peer may change these alone ───────────────────────────────────────────────────────────────────────────
 
 /** Events in one write, and in one page of a query. Bounds a transaction and a reply. */
 export const EVENTS_PER_CALL_MAX = 1000;
+
+/** Networks of one daemon. Each keeps its membership in memory and listens at its doors on every connection. */
+export const NETWORKS_MAX = 256;
+
+/** A link holds this many of the inviter's addresses before those of other members. */
+export const LINK_OWN_ADDRESSES_MAX = 3;
 
 export const INVITE_LIFETIME_DEFAULT_MS = 7 * DAY_MS;
 
@@ -70,3 +98,134 @@ export const NEIGHBOURS_TARGET = 8;
 
 /** Bounds the work of one rekey: a deletion rewraps at most this many event keys. */
 export const EVENTS_PER_KEY_MAX = 4096;
+
+/** A content key is replaced after this long in use, however few events it covers. */
+export const KEY_USE_MS_MAX = DAY_MS;
+
+/** A peer publishes a new prekey this often. */
+export const PREKEY_LIFETIME_MS = DAY_MS;
+
+/** A replaced prekey's secret is kept this long, for keys that were sealed to it and are still on their way. */
+export const OLD_PREKEY_KEPT_MS = 30 * DAY_MS;
+export const OLD_PREKEYS_MAX = 64;
+
+/** Records held for want of a key, which include all those of groups that we only carry. */
+export const PARKED_FOR_KEY_MAX = 10_000_000;
+
+/** Records held for want of their heads. Sync sends `auth` first, so few ever wait. */
+export const PARKED_FOR_OTHER_MAX = 100_000;
+
+/** Parked records taken up again in one transaction. The rest follow in later ones, so that the API stays quick. */
+export const WOKEN_PER_TRANSACTION_MAX = 1024;
+
+// Handshakes
+
+/** Hellos and sealed requests from one daemon, in one network. Each costs about 3 ms. */
+export const HELLO_RATE_PER_HOST = { burst: 24, perSecond: 4 };
+
+/** Hellos from all daemons, in one network. The burst lets a roomful join at once. */
+export const HELLO_RATE = { burst: 256, perSecond: 50 };
+
+/** A hello is known as a replay for this many more from the same daemon. */
+export const HELLO_NONCES_KEPT = 64;
+
+/** When an unanswered handshake starts over, counted from its beginning, and when it is given up. */
+export const HELLO_RETRIES_MS = [1, 2, 3, 4, 6].map((seconds) => seconds * SECOND_MS);
+export const CALL_MS_MAX = 9 * SECOND_MS;
+
+/** A new sealed request replaces a transit secret this often, so a stolen one opens little. */
+export const SESSION_RENEWAL_MS = 5 * MINUTE_MS;
+
+/** No transit secret or transit prekey lives longer. */
+export const SESSION_MS_MAX = 6 * MINUTE_MS;
+
+/** Secrets under which one channel listens. Handshakes that cross or repeat each leave one. */
+export const SESSIONS_PER_CHANNEL_MAX = 8;
+
+/** How far a frame may be overtaken and still be told from a replay. */
+export const REPLAY_WINDOW_FRAMES = 256;
+
+/** Channels to peers that have yet to show that they are members. Each may make us hold a case in memory. */
+export const STRANGER_CHANNELS_MAX = 8;
+
+/** The control records that one stranger may offer: the history of about 2,000 joins that we have not seen. */
+export const CASE_BYTES_MAX = 32 * MIB;
+export const CASE_PAGE_BYTES = 128 * KIB;
+export const CASE_PAGE_RATE = { burst: 256, perSecond: 32 };
+
+/** A peer whose case has been heard and has not convinced within this time asks for admission again. */
+export const KNOCK_AGAIN_MS = 4 * SECOND_MS;
+
+/** A joiner gives one member this long to answer before it asks another, so that it is seldom admitted twice. */
+export const KNOCK_PATIENCE_MS = 900;
+
+// Neighbours
+
+/** Above this, a peer that many have dialled closes an idle channel every few seconds. */
+export const NEIGHBOURS_MAX = 24;
+
+/** How often, on average, a peer with enough neighbours tries a new one. */
+export const NEIGHBOUR_SWAP_MS = 40 * SECOND_MS;
+
+/** A channel or connection that is silent for four summaries is dead. */
+export const SILENCE_MS_MAX = 4 * SUMMARY_INTERVAL_MS;
+
+/** A comparison older than this no longer lets us say "in sync". One lost summary is forgiven. */
+export const IN_SYNC_AGE_MS_MAX = 2 * SUMMARY_INTERVAL_MS + SECOND_MS;
+
+/** The wait before dialling again doubles from the first to the most. */
+export const REDIAL_MS_FIRST = 500;
+export const REDIAL_MS_MAX = 6 * SECOND_MS;
+
+/** The same for a daemon that answers the dial but is of no use: a stranger, or one that does not accept us. */
+export const REVISIT_MS_MAX = 30 * SECOND_MS;
+
+/** Daemons seen on the LAN that are remembered. */
+export const DISCOVERED_HOSTS_MAX = 1024;
+
+// Sync
+
+/** After a change, the next comparison comes this soon. By then the pushes have arrived. */
+export const SUMMARY_DELAY_MS = 250;
+
+/** How long to wait for a reply before each repeat of a request. After the last, the round is given up. */
+export const REQUEST_RETRIES_MS = [1, 1, 2, 2, 4, 4, 8].map((seconds) => seconds * SECOND_MS);
+
+/** A page doubles while it arrives within the target time and halves when it does not, between these sizes. */
+export const PAGE_BYTES_FIRST = 32 * KIB;
+export const PAGE_BYTES_MAX = 512 * KIB;
+export const PAGE_TARGET_MS = SECOND_MS;
+
+export const PUSH_BYTES_MAX = 256 * KIB;
+
+/** A pull of up to this many records is news, and is pushed on. More is history, which neighbours pull themselves. */
+export const FORWARDED_PULL_RECORDS_MAX = 64;
+
+/** The first run of symbols asked for. It decodes about 10 differences. */
+export const SKETCH_SYMBOLS_FIRST = 16;
+
+/** Sets whose sizes differ by more go straight to the cursor. */
+export const SKETCH_GAP_MAX = 1000;
+
+/** A sketch is saved after this many records, which bounds the work of a start. */
+export const SKETCH_SAVE_INTERVAL_RECORDS = 8192;
+
+/** Digests of dropped records that are remembered, so that they are not fetched again. */
+export const REFUSED_DIGESTS_MAX = 65_536;
+
+/** How long to fetch nothing after the disk was found full. */
+export const NO_SPACE_PAUSE_MS = 5 * SECOND_MS;
+
+/** How often a neighbour is asked again for a key that it could not hand over. */
+export const KEY_REPAIR_INTERVAL_MS = 10 * SECOND_MS;
+
+// Upkeep
+
+/** How often a peer checks its prekey, address and missing keys. A key missing at two checks is named in a prekey. */
+export const UPKEEP_INTERVAL_MS = 10 * SECOND_MS;
+
+/** The average wait before an `ack`, an eviction or a key share, which another member may write first. */
+export const DUTY_DELAY_MS = SECOND_MS;
+
+/** New addresses and prekeys of one peer. Two copies of one folder would otherwise outbid each other without end. */
+export const NOTICE_RATE = { burst: 12, perSecond: 1 / 30 };

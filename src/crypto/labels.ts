@@ -22,6 +22,7 @@ export type Label =
   | "key-token"
   | "key-hint"
   | "key-commitment"
+  | "share-receipt"
   // Transit
   | "network-door"
   | "invite-door"
@@ -32,6 +33,7 @@ export type Label =
   | "offer-signature"
   | "request-signature"
   | "join-proof"
+  | "join-consent"
   // Links
   | "link-checksum"
   // On this device only

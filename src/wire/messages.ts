@@ -59,6 +59,8 @@ export const joinClaim = z.strictObject({
   ]),
   proofKey: signingKey,
   proof: signature,
+  /** The joiner's own signature, so that nobody can bring another's device in under a user of their choosing. */
+  consent: bytes(SIGNATURE_BYTES.ed25519),
 });
 export type JoinClaim = z.output<typeof joinClaim>;
 
@@ -103,7 +105,7 @@ const anyMessage = z.discriminatedUnion("type", [
   message("sketch", { id: count, symbols: anyBytes }),
   message("get_list", { id: count, lane, after: cursor }),
   message("list", { id: count, digests: digests(DIGESTS_PER_LIST_MAX), next: cursor }),
-  message("get_records", { id: count, digests: digests(RECORDS_PER_PAGE_MAX) }),
+  message("get_records", { id: count, digests: digests(RECORDS_PER_PAGE_MAX), bytes: count }),
   // `covered` says how many of the digests were dealt with before the page was full.
   message("records", { id: count, records, covered: count }),
   message("get_keys", { id: count, hints: z.array(hint).max(KEYS_PER_SHARE_MAX) }),

@@ -1,0 +1,80 @@
+import type { Membership } from "../auth/membership.ts";
+import type { Claim } from "../auth/types.ts";
+import type { HostId } from "../ports.ts";
+import type { EventId, GroupId, Hint, PeerId, UserId } from "../wire/ids.ts";
+import { append } from "./keyring.ts";
+import type { Witnesses } from "./witnesses.ts";
+
+/** Something that a peer says about itself, and later supersedes by a higher counter. */
+interface Notice {
+  id: EventId;
+  counter: number;
+}
+
+export interface PublishedAddress extends Notice {
+  host: HostId;
+  addresses: string[];
+}
+
+export interface PublishedPrekey extends Notice {
+  prekeyId: Hint;
+  publicKey: Uint8Array;
+  /** Keys that no neighbour could hand over. */
+  lacking: Hint[];
+}
+
+export interface NameClaim extends Notice, Claim {
+  name: string;
+}
+
+const supersedes = (notice: Notice, other: Notice | undefined): boolean =>
+  !other || notice.counter > other.counter || (notice.counter === other.counter && notice.id > other.id);
+
+/** Each peer's latest notice of one sort. */
+export class Latest<Value extends Notice> extends Map<PeerId, Value> {
+  offer(peer: PeerId, notice: Value): void {
+    if (supersedes(notice, this.get(peer))) this.set(peer, notice);
+  }
+}
+
+/** Who is called what. Anyone may claim a name for anything; only the claims of those with the right are read. */
+export class Names {
+  readonly #membership: Membership;
+  readonly #witnesses: Witnesses;
+  readonly #claims = new Map<string, NameClaim[]>();
+
+  constructor(membership: Membership, witnesses: Witnesses) {
+    this.#membership = membership;
+    this.#witnesses = witnesses;
+  }
+
+  add(subject: string, claim: NameClaim): void {
+    append(this.#claims, `${claim.group}/${subject}/${claim.author}`, claim);
+  }
+
+  /** The latest that counts of the names that `author` gave to `subject`. */
+  given(group: GroupId, subject: UserId | GroupId, author: PeerId): string | undefined {
+    let latest: NameClaim | undefined;
+    for (const claim of this.#claims.get(`${group}/${subject}/${author}`) ?? []) {
+      const verdict = this.#membership.judge(claim, { kind: "upkeep" });
+      if (supersedes(claim, latest) && this.#witnesses.counts(claim.id, group, verdict)) latest = claim;
+    }
+    return latest?.name;
+  }
+
+  /** As the user's highest device has it or, until one has spoken, as the member who admitted the user heard it. */
+  ofUser(network: GroupId, user: UserId): string | undefined {
+    const devices = this.#membership.devices(user);
+    const admitter = devices.find((device) => device.origin === "first")?.admittedBy;
+    for (const author of [...devices.map((device) => device.id), ...(admitter ? [admitter] : [])]) {
+      const name = this.given(network, user, author);
+      if (name !== undefined) return name;
+    }
+    return undefined;
+  }
+
+  ofGroup(group: GroupId): string | undefined {
+    const founder = this.#membership.group(group)?.founder;
+    return founder && this.given(group, group, founder);
+  }
+}

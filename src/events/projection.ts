@@ -1,0 +1,30 @@
+import { Membership } from "../auth/membership.ts";
+import type { EventId, Hint, PeerId } from "../wire/ids.ts";
+import { Latest, Names, type PublishedAddress, type PublishedPrekey } from "./directory.ts";
+import { Keyring } from "./keyring.ts";
+import type { Identity, JoinSecret, Kept, PrekeySecret } from "./local.ts";
+import { Witnesses } from "./witnesses.ts";
+
+/**
+ * What a network's local secrets and `auth` events add up to. It lives in memory alone, so that none of it lies on
+ * disk in the clear, and is built again from the store at each start and after a failed transaction.
+ */
+export class Projection {
+  readonly membership = new Membership();
+  readonly witnesses = new Witnesses(this.membership);
+  readonly names = new Names(this.membership, this.witnesses);
+  readonly keyring = new Keyring();
+  readonly signingKeys = new Map<PeerId, Uint8Array>();
+  readonly addresses = new Latest<PublishedAddress>();
+  readonly prekeys = new Latest<PublishedPrekey>();
+  /** Who has written a `key_share` with each receipt. */
+  readonly receipts = new Map<Hint, PeerId[]>();
+  readonly controlEvents = new Map<EventId, { record: number; type: string; createdAt: number }>();
+
+  /** Who this device has been in the network. The last is who it is now; there are more only after a rejoin. */
+  readonly identities: Identity[] = [];
+  /** Oldest first. */
+  readonly prekeySecrets = new Map<Hint, Kept<PrekeySecret>>();
+  join: Kept<JoinSecret> | undefined;
+  isLeaving = false;
+}

@@ -1,0 +1,160 @@
+import { fromHex } from "../crypto/bytes.ts";
+import type { Crypto } from "../crypto/crypto.ts";
+import { derive } from "../crypto/derive.ts";
+import { prekeyFromSeed } from "../crypto/sealing.ts";
+import { signerFromSeed } from "../crypto/signing.ts";
+import { required, SealsyncError } from "../errors.ts";
+import { groupKey } from "../events/group-key.ts";
+import { type Identity, type Kept, type LocalSecret, Vault, type VaultPorts } from "../events/local.ts";
+import { Projection } from "../events/projection.ts";
+import type { Clock, Log, Random } from "../ports.ts";
+import type { NetworkStore } from "../store/store.ts";
+import { type GroupId, type Hint, type PeerId, toId } from "../wire/ids.ts";
+import { decodeRecord, type SyncRecord } from "../wire/record.ts";
+import type { DropReason, OpenedEnvelope } from "./envelopes.ts";
+import { eventDecrypt } from "./event-decrypt.ts";
+
+export interface ReplicaPorts extends VaultPorts {
+  clock: Clock;
+  log: Log;
+}
+
+/** What one transaction did. */
+export class Change {
+  readonly added: { record: SyncRecord; isPushed: boolean }[] = [];
+  readonly dropped: { record: SyncRecord; wasHeld: boolean }[] = [];
+  /** Events numbered above this were accepted in this transaction. */
+  readonly afterSeq: number;
+  hasProjected = false;
+  hasContent = false;
+  /** Events signed by this very device came from outside, so its folder was put back or copied. */
+  hasLostWrites = false;
+
+  constructor(afterSeq: number) {
+    this.afterSeq = afterSeq;
+  }
+}
+
+export interface Observer {
+  /** May write more, which then commits with the rest. */
+  beforeCommit?(change: Change): void;
+  /** Nothing leaves the device before this. Must not start a transaction. */
+  afterCommit?(change: Change): void;
+}
+
+/** This device's copy of one network: the store, and the projection that is kept in step with it. */
+export class Replica {
+  readonly id: GroupId;
+  readonly crypto: Crypto;
+  readonly random: Random;
+  readonly clock: Clock;
+  readonly log: Log;
+  readonly store: NetworkStore;
+  observers: Observer[] = [];
+  readonly drops: Partial<Record<DropReason, number>> = {};
+  projection = new Projection();
+  readonly #vault: Vault;
+  #change: Change | undefined;
+
+  constructor(ports: ReplicaPorts, store: NetworkStore) {
+    this.id = store.id;
+    this.crypto = ports.crypto;
+    this.random = ports.random;
+    this.clock = ports.clock;
+    this.log = (level, message, fields) => ports.log(level, message, { network: store.id, ...fields });
+    this.store = store;
+    this.#vault = new Vault(ports, store.secrets, fromHex(store.id));
+    this.#load();
+  }
+
+  get me(): Identity {
+    return required(this.projection.identities.at(-1), "our identity");
+  }
+
+  get change(): Change {
+    return required(this.#change, "a transaction");
+  }
+
+  /** Whether a peer, or else this one, is a current member as far as we know. */
+  isMember(peer = this.me.peer): boolean {
+    return this.projection.membership.status(peer) === "member";
+  }
+
+  /** Runs `work` in the transaction that is under way, or in a new one. If that fails, nothing has changed. */
+  transact<T>(work: () => T): T {
+    if (this.#change) return work();
+    const change = new Change(this.store.events.lastSeq());
+    this.#change = change;
+    let result: T;
+    try {
+      result = this.store.transaction(() => {
+        const value = work();
+        for (const observer of this.observers) observer.beforeCommit?.(change);
+        return value;
+      });
+    } catch (error) {
+      if (change.hasProjected) this.#load();
+      throw error;
+    } finally {
+      this.#change = undefined;
+    }
+    for (const observer of this.observers) observer.afterCommit?.(change);
+    return result;
+  }
+
+  /** A `join_secret` replaces the one before it. */
+  keep(secret: LocalSecret): void {
+    this.transact(() => {
+      this.change.hasProjected = true;
+      if (secret.type === "join_secret" && this.projection.join) this.#vault.discard(this.projection.join);
+      this.#project(this.#vault.keep(secret));
+    });
+  }
+
+  discard(secret: Kept): void {
+    this.transact(() => {
+      const { projection } = this;
+      this.change.hasProjected = true;
+      this.#vault.discard(secret);
+      if (projection.join === secret) projection.join = undefined;
+      for (const [id, prekey] of projection.prekeySecrets) if (prekey === secret) projection.prekeySecrets.delete(id);
+    });
+  }
+
+  countDrop(reason: DropReason): void {
+    this.drops[reason] = (this.drops[reason] ?? 0) + 1;
+  }
+
+  /** Opens a record that was accepted earlier. */
+  open(bytes: Uint8Array): OpenedEnvelope {
+    const record = decodeRecord(this.crypto, bytes);
+    const key = record && this.projection.keyring.usable(record.hint);
+    const [opened] = key ? eventDecrypt(this.crypto, this.id, [{ record, key, seq: undefined }]) : [];
+    if (opened && "event" in opened) return opened;
+    throw new SealsyncError("database_damaged", `A stored record of network ${this.id} no longer opens.`);
+  }
+
+  #load(): void {
+    this.projection = new Projection();
+    for (const secret of this.#vault.all()) this.#project(secret);
+    for (const seq of this.store.events.authRecords()) {
+      const { type, event } = this.open(this.store.records.bySeq(seq));
+      type.project?.(this, event, seq);
+    }
+  }
+
+  #project(secret: Kept): void {
+    const { crypto, projection } = this;
+    if (secret.type === "key_secret") projection.keyring.hold(groupKey(crypto, secret));
+    if (secret.type === "join_secret") projection.join = secret;
+    if (secret.type === "leaving") projection.isLeaving = true;
+    if (secret.type === "prekey_secret") {
+      projection.prekeySecrets.set(toId<Hint>(prekeyFromSeed(crypto, secret.seed).id), secret);
+    }
+    if (secret.type === "peer_secret") {
+      const signer = signerFromSeed(crypto, secret.seed);
+      const tagKey = derive(crypto, secret.seed, "tag-key");
+      projection.identities.push({ peer: toId<PeerId>(signer.id), user: secret.user, signer, tagKey });
+    }
+  }
+}

@@ -1,0 +1,115 @@
+/**
+ * The only handler that looks things up. It runs each time an envelope names new deps. A missing local dep fails at
+ * once; a missing shared dep parks the record.
+ */
+import { toHex } from "../crypto/bytes.ts";
+import { required } from "../errors.ts";
+import type { GroupKey } from "../events/group-key.ts";
+import { CLOCK_CEILING_BASE, CLOCK_CEILING_PER_EVENT } from "../limits.ts";
+import { type EventBody, SALT_BYTES } from "../wire/event.ts";
+import type { Frame } from "../wire/frame.ts";
+import type {
+  BodyEnvelope,
+  Draft,
+  Dropped,
+  FrameEnvelope,
+  KeyedEnvelope,
+  OpenedEnvelope,
+  Parked,
+  RecordEnvelope,
+  ResolvedEnvelope,
+  TransitKey,
+} from "./envelopes.ts";
+import type { Replica } from "./replica.ts";
+
+/** An unknown hint costs this one lookup. */
+export function resolveTransitKeys<Key extends TransitKey>(
+  lookUp: (frame: Frame) => Key | undefined,
+  batch: Frame[],
+): (FrameEnvelope<Key> | Dropped<undefined>)[] {
+  return batch.map((frame) => {
+    const transitKey = lookUp(frame);
+    return transitKey ? { frame, transitKey } : { dropped: "unknown_hint", envelope: undefined };
+  });
+}
+
+/** Leaves out the records that we hold already, before any work is spent on them. */
+export function resolveEventKeys({ store, projection }: Replica, batch: RecordEnvelope[]): (KeyedEnvelope | Parked)[] {
+  const distinct = new Map(batch.map((envelope) => [toHex(envelope.record.digest), envelope]));
+  return [...distinct.values()]
+    .filter(({ record, seq }) => seq !== undefined || !store.records.has(record.digest))
+    .map((envelope) => {
+      const { record, seq } = envelope;
+      const key = projection.keyring.usable(record.hint);
+      return key ? { record, seq, key } : { parked: `key:${record.hint}`, envelope };
+    });
+}
+
+export function resolveSigners(
+  scene: Replica,
+  batch: OpenedEnvelope[],
+): (ResolvedEnvelope | Parked | Dropped<RecordEnvelope>)[] {
+  const { membership, signingKeys, keyring } = scene.projection;
+  const isMissing = (head: OpenedEnvelope["event"]["id"]) => !membership.has(head);
+  return batch.map((envelope) => {
+    const { record, seq, key, signed, type, event } = envelope;
+    const missing = event.parentHeads.find(isMissing) ?? event.heads.find(isMissing);
+    if (missing) return { parked: `event:${missing}`, envelope };
+    // A signer's admission lies behind its heads. So with those here, an unknown signer is not worth waiting for.
+    const signingKey = type.signingKey?.(event.payload) ?? signingKeys.get(event.author);
+    if (!signingKey) return { dropped: "unknown_signer", envelope };
+    return {
+      record,
+      seq,
+      key,
+      signed,
+      type,
+      event,
+      signingKey,
+      controlHint: keyring.control(event.group)?.hint,
+      scene,
+    };
+  });
+}
+
+/** Gives each draft its signer, key, heads and clock. */
+export function resolveDrafts(replica: Replica, batch: Draft[]): (BodyEnvelope & { key: GroupKey })[] {
+  const { membership, keyring } = replica.projection;
+  const { peer, signer } = replica.me;
+  const firstClock = nextClock(replica);
+  const createdAt = replica.clock.wallMs();
+  const salts = replica.random(SALT_BYTES * batch.length);
+  return batch.map((draft, index) => {
+    const key = required(keyring.usable(draft.key), "the key of a local write");
+    const { heads, parentHeads } = membership.position(key.group);
+    const body = newBody(draft, {
+      network: replica.id,
+      group: key.group === replica.id ? null : key.group,
+      signedBy: peer,
+      heads,
+      parentHeads,
+      createdAt,
+      clock: firstClock + index,
+      salt: salts.subarray(index * SALT_BYTES, (index + 1) * SALT_BYTES),
+    });
+    return { type: draft.type, body, signer, key };
+  });
+}
+
+type Resolved = "network" | "group" | "signedBy" | "heads" | "parentHeads" | "createdAt" | "clock" | "salt";
+
+export function newBody(
+  { type, payload, tags = [] }: Omit<Draft, "key">,
+  resolved: Pick<EventBody, Resolved>,
+): EventBody {
+  const unused = { expiresAt: null, causation: null, correlation: null };
+  return { type: type.type, tags, payloadVersion: 1, payload: type.encode(payload), ...unused, ...resolved };
+}
+
+/**
+ * One above every clock that we have seen, but for those beyond a ceiling that no honest history can reach. The ceiling
+ * rises with each event that we accept, so a dishonest clock can neither exhaust ours nor make it stand still.
+ */
+export function nextClock({ store }: Replica): number {
+  return store.events.highestClock(CLOCK_CEILING_BASE + CLOCK_CEILING_PER_EVENT * store.events.lastSeq()) + 1;
+}

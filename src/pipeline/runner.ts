@@ -1,0 +1,132 @@
+/** The whole way of a frame, a record and a local write. Each handler takes a batch and returns what goes on. */
+import type { Refusal } from "../auth/types.ts";
+import type { Crypto } from "../crypto/crypto.ts";
+import { type ErrorCode, SealsyncError } from "../errors.ts";
+import { WOKEN_PER_TRANSACTION_MAX } from "../limits.ts";
+import type { Frame } from "../wire/frame.ts";
+import type { EventId } from "../wire/ids.ts";
+import type {
+  Draft,
+  Dropped,
+  FrameEnvelope,
+  MessageEnvelope,
+  Parked,
+  RecordEnvelope,
+  TransitKey,
+} from "./envelopes.ts";
+import { eventDecrypt, interpret } from "./event-decrypt.ts";
+import { eventEncrypt } from "./event-encrypt.ts";
+import { gateEvents, gateMessages } from "./network-gate.ts";
+import { receiveFrames, receiveRecords } from "./receive.ts";
+import { reflect } from "./reflect.ts";
+import type { Replica } from "./replica.ts";
+import { resolveDrafts, resolveEventKeys, resolveSigners, resolveTransitKeys } from "./resolve-deps.ts";
+import { sign } from "./sign.ts";
+import { drop, park, store } from "./store.ts";
+import { transitUnwrap } from "./transit-unwrap.ts";
+import { validate } from "./validate.ts";
+
+type Stopped = Parked | Dropped<unknown>;
+
+/** A frame's way in. `sync/` acts on the messages, and hands the records in them to `takeRecords`. */
+export function takeFrames<Key extends TransitKey>(
+  crypto: Crypto,
+  lookUp: (frame: Frame) => Key | undefined,
+  onDropped: (dropped: Dropped<FrameEnvelope<Key> | undefined>) => void,
+  batch: Uint8Array[],
+): MessageEnvelope<Key>[] {
+  const sift = sifter<Dropped<FrameEnvelope<Key> | undefined>>((stopped) => stopped.forEach(onDropped));
+  const frames = sift(receiveFrames(batch));
+  const keyed = sift(resolveTransitKeys(lookUp, frames));
+  const opened = sift(transitUnwrap(crypto, keyed));
+  return sift(gateMessages(opened));
+}
+
+/** A record's way in, and that of the records that it wakes. One call is one transaction. */
+export function takeRecords(replica: Replica, records: Uint8Array[]): void {
+  replica.transact(() => {
+    takeBatch(
+      replica,
+      records.map((bytes) => ({ bytes })),
+    );
+    for (let room = WOKEN_PER_TRANSACTION_MAX; room > 0; ) {
+      const woken = replica.store.parked.takeWoken(room);
+      if (woken.length === 0) break;
+      takeBatch(
+        replica,
+        woken.map((seq) => ({ seq, bytes: replica.store.records.bySeq(seq) })),
+      );
+      room -= woken.length;
+    }
+  });
+}
+
+function takeBatch(replica: Replica, batch: { bytes: Uint8Array; seq?: number }[]): void {
+  const sift = sifter<Parked | Dropped<RecordEnvelope | undefined>>((stopped) => {
+    park(
+      replica,
+      stopped.filter((each) => "parked" in each),
+    );
+    drop(
+      replica,
+      stopped.filter((each) => "dropped" in each),
+    );
+  });
+  const received = sift(receiveRecords(replica.crypto, batch));
+  const keyed = sift(resolveEventKeys(replica, received));
+  const opened = sift(eventDecrypt(replica.crypto, replica.id, keyed));
+  const gated = sift(gateEvents(replica.id, opened));
+  const resolved = sift(resolveSigners(replica, gated));
+  const valid = sift(validate(resolved));
+  const stored = store(replica, valid);
+  reflect(replica, stored);
+  if (stored.some(({ event, type }) => event.author === replica.me.peer && !type.founds))
+    replica.change.hasLostWrites = true;
+}
+
+/** A local write's way out, as far as the store. It passes the same `validate` as any other, or throws. */
+export function write<Payload>(replica: Replica, drafts: Draft<Payload>[]): EventId[] {
+  const { crypto } = replica;
+  return replica.transact(() => {
+    const sift = sifter<Stopped>(refuse);
+    const bodies = resolveDrafts(replica, drafts);
+    const signed = bodies.map((envelope) => ({ key: envelope.key, signed: sign(crypto, envelope) }));
+    const encrypted = signed.map(({ key, signed }) => ({ signed, ...eventEncrypt(crypto, signed, () => key) }));
+    const opened = sift(encrypted.map(({ record, key, signed }) => interpret({ record, key, seq: undefined }, signed)));
+    const resolved = sift(resolveSigners(replica, opened));
+    const stored = store(replica, sift(validate(resolved)));
+    reflect(replica, stored);
+    return stored.map(({ event }) => event.id);
+  });
+}
+
+/** Makes a function that takes what a handler stopped out of its batch. */
+function sifter<Stop extends Stopped>(onStopped: (stopped: Stop[]) => void) {
+  return <Outcome extends object>(outcomes: Outcome[]): Exclude<Outcome, Stopped>[] => {
+    const passed: object[] = [];
+    const stopped: object[] = [];
+    for (const outcome of outcomes) ("dropped" in outcome || "parked" in outcome ? stopped : passed).push(outcome);
+    if (stopped.length > 0) onStopped(stopped as Stop[]);
+    return passed as Exclude<Outcome, Stopped>[];
+  };
+}
+
+function refuse([first]: Stopped[]): never {
+  if (first && "dropped" in first && first.refusal) throw toError(first.refusal);
+  throw new Error(`Invariant broken: a local write was ${first && "dropped" in first ? first.dropped : "parked"}`);
+}
+
+const ERROR_CODES: Partial<Record<Refusal["code"], ErrorCode>> = {
+  malformed: "bad_input",
+  paused: "conflict",
+  terminated: "conflict",
+  wrong_state: "conflict",
+  already_done: "conflict",
+  invite_revoked: "conflict",
+  unknown_user: "unknown_user",
+  unknown_device: "unknown_device",
+  unknown_invite: "unknown_invite",
+};
+
+export const toError = ({ code, message }: Refusal): SealsyncError =>
+  new SealsyncError(ERROR_CODES[code] ?? "not_allowed", message);
