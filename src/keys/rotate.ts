@@ -1,0 +1,37 @@
+import { KEY_BYTES } from "../crypto/crypto.ts";
+import { required } from "../errors.ts";
+import { groupKey } from "../events/group-key.ts";
+import { sealKeys } from "../events/sealed-keys.ts";
+import { key } from "../events/types/key.ts";
+import { SEALS_PER_KEY_EVENT_MAX } from "../limits.ts";
+import { keepKeys } from "../pipeline/reflect.ts";
+import type { Replica } from "../pipeline/replica.ts";
+import { write } from "../pipeline/runner.ts";
+import type { GroupId, Hint } from "../wire/ids.ts";
+
+export type RotatingKind = "roster" | "content";
+export const ROTATING_KINDS: readonly RotatingKind[] = ["roster", "content"];
+
+export const controlKey = ({ projection }: Replica, group: GroupId): Hint =>
+  required(projection.keyring.control(group), "the control key of a group that we know").hint;
+
+/** Makes new keys and seals them to the group's readers. One that has no prekey yet gets them by repair. */
+export function rotate(replica: Replica, group: GroupId, kinds = ROTATING_KINDS): void {
+  const { membership, prekeys } = replica.projection;
+  const made = kinds.map((kind) => ({
+    ...groupKey(replica.crypto, { group, kind, secret: replica.random(KEY_BYTES) }),
+    kind,
+  }));
+  const seals = membership.readers(group).flatMap((peer) => {
+    const recipient = peer !== replica.me.peer && prekeys.get(peer);
+    return (recipient && sealKeys(replica, recipient, made)) || [];
+  });
+  const keys = made.map(({ hint, kind }) => ({ hint, kind }));
+  replica.transact(() => {
+    keepKeys(replica, made);
+    do {
+      const payload = { keys, seals: seals.splice(0, SEALS_PER_KEY_EVENT_MAX) };
+      write(replica, [{ type: key, key: controlKey(replica, group), payload }]);
+    } while (seals.length > 0);
+  });
+}
