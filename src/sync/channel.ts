@@ -1,0 +1,95 @@
+import {
+  CASE_PAGE_RATE,
+  PAGE_BYTES_FIRST,
+  SESSION_MS_MAX,
+  SESSION_RENEWAL_MS,
+  SESSIONS_PER_CHANNEL_MAX,
+  SILENCE_MS_MAX,
+} from "../limits.ts";
+import type { Clock, HostId } from "../ports.ts";
+import type { EventId, Hint, PeerId } from "../wire/ids.ts";
+import type { Message, MessageOf, Summary } from "../wire/messages.ts";
+import type { Lane } from "../wire/record.ts";
+import { Allowance } from "./rate.ts";
+import type { Other, Session } from "./session.ts";
+import { Tasks } from "./tasks.ts";
+import type { Timers } from "./timers.ts";
+
+/** Two peers of one network that share a live transit secret, and all that we keep in mind about the other one. */
+export class Channel {
+  readonly host: HostId;
+  readonly peer: PeerId;
+  readonly tasks: Tasks;
+  /** Whether we sought this channel. Of two strangers, that one proves itself first. */
+  wasDialled = false;
+  /** The prekey for the next session. */
+  nextOffer: MessageOf<"offer"> | undefined;
+  /** When it last said something that it had the right to say, by the steady clock. */
+  heardAt: number;
+
+  /** What we last made of it, so that a change is acted on once. */
+  stance: "trusted" | "vetted" | undefined;
+  /** When it last asked us to prove that we are a member, unless it has served us since. */
+  doubtedAt: number | undefined;
+  hasKnocked = false;
+  readonly casePages: Allowance;
+  readonly casesServed = new Map<MessageOf<"get_case">["ask"], EventId[]>();
+
+  /** Its latest summary. It sends those only to members. */
+  theirs: (Summary & { at: number }) | undefined;
+  /** For each lane, a fingerprint of theirs of which we know that we want nothing more. */
+  readonly exhausted: Partial<Record<Lane, Uint8Array>> = {};
+  /** Our sketch as it stood when it began to read it. */
+  sketchServed: { lane: Lane; symbols: Uint8Array } | undefined;
+  keysAsked: { at: number; authSize: number; hints: Set<Hint> } | undefined;
+  /** How much we ask for at once. It follows the speed of the link. */
+  pageBytes = PAGE_BYTES_FIRST;
+
+  readonly #clock: Clock;
+  /** Oldest first. We send under the last and listen under all. */
+  #sessions: Session[] = [];
+
+  constructor(clock: Clock, timers: Timers, { host, peer }: Other) {
+    this.host = host;
+    this.peer = peer;
+    this.tasks = new Tasks(timers, (message) => this.send(message));
+    this.heardAt = clock.steadyMs();
+    this.casePages = new Allowance(clock, CASE_PAGE_RATE);
+    this.#clock = clock;
+  }
+
+  adopt(session: Session): void {
+    this.#sessions.push(session);
+    this.wasDialled ||= session.role === "caller";
+    if (this.#sessions.length > SESSIONS_PER_CHANNEL_MAX) this.#sessions.shift()?.close();
+  }
+
+  send(message: Message): void {
+    this.#sessions.at(-1)?.send(message);
+  }
+
+  /** The caller holds the next prekey, so it renews. The answerer steps in if that has not happened. */
+  get isDueForRenewal(): boolean {
+    const newest = this.#sessions.at(-1);
+    const dueMs = newest?.role === "caller" ? SESSION_RENEWAL_MS : (SESSION_RENEWAL_MS + SESSION_MS_MAX) / 2;
+    return !!newest && this.#clock.steadyMs() - newest.openedAt >= dueMs;
+  }
+
+  /** Forgets the secrets that are too old or no longer in use. Returns whether the channel is still alive. */
+  expire(): boolean {
+    const now = this.#clock.steadyMs();
+    const newest = this.#sessions.at(-1);
+    this.#sessions = this.#sessions.filter((session) => {
+      const isInUse = session === newest || now - session.heardAt <= SILENCE_MS_MAX;
+      if (isInUse && now - session.openedAt < SESSION_MS_MAX) return true;
+      session.close();
+      return false;
+    });
+    return this.#sessions.length > 0 && now - this.heardAt <= SILENCE_MS_MAX;
+  }
+
+  close(): void {
+    this.tasks.abort();
+    for (const session of this.#sessions.splice(0)) session.close();
+  }
+}

@@ -1,0 +1,120 @@
+import { REDIAL_MS_FIRST, REDIAL_MS_MAX, REVISIT_MS_MAX } from "../limits.ts";
+import type { HostId } from "../ports.ts";
+import { chance } from "./rate.ts";
+import type { Wiring } from "./session.ts";
+
+/** A daemon that may be in the network, or a bare address from a link. */
+interface Target {
+  host?: HostId;
+  addresses: string[];
+  /** Lower goes first. */
+  rank: number;
+}
+
+interface Standing {
+  failures: number;
+  dueAt: number;
+  wasReached: boolean;
+}
+
+export interface Visits {
+  /** Whether there is a channel to `host`, or a handshake under way. */
+  isVisiting(host: HostId): boolean;
+  /** Starts a handshake with a connected daemon. */
+  visit(host: HostId, done: (isAnswered: boolean) => void): void;
+}
+
+/** How a search for other members has gone so far. */
+export type Search = "searching" | "unreachable" | "unanswered";
+
+/** Chooses whom to dial, from members' addresses, the LAN and the link, and backs off from those that lead nowhere. */
+export class Dialler {
+  search: Search = "searching";
+  readonly #wiring: Wiring;
+  readonly #visits: Visits;
+  readonly #standings = new Map<string, Standing>();
+  readonly #underWay = new Set<string>();
+  #isStopped = false;
+
+  constructor(wiring: Wiring, visits: Visits) {
+    this.#wiring = wiring;
+    this.#visits = visits;
+  }
+
+  /** Brings the attempts under way up to `wanted`, as far as there are targets that are due. */
+  dial(wanted: number, hasChannels: boolean): void {
+    const { replica } = this.#wiring;
+    if (wanted <= this.#underWay.size) return;
+    const targets = this.#targets(hasChannels);
+    for (const key of this.#standings.keys()) if (!targets.has(key)) this.#standings.delete(key);
+
+    const now = replica.clock.steadyMs();
+    const due = [...targets]
+      .filter(([key, { host }]) => !this.#underWay.has(key) && !(host && this.#visits.isVisiting(host)))
+      .filter(([key]) => (this.#standings.get(key)?.dueAt ?? now) <= now)
+      .map(([key, target]) => ({ key, target, order: target.rank + chance(replica.random) }))
+      .sort((a, b) => a.order - b.order);
+    for (const { key, target } of due.slice(0, wanted - this.#underWay.size)) this.#attempt(key, target);
+  }
+
+  /** Forgets past failures with `host`, or with everyone. */
+  forgive(host?: HostId): void {
+    if (host) this.#standings.delete(host);
+    else this.#standings.clear();
+  }
+
+  /** A daemon that we could not reach has shown itself. One that we reached in vain is no likelier for that. */
+  seen(host: HostId): void {
+    if (!this.#standings.get(host)?.wasReached) this.forgive(host);
+  }
+
+  stop(): void {
+    this.#isStopped = true;
+  }
+
+  #attempt(key: string, target: Target): void {
+    const { switchboard } = this.#wiring;
+    const failures = this.#standings.get(key)?.failures ?? 0;
+    const end = (wasReached: boolean, isAnswered: boolean) => {
+      this.#underWay.delete(key);
+      if (!isAnswered && (wasReached || this.search === "searching"))
+        this.search = wasReached ? "unanswered" : "unreachable";
+      // Even an answered call counts against its target, until the channel proves to be of use and it is forgiven.
+      const isPatient = wasReached && this.#wiring.replica.projection.keyring.control(this.#wiring.replica.id);
+      const delayMs = Math.min(REDIAL_MS_FIRST * 2 ** failures, isPatient ? REVISIT_MS_MAX : REDIAL_MS_MAX);
+      this.#standings.set(key, {
+        failures: failures + 1,
+        dueAt: this.#wiring.replica.clock.steadyMs() + delayMs,
+        wasReached,
+      });
+    };
+    const reached = (host: HostId | undefined) => {
+      if (this.#isStopped) return;
+      if (!host || !switchboard.isConnected(host)) end(false, false);
+      else if (this.#visits.isVisiting(host)) end(true, true);
+      else this.#visits.visit(host, (isAnswered) => end(true, isAnswered));
+    };
+    this.#underWay.add(key);
+    if (target.host && switchboard.isConnected(target.host)) reached(target.host);
+    else
+      switchboard.transport.dial({ addresses: target.addresses, ...(target.host && { host: target.host }) }, reached);
+  }
+
+  #targets(hasChannels: boolean): Map<string, Target> {
+    const { replica, switchboard } = this.#wiring;
+    const { addresses: published, join, membership } = replica.projection;
+    const targets = new Map<string, Target>();
+    for (const host of switchboard.hosts()) targets.set(host, { host, addresses: [], rank: 1 });
+    for (const [host, addresses] of switchboard.nearby) targets.set(host, { host, addresses, rank: 1 });
+    // A removed device that wants to hear of its removal, or has rejoined, dials us.
+    for (const [peer, { host }] of published) if (membership.status(peer) === "removed") targets.delete(host);
+    for (const [peer, { host, addresses }] of published) {
+      if (host === switchboard.transport.id || !replica.isMember(peer)) continue;
+      const nearby = switchboard.nearby.get(host);
+      targets.set(host, { host, addresses: [...new Set([...(nearby ?? []), ...addresses])], rank: nearby ? 0.5 : 1 });
+    }
+    if (!hasChannels)
+      for (const address of join?.addresses ?? []) targets.set(address, { addresses: [address], rank: 0 });
+    return targets;
+  }
+}

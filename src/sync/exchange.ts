@@ -1,0 +1,149 @@
+import { NO_SPACE_PAUSE_MS, PUSH_BYTES_MAX, SUMMARY_DELAY_MS } from "../limits.ts";
+import type { Change } from "../pipeline/replica.ts";
+import { takeRecords } from "../pipeline/runner.ts";
+import type { Message, Summary } from "../wire/messages.ts";
+import type { Channel } from "./channel.ts";
+import { type KeyRepair, pullLane, type Round, repairKeys } from "./pull.ts";
+import { RecordSet } from "./record-set.ts";
+import { fillPage, serve } from "./serve.ts";
+import type { Wiring } from "./session.ts";
+import type { Task } from "./tasks.ts";
+import type { Timers } from "./timers.ts";
+
+export interface ExchangeOptions {
+  repair: KeyRepair;
+  /** The channels whose other end is a member now. */
+  trusted(): Channel[];
+  /** Called each time we hold all of a neighbour's `auth` lane, and its keys. */
+  onAuthSynced(): void;
+}
+
+/** What passes between members: summaries, pushes, and the requests and replies of a pull. */
+export class Exchange {
+  readonly set: RecordSet;
+  readonly #wiring: Wiring;
+  readonly #options: ExchangeOptions;
+  readonly #compareSoon: () => void;
+  /** For each pull of the `auth` lane that is under way, the last event that we held when it began. */
+  readonly #catchUps = new Map<Channel, number>();
+  #arrival: { channel: Channel; records: Set<Uint8Array>; isForwarded: boolean } | undefined;
+  #pausedUntil = Number.NEGATIVE_INFINITY;
+
+  constructor(wiring: Wiring, timers: Timers, options: ExchangeOptions) {
+    this.set = new RecordSet(wiring.replica.store);
+    this.#wiring = wiring;
+    this.#options = options;
+    this.#compareSoon = timers.soon(
+      () => SUMMARY_DELAY_MS,
+      () => this.compare(),
+    );
+  }
+
+  /** Events numbered above this came as part of a history that is still arriving. */
+  get settledSeq(): number {
+    return Math.min(...this.#catchUps.values());
+  }
+
+  summary(): Summary {
+    const { auth, content } = this.set.sketches;
+    const busy = this.#options.trusted().some(({ tasks }) => tasks.isRunning("pull"));
+    return { auth: auth.fingerprint(), content: content.fingerprint(), busy };
+  }
+
+  /** Tells every neighbour what we have, and takes up any pull that was left unfinished. */
+  compare(): void {
+    const summary = this.summary();
+    for (const channel of this.#options.trusted()) {
+      channel.send({ type: "summary", summary });
+      this.#pull(channel);
+    }
+    this.set.saveIfDue();
+  }
+
+  /** Fetches nothing for a while, since it could not be stored. */
+  pause(): void {
+    this.#pausedUntil = this.#wiring.replica.clock.steadyMs() + NO_SPACE_PAUSE_MS;
+  }
+
+  /** `message` must be from a member. Returns false if it is not one of ours. */
+  receive(channel: Channel, message: Message): boolean {
+    const { replica, switchboard } = this.#wiring;
+    switch (message.type) {
+      case "summary":
+        channel.theirs = { ...message.summary, at: replica.clock.steadyMs() };
+        this.#pull(channel);
+        return true;
+      case "push":
+        if (!this.#isPaused) this.#take(channel, message.records, true);
+        return true;
+      case "get_sketch":
+      case "get_list":
+      case "get_records":
+      case "get_keys":
+        if (!switchboard.transport.isCongested(channel.host)) channel.send(serve(this.#round(channel), message));
+        return true;
+      case "sketch":
+      case "list":
+      case "records":
+      case "keys":
+        channel.tasks.resume(message);
+        return true;
+      default:
+        return false;
+    }
+  }
+
+  /** Pushes what a transaction added. A neighbour that misses a push finds the record at the next comparison. */
+  committed(change: Change): void {
+    this.set.apply(change);
+    if (change.added.length === 0) return;
+    this.#compareSoon();
+    const arrival = this.#arrival;
+    const all = change.added.filter(({ isPushed }) => isPushed).map(({ record }) => record.bytes);
+    const ours = arrival ? all.filter((record) => !arrival.records.has(record)) : all;
+    for (const channel of this.#options.trusted()) {
+      let records = arrival?.isForwarded && arrival.channel !== channel ? all : ours;
+      while (channel.theirs && records.length > 0 && !this.#wiring.switchboard.transport.isCongested(channel.host)) {
+        const page = fillPage(records, (record) => record, PUSH_BYTES_MAX);
+        channel.send({ type: "push", records: page.records });
+        records = records.slice(page.covered);
+      }
+    }
+  }
+
+  get #isPaused(): boolean {
+    return this.#wiring.replica.clock.steadyMs() < this.#pausedUntil;
+  }
+
+  #pull(channel: Channel): void {
+    if (channel.theirs && !this.#isPaused) channel.tasks.start("pull", this.#pullAll(this.#round(channel)));
+  }
+
+  *#pullAll(round: Round): Task {
+    const { replica, channel } = round;
+    this.#catchUps.set(channel, replica.store.events.lastSeq());
+    try {
+      if (!(yield* pullLane(round, "auth"))) return;
+    } finally {
+      this.#catchUps.delete(channel);
+    }
+    if (!replica.isMember()) return;
+    yield* repairKeys(round);
+    this.#options.onAuthSynced();
+    yield* pullLane(round, "content");
+  }
+
+  #round(channel: Channel): Round {
+    const take = (records: Uint8Array[], isForwarded: boolean) => this.#take(channel, records, isForwarded);
+    return { replica: this.#wiring.replica, set: this.set, repair: this.#options.repair, channel, take };
+  }
+
+  #take(channel: Channel, records: Uint8Array[], isForwarded: boolean): void {
+    this.#arrival = { channel, records: new Set(records), isForwarded };
+    try {
+      takeRecords(this.#wiring.replica, records);
+    } finally {
+      this.#arrival = undefined;
+    }
+  }
+}

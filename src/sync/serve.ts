@@ -1,0 +1,58 @@
+/** Answers to a member's requests. Each is capped, and the next is sent only when it is asked for. */
+import { concat } from "../crypto/bytes.ts";
+import { DIGESTS_PER_LIST_MAX, PAGE_BYTES_MAX, RECORDS_PER_PAGE_MAX } from "../limits.ts";
+import { type Message, type MessageOf, unpackDigests } from "../wire/messages.ts";
+import type { Round } from "./pull.ts";
+import { SYMBOL_BYTES } from "./sketch.ts";
+
+export function serve(
+  { replica, set, repair, channel }: Round,
+  request: MessageOf<"get_sketch" | "get_list" | "get_records" | "get_keys">,
+): Message {
+  const { id } = request;
+  const { records } = replica.store;
+  switch (request.type) {
+    case "get_sketch": {
+      const { lane, from, to } = request;
+      // All the symbols of one reading must describe one set, though ours goes on growing.
+      if (from === 0 || channel.sketchServed?.lane !== lane) {
+        channel.sketchServed = { lane, symbols: set.sketches[lane].toBytes() };
+      }
+      return {
+        type: "sketch",
+        id,
+        symbols: channel.sketchServed.symbols.subarray(from * SYMBOL_BYTES, to * SYMBOL_BYTES),
+      };
+    }
+    case "get_list": {
+      const page = records.list(request.lane, request.after, DIGESTS_PER_LIST_MAX);
+      const last = page[DIGESTS_PER_LIST_MAX - 1];
+      const digests = concat(...page.map(({ digest }) => digest));
+      return { type: "list", id, digests, next: last ? [last.clock, last.seq] : null };
+    }
+    case "get_records": {
+      const read = (digest: Uint8Array) => records.byDigest(digest);
+      return { type: "records", id, ...fillPage(unpackDigests(request.digests), read, request.bytes) };
+    }
+    case "get_keys":
+      return { type: "keys", id, keys: repair.handOver(channel.peer, request.hints) };
+  }
+}
+
+/** Reads records until a page is full. The one that fills it is included, so that a large record still gets through. */
+export function fillPage<Item>(
+  items: readonly Item[],
+  read: (item: Item) => Uint8Array | undefined,
+  bytesWanted: number,
+): { records: Uint8Array[]; covered: number } {
+  const records: Uint8Array[] = [];
+  let [covered, room] = [0, Math.min(bytesWanted, PAGE_BYTES_MAX)];
+  for (const item of items) {
+    const record = read(item);
+    covered++;
+    if (record) room -= record.length;
+    if (record) records.push(record);
+    if (room <= 0 || covered === RECORDS_PER_PAGE_MAX) break;
+  }
+  return { records, covered };
+}
