@@ -64,8 +64,11 @@ export interface Peer {
   readonly members: Members;
   readonly groups: Groups;
   readonly devices: Devices;
-  /** Leaves, and erases the network from this device once another member has heard. Gives up a join at once. */
-  leave(): void;
+  /**
+   * Leaves, and erases the network from this device once another member has all that we wrote and has heard. Gives up a
+   * join at once. With `now`, erases at once and tells nobody.
+   */
+  leave(options?: { now?: boolean }): void;
 }
 
 export interface Events {

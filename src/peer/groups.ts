@@ -1,0 +1,120 @@
+import type { Policy } from "../auth/policy.ts";
+import { resolvePolicy } from "../auth/presets.ts";
+import type { History } from "../auth/types.ts";
+import { KEY_BYTES } from "../crypto/crypto.ts";
+import { required, SealsyncError } from "../errors.ts";
+import { commitmentTo } from "../events/group-key.ts";
+import { change } from "../events/types/change.ts";
+import { group as groupEvent } from "../events/types/group.ts";
+import { rotate } from "../keys/rotate.ts";
+import { shareOwedKeys } from "../keys/share.ts";
+import type { Replica } from "../pipeline/replica.ts";
+import { nextClock } from "../pipeline/resolve-deps.ts";
+import { toError } from "../pipeline/runner.ts";
+import type { GroupId, UserId } from "../wire/ids.ts";
+import type { Groups } from "./api.ts";
+import { makeFounding, takeFounding } from "./founding.ts";
+import { checked, groupInput } from "./inputs.ts";
+import { OUTSIDER } from "./members.ts";
+import { MAIN, type Roster } from "./roster.ts";
+import { requireReady } from "./standing.ts";
+import { writeAuth, writeName } from "./writes.ts";
+
+interface Terms {
+  policy: Policy;
+  history: History;
+  direct: UserId | null;
+}
+
+/** Founds a group, brings its first members in, and gives them its keys. */
+function foundGroup(replica: Replica, terms: Terms, members: UserId[], name?: string): GroupId {
+  const { membership } = replica.projection;
+  const controlKey = replica.random(KEY_BYTES);
+  const parentHeads = membership.position(replica.id).heads;
+  const payload = { ...terms, controlKeyCommitment: commitmentTo(replica.crypto, controlKey) };
+  const place = { network: replica.id, parentHeads, clock: nextClock(replica) };
+  const founding = makeFounding(replica, replica.me.signer, controlKey, { type: groupEvent, payload }, place);
+  const { group } = founding;
+  const refusal = membership.check({
+    id: group,
+    group,
+    author: replica.me.peer,
+    heads: [],
+    parentHeads,
+    action: { kind: "group", ...terms },
+  });
+  if (refusal) throw toError(refusal);
+
+  return replica.transact(() => {
+    if (!takeFounding(replica, founding)) throw new Error("Invariant broken: our own founding event was refused");
+    const to = membership.entryState(group);
+    const changes = members.map((user) => ({ do: "move" as const, user, from: OUTSIDER, to, preserve: false }));
+    if (changes.length > 0) writeAuth(replica, group, change, { changes });
+    rotate(replica, group);
+    if (name !== undefined) writeName(replica, group, group, name);
+    shareOwedKeys(replica, [group]);
+    return group;
+  });
+}
+
+export function groupsOf(replica: Replica, roster: Roster): Groups {
+  const named = (id: GroupId) => ({
+    id,
+    name: required(
+      roster.groups().find((group) => group.id === id),
+      "a group",
+    ).label,
+  });
+
+  /** Two people who each began one at the same time go on in the one with the lower id. */
+  function directGroupWith(user: UserId): GroupId | undefined {
+    const { membership } = replica.projection;
+    const isOurs = (id: GroupId) =>
+      !!membership.group(id)?.direct && [user, replica.me.user].every((each) => membership.user(id, each)?.member);
+    return membership.groups().filter(isOurs).sort()[0];
+  }
+
+  return {
+    create(input) {
+      const { name, members, history, policy } = checked(groupInput, input);
+      if (name === MAIN || name.startsWith("@")) {
+        throw new SealsyncError("bad_input", `"${MAIN}" and names that start with @ are taken. Choose another name.`);
+      }
+      requireReady(replica);
+      const users = new Set(members.map((member) => roster.findUser(member)));
+      users.delete(replica.me.user);
+      return {
+        id: foundGroup(replica, { policy: resolvePolicy(policy), history, direct: null }, [...users], name),
+        name,
+      };
+    },
+
+    direct(reference) {
+      requireReady(replica);
+      const direct = roster.findUser(reference);
+      if (direct === replica.me.user)
+        throw new SealsyncError(
+          "bad_input",
+          "A direct group is with someone else. For notes, make a group with no members.",
+        );
+      return named(
+        directGroupWith(direct) ?? foundGroup(replica, { policy: resolvePolicy("dm"), history: "full", direct }, []),
+      );
+    },
+
+    list() {
+      const { membership } = replica.projection;
+      const groups = roster.groups().map(({ id, label }) => {
+        const { history, lifecycle, gates } = required(membership.group(id), "a group");
+        const members = membership.users(id).filter(({ member }) => member).length;
+        return { id, name: label, history, lifecycle, members, joined: membership.reads(replica.me.peer, id), gates };
+      });
+      return { groups };
+    },
+
+    rotate(reference) {
+      requireReady(replica);
+      rotate(replica, roster.findGroup(reference));
+    },
+  };
+}

@@ -1,0 +1,73 @@
+/** Telling apart things that people have given the same name, and finding the one that a person means. */
+import { type ErrorCode, SealsyncError } from "../errors.ts";
+
+const ID_PREFIX_DIGITS = 8;
+
+export interface Named<Id extends string = string> {
+  id: Id;
+  name: string;
+}
+
+export interface Labelled<Id extends string = string> extends Named<Id> {
+  label: string;
+}
+
+/** What is left of a name when all that the eye may miss is taken away. */
+const skeleton = (name: string): string =>
+  name
+    .normalize("NFKD")
+    .replace(/[\p{Mark}\p{Separator}\p{Other}\p{Default_Ignorable_Code_Point}]/gu, "")
+    .toLowerCase()
+    .replace(/[i1|]/g, "l")
+    .replace(/0/g, "o");
+
+/** A name that imitates a label, is blank, or borrows look-alike letters from another alphabet never stands alone. */
+const isSuspect = (name: string): boolean =>
+  /^$|#/.test(skeleton(name)) ||
+  (/\p{Script=Latin}/u.test(name) && /[\p{Script=Cyrillic}\p{Script=Greek}]/u.test(name));
+
+/** A label is the name, with as much of the id as it takes if the name could be mistaken. */
+export function withLabels<Item extends Named>(items: Item[]): (Item & { label: string })[] {
+  const alike = new Map<string, string[]>();
+  for (const { id, name } of items) alike.set(skeleton(name), [...(alike.get(skeleton(name)) ?? []), id]);
+  return items.map((item) => {
+    const others = (alike.get(skeleton(item.name)) ?? []).filter((id) => id !== item.id);
+    if (others.length === 0 && !isSuspect(item.name)) return { ...item, label: item.name };
+    let digits = ID_PREFIX_DIGITS;
+    while (others.some((id) => id.startsWith(item.id.slice(0, digits)))) digits++;
+    return { ...item, label: `${item.name}#${item.id.slice(0, digits)}` };
+  });
+}
+
+const UNKNOWN = {
+  network: "unknown_network",
+  group: "unknown_group",
+  user: "unknown_user",
+  device: "unknown_device",
+  invite: "unknown_invite",
+} satisfies Record<string, ErrorCode>;
+
+/** Finds an item by its id, the start of that, its label or its name. Of several, only one may be `isCurrent`. */
+export function find<Item extends { id: string } & Partial<Labelled>>(
+  what: keyof typeof UNKNOWN,
+  items: Item[],
+  reference: string,
+  isCurrent: (item: Item) => boolean = () => true,
+): Item {
+  const [digits, name] = [reference.toLowerCase(), reference.trim().normalize("NFC")];
+  const exact = items.find(({ id }) => id === digits);
+  if (exact) return exact;
+  const matches = items.filter(
+    (item) =>
+      item.label === name || item.name === name || (digits.length >= ID_PREFIX_DIGITS && item.id.startsWith(digits)),
+  );
+  const current = matches.filter(isCurrent);
+  const [first, ...others] = current.length > 0 ? current : matches;
+  if (!first) throw new SealsyncError(UNKNOWN[what], `There is no ${what} ${JSON.stringify(reference)} here.`);
+  if (others.length === 0) return first;
+  const choices = [first, ...others].slice(0, 4).map((item) => (item.label !== name && item.label) || item.id);
+  throw new SealsyncError(
+    "ambiguous_name",
+    `More than one ${what} goes by ${JSON.stringify(reference)}. Say which: ${choices.join(", ")}.`,
+  );
+}

@@ -1,0 +1,83 @@
+import type { z } from "zod";
+import type { Change } from "../auth/types.ts";
+import { change } from "../events/types/change.ts";
+import { rotateUnsafeKeys } from "../keys/choose.ts";
+import { shareOwedKeys } from "../keys/share.ts";
+import type { Replica } from "../pipeline/replica.ts";
+import { fingerprintOf, type GroupId, type UserId } from "../wire/ids.ts";
+import type { Members } from "./api.ts";
+import { auditOf } from "./audit.ts";
+import { formatFingerprint } from "./fingerprint.ts";
+import { changeInput, checked, membersInput } from "./inputs.ts";
+import type { Roster } from "./roster.ts";
+import { requireReady } from "./standing.ts";
+import { writeAuth } from "./writes.ts";
+
+export const OUTSIDER = "OUTSIDER";
+
+type Step = z.output<typeof changeInput>["changes"][number];
+
+/** Writes a change with all that it calls for: new keys if someone is out, and first keys if someone is in. */
+export function applyChanges(replica: Replica, group: GroupId, changes: Change[]): void {
+  replica.transact(() => {
+    writeAuth(replica, group, change, { changes });
+    if (!replica.projection.membership.reads(replica.me.peer, group)) return;
+    rotateUnsafeKeys(replica, group);
+    shareOwedKeys(replica, [group]);
+  });
+}
+
+export function moveOut({ projection }: Replica, group: GroupId, user: UserId): Change {
+  return {
+    do: "move",
+    user,
+    from: projection.membership.user(group, user)?.state ?? OUTSIDER,
+    to: OUTSIDER,
+    preserve: false,
+  };
+}
+
+export function membersOf(replica: Replica, roster: Roster): Members {
+  /** A move names the state that it starts from, which an earlier step of the same bundle may have set. */
+  function toChanges(group: GroupId, steps: Step[]): Change[] {
+    const { membership } = replica.projection;
+    const states = new Map<UserId, string>();
+    const move = (user: UserId, to: string, preserve = false): Change => {
+      const from = states.get(user) ?? membership.user(group, user)?.state ?? OUTSIDER;
+      states.set(user, to);
+      return { do: "move", user, from, to, preserve };
+    };
+    return steps.map((step) => {
+      if (!("user" in step)) return step;
+      const user = roster.findUser(step.user);
+      if (step.do === "add") return move(user, membership.entryState(group));
+      if (step.do === "remove") return move(user, OUTSIDER);
+      return step.do === "move" ? move(user, step.to, step.preserve) : { ...step, user };
+    });
+  }
+
+  return {
+    list(input = {}) {
+      const { group, all } = checked(membersInput, input);
+      const { membership } = replica.projection;
+      const users = membership.users(roster.findGroup(group)).filter(({ member }) => all || member);
+      const members = users.map(({ id, state, traits }) => ({
+        ...roster.user(id),
+        state,
+        traits,
+        peers: membership.devices(id).flatMap((device) => (device.removed ? [] : device.id)),
+        fingerprint: formatFingerprint(fingerprintOf(id)),
+      }));
+      return { members };
+    },
+
+    change(input) {
+      const { group: reference, changes } = checked(changeInput, input);
+      requireReady(replica);
+      const group = roster.findGroup(reference);
+      applyChanges(replica, group, toChanges(group, changes));
+    },
+
+    audit: (group) => ({ entries: auditOf(replica, roster, roster.findGroup(group)) }),
+  };
+}

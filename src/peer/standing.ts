@@ -1,0 +1,52 @@
+/** Where this device stands in a network, and what a person can do about it. */
+import { SealsyncError } from "../errors.ts";
+import type { Replica } from "../pipeline/replica.ts";
+import { isIntroduced } from "./upkeep.ts";
+import type { NetworkState, ReasonCode } from "./views.ts";
+
+export const REASONS: Record<ReasonCode, [state: NetworkState, reason: string]> = {
+  searching: ["joining", "Looking for a member of the network."],
+  unreachable: [
+    "joining",
+    "No member answers at the link's addresses or on this LAN. Check that one is running and can be reached from here; this device keeps trying.",
+  ],
+  unanswered: [
+    "joining",
+    "The daemons within reach do not know this invite. A member who has it must come online; this device keeps trying.",
+  ],
+  catching_up: ["joining", "Admitted. Fetching the members and keys."],
+  awaiting_approval: ["pending", "An admin has to approve this user. Ask one to run: sealsync approve"],
+  invite_expired: ["refused", "This link has expired. Ask for a new one."],
+  invite_used: ["refused", "This link has been used up. Ask for a new one."],
+  invite_revoked: ["refused", "This link was revoked. Ask for a new one."],
+  wrong_fingerprint: ["refused", "This link was made for another device's fingerprint. Ask for one for this device."],
+  not_admitted: ["refused", "The network does not admit this device. Ask an admin for a new link."],
+  removed: [
+    "removed",
+    "This device was removed from the network. It keeps what it had; to come back, ask for a new link.",
+  ],
+  leaving: ["removed", "Leaving. The network is erased from this device once another member has heard."],
+};
+
+/** Returns nothing when the peer is ready. */
+export function reasonOf(replica: Replica, search: ReasonCode = "searching"): ReasonCode | undefined {
+  const { membership, join, isLeaving } = replica.projection;
+  const status = membership.status(replica.me.peer);
+  if (isLeaving) return "leaving";
+  if (status === "removed") return "removed";
+  if (status === "pending" || join?.answer === "pending") return "awaiting_approval";
+  if (join?.answer) return join.answer;
+  if (status === "member") return isIntroduced(replica) ? undefined : "catching_up";
+  return search;
+}
+
+export function requireReady(replica: Replica): void {
+  const code = reasonOf(replica);
+  if (!code) return;
+  const [state, reason] = REASONS[code];
+  if (state === "removed") throw new SealsyncError("not_allowed", reason);
+  throw new SealsyncError(
+    "not_ready",
+    state === "joining" ? "This device has not joined the network yet. See its status." : reason,
+  );
+}

@@ -1,0 +1,131 @@
+import { ack } from "../events/types/ack.ts";
+import { address } from "../events/types/address.ts";
+import { evict } from "../events/types/evict.ts";
+import { counterAbove, discardOldPrekeys, isPrekeyDue, publishPrekey } from "../keys/prekeys.ts";
+import { neededKeys } from "../keys/repair.ts";
+import { shareOwedKeys } from "../keys/share.ts";
+import { ADDRESS_CHARACTERS_MAX, ADDRESSES_MAX, DUTY_DELAY_MS, NOTICE_RATE, UPKEEP_INTERVAL_MS } from "../limits.ts";
+import type { Change, Observer, Replica } from "../pipeline/replica.ts";
+import { takeRecords } from "../pipeline/runner.ts";
+import type { Transport } from "../ports.ts";
+import { Allowance, jittered } from "../sync/rate.ts";
+import type { Timers } from "../sync/timers.ts";
+import type { Hint } from "../wire/ids.ts";
+import { writeAuth, writeName } from "./writes.ts";
+
+/** A peer has introduced itself once it has published an address. From then on it may write. */
+export const isIntroduced = ({ projection, me }: Replica): boolean => projection.addresses.has(me.peer);
+
+/** Publishes a new member's name, prekey and address, all or none. */
+export function introduce(replica: Replica, transport: Transport, name: string | null): void {
+  const { projection, id, me } = replica;
+  replica.transact(() => {
+    const known = projection.names.ofUser(id, me.user);
+    // A later device takes up the name that its user has, so that the name outlives the first device.
+    const chosen = projection.join?.as.kind === "user" ? name : (known ?? name);
+    publishPrekey(replica);
+    if (chosen) writeName(replica, id, me.user, chosen);
+    publishAddress(replica, transport);
+    // A recovery code is stored nowhere once it has done its work.
+    if (projection.join?.as.kind === "recovery") replica.discard(projection.join);
+  });
+}
+
+function currentAddress(transport: Transport): { host: string; addresses: string[] } {
+  const addresses = transport.addresses().filter(({ length }) => length <= ADDRESS_CHARACTERS_MAX);
+  return { host: transport.id, addresses: addresses.slice(0, ADDRESSES_MAX) };
+}
+
+function publishAddress(replica: Replica, transport: Transport): void {
+  const counter = counterAbove(replica.projection.addresses.get(replica.me.peer));
+  writeAuth(replica, replica.id, address, { counter, ...currentAddress(transport) });
+}
+
+function hasMoved({ projection, me }: Replica, transport: Transport): boolean {
+  const [published, { host, addresses }] = [projection.addresses.get(me.peer), currentAddress(transport)];
+  return published?.host !== host || published.addresses.join() !== addresses.join();
+}
+
+/**
+ * What a peer writes unasked. Each job looks at the state and not at what led to it, so one that was missed through a
+ * crash or a full disk is simply done the next time.
+ */
+export class Upkeep implements Observer {
+  /** Whether events signed by this device have come from outside since the start. */
+  wasRolledBack = false;
+  readonly noticesSoon: () => void;
+  readonly #replica: Replica;
+  readonly #transport: Transport;
+  readonly #notices: Allowance;
+  readonly #dutiesSoon: () => void;
+  readonly #wakeSoon: () => void;
+  #areDutiesDue = true;
+  #keysNeededBefore = new Set<Hint>();
+
+  constructor(replica: Replica, transport: Transport, timers: Timers) {
+    this.#replica = replica;
+    this.#transport = transport;
+    this.#notices = new Allowance(replica.clock, NOTICE_RATE);
+    const atOnce = () => 0;
+    this.noticesSoon = timers.soon(atOnce, () => this.#publishNotices([]));
+    this.#wakeSoon = timers.soon(atOnce, () => this.#takeWoken());
+    this.#dutiesSoon = timers.soon(
+      () => jittered(replica.random, DUTY_DELAY_MS),
+      () => this.#doDuties(),
+    );
+    timers.every(UPKEEP_INTERVAL_MS, () => this.#check());
+    this.noticesSoon();
+    this.#wakeSoon();
+    this.#dutiesSoon();
+  }
+
+  afterCommit(change: Change): void {
+    if (this.#replica.store.parked.hasWoken()) this.#wakeSoon();
+    if (change.hasLostWrites) {
+      if (!this.wasRolledBack) this.#replica.log("warn", "this folder was put back from a copy, or runs twice");
+      this.wasRolledBack = true;
+      this.noticesSoon();
+    }
+    if (change.hasProjected) {
+      this.#areDutiesDue = true;
+      this.#dutiesSoon();
+    }
+  }
+
+  get #mayWrite(): boolean {
+    return this.#replica.isMember() && isIntroduced(this.#replica);
+  }
+
+  #check(): void {
+    const needed = neededKeys(this.#replica);
+    const stuck = needed.filter((hint) => this.#keysNeededBefore.has(hint));
+    this.#keysNeededBefore = new Set(needed);
+    this.#publishNotices(stuck);
+    this.#takeWoken();
+    if (this.#areDutiesDue) this.#dutiesSoon();
+    discardOldPrekeys(this.#replica);
+  }
+
+  #takeWoken(): void {
+    if (this.#replica.store.parked.hasWoken()) takeRecords(this.#replica, []);
+  }
+
+  #publishNotices(stuckKeys: Hint[]): void {
+    const replica = this.#replica;
+    if (!this.#mayWrite) return;
+    if (isPrekeyDue(replica, stuckKeys) && this.#notices.take()) publishPrekey(replica, stuckKeys);
+    if (hasMoved(replica, this.#transport) && this.#notices.take()) publishAddress(replica, this.#transport);
+  }
+
+  #doDuties(): void {
+    const replica = this.#replica;
+    if (this.#mayWrite) {
+      for (const { group, action } of replica.projection.membership.duties(replica.me.peer)) {
+        if (action.kind === "evict") writeAuth(replica, group, evict, { user: action.user, cites: action.cites });
+        else writeAuth(replica, group, ack, {});
+      }
+      shareOwedKeys(replica);
+    }
+    this.#areDutiesDue = false;
+  }
+}
