@@ -2,6 +2,8 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { CommandOptions } from "../../sim/commands.ts";
 import type { Crypto } from "../crypto/crypto.ts";
+import { withExamples } from "./define.ts";
+import { out } from "./terminal.ts";
 
 interface Flags extends Pick<CommandOptions, "seed" | "runs" | "junit" | "report" | "json"> {
   crypto?: Crypto["name"];
@@ -10,7 +12,7 @@ interface Flags extends Pick<CommandOptions, "seed" | "runs" | "junit" | "report
 export function registerSim(program: Command): void {
   const sim = program.command("sim").description("run many peers in a deterministic simulator, with no daemon");
 
-  withRunOptions(sim.command("run"), "the scenario's own, or 1", 1)
+  const run = withRunOptions(sim.command("run"), "the scenario's own, or 1", 1)
     .description("run scenario files; exits with 1 if an expectation or invariant fails")
     .argument("<file_or_dir...>", "YAML scenarios, or folders of them")
     .action(async (paths: string[], _: unknown, command: Command) => {
@@ -18,22 +20,28 @@ export function registerSim(program: Command): void {
       if (!(await runFiles(paths, await optionsOf(command)))) process.exitCode = 1;
     });
 
-  withRunOptions(sim.command("explore"), "1", 100)
+  const explore = withRunOptions(sim.command("explore"), "1", 100)
     .description("run random scenarios, and write each failure as a small scenario file")
     .option("--out <dir>", "where failures are written", "sim-failures")
     .option("--no-shrink", "write a failure as it was found")
-    .action(async ({ out, shrink }: { out: string; shrink: boolean }, command: Command) => {
+    .action(async (flags: { out: string; shrink: boolean }, command: Command) => {
       const { exploreSeeds } = await import("../../sim/commands.ts");
-      if (!(await exploreSeeds({ ...(await optionsOf(command)), out, shrink }))) process.exitCode = 1;
+      if (!(await exploreSeeds({ ...(await optionsOf(command)), out: flags.out, shrink: flags.shrink })))
+        process.exitCode = 1;
     });
 
-  sim
+  const schema = sim
     .command("schema")
     .description("print the JSON Schema of a scenario file, for editors")
     .action(async () => {
       const { scenarioJsonSchema } = await import("../../sim/scenario/schema.ts");
-      print(JSON.stringify(scenarioJsonSchema(), null, 2));
+      out.paragraph(JSON.stringify(scenarioJsonSchema(), null, 2));
     });
+
+  withExamples(run, ["sim run scenarios", "sim run story.yaml --runs 50 --report report.html"]);
+  withExamples(explore, ["sim explore --seed 1 --runs 2000"]);
+  withExamples(schema, ["sim schema > scenario.schema.json"]);
+  withExamples(sim, ["sim run scenarios", "sim explore"]);
 }
 
 function withRunOptions(command: Command, firstSeed: string, runs: number): Command {
@@ -57,9 +65,5 @@ function wholeNumberFrom(least: number): (text: string) => number {
 async function optionsOf(command: Command): Promise<CommandOptions> {
   const { seed, runs, junit, report, json, crypto } = command.optsWithGlobals<Flags>();
   const { loadCrypto } = await import("../crypto/backend.ts");
-  return { seed, runs, junit, report, json, crypto: loadCrypto(crypto), print };
-}
-
-function print(line: string): void {
-  process.stdout.write(`${line}\n`);
+  return { seed, runs, junit, report, json, crypto: loadCrypto(crypto), print: (line) => out.line(line) };
 }
