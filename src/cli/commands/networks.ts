@@ -25,12 +25,13 @@ export function registerNetworks(program: Command, context: Context): void {
     });
 
   define(program, "leave", "leave a network and erase it from this device, or give up a join", "leave --network team")
+    .option("--now", "erase at once and tell nobody; what no other device has yet is lost")
     .addOption(yesOption())
-    .action(async (flags: { yes?: boolean }) => {
+    .action(async (flags: { now?: boolean; yes?: boolean }) => {
       const { network, api } = await context.network();
       const name = network.name || shortId(network.id);
       await confirm(`Leaving ${name} erases its messages and keys from this device.`, flags);
-      const reply = await api.call("DELETE", "");
+      const reply = await api.call("DELETE", "", { query: { now: flags.now } });
       const { networks } = await context.daemon().get<{ networks: NetworkView[] }>("/networks");
       const isErased = !networks.some(({ id }) => id === network.id);
       context.show(

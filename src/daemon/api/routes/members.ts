@@ -1,22 +1,13 @@
 /** Users, their traits and their devices. The routes for one change are short forms of `changes`. */
 import { z } from "zod";
-import { SealsyncError } from "../../../errors.ts";
-import type { Peer } from "../../../peer/api.ts";
+import { OUTSIDER } from "../../../auth/manifest.ts";
 import { changeInput, membersInput } from "../../../peer/inputs.ts";
-import type { MemberView } from "../../../peer/views.ts";
+import { find } from "../../../peer/labels.ts";
 import { NETWORK, route } from "../route.ts";
 
 const MEMBER = `${NETWORK}/members/:user`;
 const inGroup = { query: membersInput.pick({ group: true }) };
 const ofUser = { query: z.strictObject({ user: z.string().min(1).optional() }) };
-
-/** The core resolves the reference, by way of the user's devices. */
-function findMember(peer: Peer, reference: string, group?: string): MemberView {
-  const id = peer.devices.list(reference).devices[0]?.user;
-  const member = peer.members.list({ group, all: true }).members.find((candidate) => candidate.id === id);
-  if (!member) throw new SealsyncError("unknown_user", "That user has never been in this group.");
-  return member;
-}
 
 const membership = (method: "PUT" | "DELETE", change: "add" | "remove") =>
   route(method, MEMBER, inGroup, ({ peer, part, query }) =>
@@ -30,7 +21,9 @@ const trait = (method: "PUT" | "DELETE", change: "grant" | "revoke") =>
 
 export const memberRoutes = [
   route("GET", `${NETWORK}/members`, { query: membersInput }, ({ peer, query }) => peer().members.list(query)),
-  route("GET", MEMBER, inGroup, ({ peer, part, query }) => findMember(peer(), part("user"), query.group)),
+  route("GET", MEMBER, inGroup, ({ peer, part, query }) =>
+    find("user", peer().members.list({ ...query, all: true }).members, part("user"), ({ state }) => state !== OUTSIDER),
+  ),
   membership("PUT", "add"),
   membership("DELETE", "remove"),
   trait("PUT", "grant"),

@@ -1,7 +1,10 @@
 /** Founding, joining and leaving networks, and the invites to them. */
 import { userInfo } from "node:os";
+import { z } from "zod";
 import { createInput, inviteInput, joinInput } from "../../../peer/inputs.ts";
 import { NETWORK, route } from "../route.ts";
+
+const leaveInput = z.strictObject({ now: z.boolean().default(false) });
 
 /** The name of the account that runs the daemon. One in a container may have none. */
 function defaultUserName(): string {
@@ -21,7 +24,7 @@ export const networkRoutes = [
     core.join({ ...body, user: body.user ?? defaultUserName() }),
   ),
   route("GET", NETWORK, {}, ({ peer }) => peer().status()),
-  route("DELETE", NETWORK, {}, ({ peer }) => peer().leave()),
+  route("DELETE", NETWORK, { query: leaveInput }, ({ peer, query }) => peer().leave(query)),
 
   route("GET", `${NETWORK}/invites`, {}, ({ peer }) => peer().invites.list()),
   route("POST", `${NETWORK}/invites`, { body: inviteInput }, ({ peer, body }) => peer().invites.create(body)),
