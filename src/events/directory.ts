@@ -1,8 +1,8 @@
 import type { Membership } from "../auth/membership.ts";
 import type { Claim } from "../auth/types.ts";
+import { append } from "../lists.ts";
 import type { HostId } from "../ports.ts";
 import type { EventId, GroupId, Hint, PeerId, UserId } from "../wire/ids.ts";
-import { append } from "./keyring.ts";
 import type { Witnesses } from "./witnesses.ts";
 
 /** Something that a peer says about itself, and later supersedes by a higher counter. */

@@ -1,4 +1,5 @@
 import type { KeyOrigin } from "../auth/types.ts";
+import { append } from "../lists.ts";
 import type { GroupId, Hint } from "../wire/ids.ts";
 import type { GroupKey } from "./group-key.ts";
 
@@ -51,10 +52,4 @@ export class Keyring {
     const key = this.#held.get(hint);
     return key && (key.kind === "control" || this.originsOf(key).length > 0) ? key : undefined;
   }
-}
-
-export function append<Key, Value>(lists: Map<Key, Value[]>, key: Key, value: Value): void {
-  const list = lists.get(key);
-  if (list) list.push(value);
-  else lists.set(key, [value]);
 }

@@ -1,7 +1,7 @@
 import type { Membership } from "../auth/membership.ts";
 import type { Claim, Verdict } from "../auth/types.ts";
+import { append } from "../lists.ts";
 import type { EventId, GroupId } from "../wire/ids.ts";
-import { append } from "./keyring.ts";
 
 export interface Witness extends Claim {
   id: EventId;

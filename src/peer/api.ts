@@ -98,6 +98,8 @@ export interface Invites {
 
 export interface Members {
   list(input?: MembersInput): { members: MemberView[] };
+  /** A user who is or was in the group, or in `main`. */
+  get(user: string, group?: string): MemberView;
   change(input: ChangeInput): void;
   /** A group's control events, in the order of the replay. */
   audit(group?: string): { entries: AuditView[] };
@@ -109,6 +111,7 @@ export interface Groups {
   direct(user: string): { id: string; name: string };
   /** `main`, and the groups that this device can read. */
   list(): { groups: GroupView[] };
+  get(group: string): GroupView;
   /** Replaces the group's roster and content keys. */
   rotate(group?: string): void;
 }

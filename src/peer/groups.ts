@@ -15,9 +15,9 @@ import type { GroupId, UserId } from "../wire/ids.ts";
 import type { Groups } from "./api.ts";
 import { makeFounding, takeFounding } from "./founding.ts";
 import { checked, groupInput } from "./inputs.ts";
-import { OUTSIDER } from "./members.ts";
-import { MAIN, type Roster } from "./roster.ts";
+import { MAIN, OUTSIDER, type Roster } from "./roster.ts";
 import { requireReady } from "./standing.ts";
+import type { GroupView } from "./views.ts";
 import { writeAuth, writeName } from "./writes.ts";
 
 interface Terms {
@@ -58,13 +58,13 @@ function foundGroup(replica: Replica, terms: Terms, members: UserId[], name?: st
 }
 
 export function groupsOf(replica: Replica, roster: Roster): Groups {
-  const named = (id: GroupId) => ({
-    id,
-    name: required(
-      roster.groups().find((group) => group.id === id),
-      "a group",
-    ).label,
-  });
+  function view(id: GroupId): GroupView {
+    const { membership } = replica.projection;
+    const { history, lifecycle, gates } = required(membership.group(id), "a group");
+    const members = membership.users(id).filter(({ member }) => member).length;
+    const joined = membership.reads(replica.me.peer, id);
+    return { id, name: roster.group(id).label, history, lifecycle, members, joined, gates };
+  }
 
   /** Two people who each began one at the same time go on in the one with the lower id. */
   function directGroupWith(user: UserId): GroupId | undefined {
@@ -83,33 +83,27 @@ export function groupsOf(replica: Replica, roster: Roster): Groups {
       requireReady(replica);
       const users = new Set(members.map((member) => roster.findUser(member)));
       users.delete(replica.me.user);
-      return {
-        id: foundGroup(replica, { policy: resolvePolicy(policy), history, direct: null }, [...users], name),
-        name,
-      };
+      const terms = { policy: resolvePolicy(policy), history, direct: null };
+      return { id: foundGroup(replica, terms, [...users], name), name };
     },
 
     direct(reference) {
       requireReady(replica);
       const direct = roster.findUser(reference);
-      if (direct === replica.me.user)
-        throw new SealsyncError(
-          "bad_input",
-          "A direct group is with someone else. For notes, make a group with no members.",
-        );
-      return named(
-        directGroupWith(direct) ?? foundGroup(replica, { policy: resolvePolicy("dm"), history: "full", direct }, []),
-      );
+      if (direct === replica.me.user) {
+        throw new SealsyncError("bad_input", "A direct group is with someone else. For notes, make a group alone.");
+      }
+      const terms: Terms = { policy: resolvePolicy("dm"), history: "full", direct };
+      const id = directGroupWith(direct) ?? foundGroup(replica, terms, []);
+      return { id, name: roster.group(id).label };
     },
 
-    list() {
-      const { membership } = replica.projection;
-      const groups = roster.groups().map(({ id, label }) => {
-        const { history, lifecycle, gates } = required(membership.group(id), "a group");
-        const members = membership.users(id).filter(({ member }) => member).length;
-        return { id, name: label, history, lifecycle, members, joined: membership.reads(replica.me.peer, id), gates };
-      });
-      return { groups };
+    list: () => ({ groups: replica.projection.membership.groups().map(view) }),
+
+    get(reference) {
+      const id = roster.findGroup(reference);
+      if (!replica.projection.membership.has(id)) requireReady(replica);
+      return view(id);
     },
 
     rotate(reference) {

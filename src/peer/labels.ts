@@ -1,5 +1,6 @@
 /** Telling apart things that people have given the same name, and finding the one that a person means. */
 import { type ErrorCode, SealsyncError } from "../errors.ts";
+import { append } from "../lists.ts";
 
 const ID_PREFIX_DIGITS = 8;
 
@@ -27,16 +28,17 @@ const isSuspect = (name: string): boolean =>
   (/\p{Script=Latin}/u.test(name) && /[\p{Script=Cyrillic}\p{Script=Greek}]/u.test(name));
 
 /** A label is the name, with as much of the id as it takes if the name could be mistaken. */
-export function withLabels<Item extends Named>(items: Item[]): (Item & { label: string })[] {
+export function withLabels<Id extends string>(items: Named<Id>[]): Map<Id, Labelled<Id>> {
   const alike = new Map<string, string[]>();
-  for (const { id, name } of items) alike.set(skeleton(name), [...(alike.get(skeleton(name)) ?? []), id]);
-  return items.map((item) => {
-    const others = (alike.get(skeleton(item.name)) ?? []).filter((id) => id !== item.id);
-    if (others.length === 0 && !isSuspect(item.name)) return { ...item, label: item.name };
+  for (const { id, name } of items) append(alike, skeleton(name), id);
+  const labelOf = ({ id, name }: Named): string => {
+    const others = (alike.get(skeleton(name)) ?? []).filter((other) => other !== id);
+    if (others.length === 0 && !isSuspect(name)) return name;
     let digits = ID_PREFIX_DIGITS;
-    while (others.some((id) => id.startsWith(item.id.slice(0, digits)))) digits++;
-    return { ...item, label: `${item.name}#${item.id.slice(0, digits)}` };
-  });
+    while (others.some((other) => other.startsWith(id.slice(0, digits)))) digits++;
+    return `${name}#${id.slice(0, digits)}`;
+  };
+  return new Map(items.map((item) => [item.id, { ...item, label: labelOf(item) }]));
 }
 
 const UNKNOWN = {

@@ -1,5 +1,6 @@
 import type { z } from "zod";
-import type { Change } from "../auth/types.ts";
+import type { Change, UserInfo } from "../auth/types.ts";
+import { SealsyncError } from "../errors.ts";
 import { change } from "../events/types/change.ts";
 import { rotateUnsafeKeys } from "../keys/choose.ts";
 import { shareOwedKeys } from "../keys/share.ts";
@@ -9,11 +10,10 @@ import type { Members } from "./api.ts";
 import { auditOf } from "./audit.ts";
 import { formatFingerprint } from "./fingerprint.ts";
 import { changeInput, checked, membersInput } from "./inputs.ts";
-import type { Roster } from "./roster.ts";
+import { OUTSIDER, type Roster } from "./roster.ts";
 import { requireReady } from "./standing.ts";
+import type { MemberView } from "./views.ts";
 import { writeAuth } from "./writes.ts";
-
-export const OUTSIDER = "OUTSIDER";
 
 type Step = z.output<typeof changeInput>["changes"][number];
 
@@ -56,19 +56,25 @@ export function membersOf(replica: Replica, roster: Roster): Members {
     });
   }
 
+  const view = ({ id, state, traits }: UserInfo): MemberView => ({
+    ...roster.user(id),
+    state,
+    traits,
+    peers: replica.projection.membership.devices(id).flatMap((device) => (device.removed ? [] : device.id)),
+    fingerprint: formatFingerprint(fingerprintOf(id)),
+  });
+
   return {
     list(input = {}) {
       const { group, all } = checked(membersInput, input);
-      const { membership } = replica.projection;
-      const users = membership.users(roster.findGroup(group)).filter(({ member }) => all || member);
-      const members = users.map(({ id, state, traits }) => ({
-        ...roster.user(id),
-        state,
-        traits,
-        peers: membership.devices(id).flatMap((device) => (device.removed ? [] : device.id)),
-        fingerprint: formatFingerprint(fingerprintOf(id)),
-      }));
-      return { members };
+      const users = replica.projection.membership.users(roster.findGroup(group));
+      return { members: users.filter(({ member }) => all || member).map(view) };
+    },
+
+    get(reference, group) {
+      const user = replica.projection.membership.user(roster.findGroup(group), roster.findUser(reference));
+      if (user) return view(user);
+      throw new SealsyncError("unknown_user", `${JSON.stringify(reference)} has never been in this group.`);
     },
 
     change(input) {

@@ -1,14 +1,16 @@
+import { required } from "../errors.ts";
 import type { Change, Observer, Replica } from "../pipeline/replica.ts";
 import type { GroupId, PeerId, UserId } from "../wire/ids.ts";
 import { find, type Labelled, withLabels } from "./labels.ts";
 
 export const MAIN = "main";
+export const OUTSIDER = "OUTSIDER";
 
 /** The names and labels of one network's users and groups, worked out once after each change. */
 export class Roster implements Observer {
   readonly #replica: Replica;
   #users: Map<UserId, Labelled<UserId>> | undefined;
-  #groups: Labelled<GroupId>[] | undefined;
+  #groups: Map<GroupId, Labelled<GroupId>> | undefined;
 
   constructor(replica: Replica) {
     this.#replica = replica;
@@ -24,38 +26,40 @@ export class Roster implements Observer {
   }
 
   userOf(peer: PeerId): Labelled<UserId> {
-    return this.user(this.#replica.projection.membership.userOf(peer) ?? this.#replica.me.user);
+    return this.user(required(this.#replica.projection.membership.userOf(peer), "the user of an admitted device"));
+  }
+
+  group(id: GroupId): Labelled<GroupId> {
+    return required(this.#allGroups().get(id), "a known group");
   }
 
   findUser(reference: string): UserId {
-    const { membership } = this.#replica.projection;
-    const isCurrent = ({ id }: Labelled<UserId>) => membership.user(this.#replica.id, id)?.state !== "OUTSIDER";
+    const { id: network, projection } = this.#replica;
+    const isCurrent = ({ id }: Labelled<UserId>) => projection.membership.user(network, id)?.state !== OUTSIDER;
     return find("user", [...this.#allUsers().values()], reference, isCurrent).id;
-  }
-
-  groups(): Labelled<GroupId>[] {
-    this.#groups ??= withLabels(
-      this.#replica.projection.membership.groups().map((id) => ({ id, name: this.#nameOf(id) })),
-    ).map((group) => (group.id === this.#replica.id ? { ...group, label: MAIN } : group));
-    return this.#groups;
   }
 
   findGroup(reference = MAIN): GroupId {
     const { id: network, me, projection } = this.#replica;
     if (reference === MAIN || reference === network) return network;
-    return find("group", this.groups(), reference, ({ id }) => projection.membership.reads(me.peer, id)).id;
+    const isCurrent = ({ id }: Labelled<GroupId>) => projection.membership.reads(me.peer, id);
+    return find("group", [...this.#allGroups().values()], reference, isCurrent).id;
   }
 
   #allUsers(): Map<UserId, Labelled<UserId>> {
     const { id: network, projection } = this.#replica;
-    this.#users ??= new Map(
-      withLabels(
-        projection.membership
-          .users(network)
-          .map(({ id }) => ({ id, name: projection.names.ofUser(network, id) ?? "" })),
-      ).map((user) => [user.id, user]),
-    );
+    const named = ({ id }: { id: UserId }) => ({ id, name: projection.names.ofUser(network, id) ?? "" });
+    this.#users ??= withLabels(projection.membership.users(network).map(named));
     return this.#users;
+  }
+
+  #allGroups(): Map<GroupId, Labelled<GroupId>> {
+    const { id: network, projection } = this.#replica;
+    if (!this.#groups) {
+      this.#groups = withLabels(projection.membership.groups().map((id) => ({ id, name: this.#nameOf(id) })));
+      if (this.#groups.has(network)) this.#groups.set(network, { id: network, name: MAIN, label: MAIN });
+    }
+    return this.#groups;
   }
 
   #nameOf(group: GroupId): string {
@@ -64,6 +68,6 @@ export class Roster implements Observer {
     if (group === network) return MAIN;
     if (info?.direct) return `@${(info.direct === me.user ? this.userOf(info.founder) : this.user(info.direct)).label}`;
     // Only a direct group may look like one.
-    return (projection.names.ofGroup(group) ?? "").replace(/^@/, "#@");
+    return (projection.names.ofGroup(group) ?? "").replace(/^[^\p{Letter}\p{Number}]*[@＠﹫]/u, "#$&");
   }
 }

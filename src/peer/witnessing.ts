@@ -1,9 +1,9 @@
 import type { Verdict } from "../auth/types.ts";
-import { append } from "../events/keyring.ts";
 import { typeOf } from "../events/registry.ts";
 import { witness } from "../events/types/witness.ts";
 import type { Witnesses } from "../events/witnesses.ts";
 import { NAMES_PER_WITNESS_MAX } from "../limits.ts";
+import { append } from "../lists.ts";
 import type { Change, Observer, Replica } from "../pipeline/replica.ts";
 import type { StoredContext } from "../store/contexts.ts";
 import { type EventId, type GroupId, toId } from "../wire/ids.ts";

@@ -1,5 +1,6 @@
 import { type Crypto, NONCE_BYTES } from "../crypto/crypto.ts";
 import { DISCOVERED_HOSTS_MAX, SILENCE_MS_MAX, SUMMARY_INTERVAL_MS } from "../limits.ts";
+import { append } from "../lists.ts";
 import type { DropReason, MessageEnvelope, TransitKey } from "../pipeline/envelopes.ts";
 import { takeFrames } from "../pipeline/runner.ts";
 import { transitWrap, type Wrapping } from "../pipeline/transit-wrap.ts";
@@ -142,11 +143,7 @@ export class Switchboard implements TransportListener {
       frames,
     );
     const batches = new Map<Line, MessageEnvelope<Line>[]>();
-    for (const envelope of messages) {
-      const batch = batches.get(envelope.transitKey) ?? [];
-      batches.set(envelope.transitKey, batch);
-      batch.push(envelope);
-    }
+    for (const envelope of messages) append(batches, envelope.transitKey, envelope);
     for (const [line, batch] of batches)
       this.#networks.get(line.network)?.subscriber.attempt(() => line.receive(batch));
     if (messages.length > 0) connection.heardAt = this.#clock.steadyMs();

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { KEYS_PER_SHARE_MAX } from "../../limits.ts";
+import { append } from "../../lists.ts";
 import { hint } from "../../wire/fields.ts";
 import { defineUpkeep } from "../define.ts";
-import { append } from "../keyring.ts";
 import { openKeys, sealedKeys } from "../sealed-keys.ts";
 
 /**
