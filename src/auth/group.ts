@@ -52,7 +52,7 @@ export class Group {
 
   constructor(deed: Deed, state: State, index: number) {
     const { id, action } = deed.event;
-    this.founding = { ...deed, id, index, parents: [], seat: seatOf(deed), strand: 0 };
+    this.founding = { id, index, parents: [], seat: seatOf(deed), strand: 0, ...deed };
     this.history = action.kind === "group" ? action.history : "full";
     const outcomes = PersistentMap<EventId, Refusal | null>([[id, null]]);
     const trail = { node: this.founding, earlier: undefined };
@@ -77,7 +77,7 @@ export class Group {
     const seat = seatOf(deed);
     const ends = this.#strandEnds.get(seat) ?? [];
     const continued = ends.findIndex((end) => seen.has(end.id));
-    const node: Node = { ...deed, id, index, parents, seat, strand: continued < 0 ? ends.length : continued };
+    const node: Node = { id, index, parents, seat, strand: continued < 0 ? ends.length : continued, ...deed };
     ends[node.strand] = node;
     this.#strandEnds.set(seat, ends);
     file(this.seats, seat, node);

@@ -61,7 +61,12 @@ export function invite(state: State, action: ActionOf<"invite">, { event, device
   if (refusal) return refusal;
   const account = accountOf(state, device.user);
   const made: Invite = {
-    ...{ id, target, uses, expiresAt, fingerprint, approve },
+    id,
+    target,
+    uses,
+    expiresAt,
+    fingerprint,
+    approve,
     by: device.id,
     user: device.user,
     used: 0,
@@ -99,7 +104,8 @@ type Place = Pick<Device, "origin" | "turn">;
 function withDevice(state: State, { peer, user }: Pick<Admit, "peer" | "user">, place: Place, deed: Deed): State {
   const account = accountOf(state, user);
   const device: Device = {
-    ...place,
+    origin: place.origin,
+    turn: place.turn,
     id: peer,
     user,
     link: deed.link,

@@ -7,18 +7,10 @@
  */
 import { required } from "../errors.ts";
 import type { EventId } from "../wire/ids.ts";
+import { type Setting, seatIn, standingIn } from "./agenda.ts";
 import { Cache } from "./cache.ts";
 import { beyond, type Node } from "./graph.ts";
-import {
-  afterRound,
-  applyOrSkip,
-  type Replay,
-  type Round,
-  resume,
-  type Setting,
-  seatIn,
-  standingIn,
-} from "./replay.ts";
+import { afterRound, applyOrSkip, type Replay, type Round, resume } from "./replay.ts";
 import { ceilingOf, compareStanding } from "./standing.ts";
 import type { Refusal } from "./types.ts";
 

@@ -1,9 +1,10 @@
 /** Whether new control events may have changed a verdict on content that was given before them. */
 import { required } from "../errors.ts";
+import type { Trail } from "./agenda.ts";
 import type { Node } from "./graph.ts";
 import type { View } from "./network.ts";
 import { statusIn } from "./proofs.ts";
-import type { Replay, Trail } from "./replay.ts";
+import type { Replay } from "./replay.ts";
 
 interface Walk {
   trail: Trail | undefined;

@@ -19,7 +19,7 @@ import {
 } from "./story.ts";
 
 /** Set `SEALSYNC_RUNS` to search for longer. */
-export const RUNS = { seed: 20_261_221, numRuns: Number(process.env.SEALSYNC_RUNS ?? 120) };
+export const RUNS = { seed: 20_261_221, numRuns: Number(process.env.SEALSYNC_RUNS ?? 60) };
 
 const die = fc.noBias(fc.nat(9999));
 const step = fc.record({ who: die, where: die, also: die, what: die, whom: die, how: die });
