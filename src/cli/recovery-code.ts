@@ -6,6 +6,6 @@ export function printRecoveryCode(code: string): void {
   out.line();
   out.line(bold(code));
   out.line();
-  out.line("Keep it away from this device, as you would a password: whoever has it can act as you.");
+  out.line("It is not an invite: whoever has it can act as you. Keep it like a password, off this device.");
   out.line('If you lose your devices, give it to "sealsync join" on a new one.');
 }

@@ -32,8 +32,12 @@ export async function chooseListening(folder: string, asked: Partial<Listening>)
   const path = join(folder, FILES.ports);
   const before = readJsonFile(path);
   const ports = { ...before };
+  const taken = new Set<number>();
   const keep = async (use: string, host?: string) => {
-    const port = await freePort(before[use], host);
+    let port = await freePort(before[use], host);
+    // Nothing is bound yet, so the system may offer one port twice.
+    while (taken.has(port)) port = await probe(0, host);
+    taken.add(port);
     ports[use] = port;
     return port;
   };

@@ -13,12 +13,11 @@ const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /** Resolves once the daemon is ready. The process exits when it has stopped. */
 export async function runDaemon(options: ProcessOptions): Promise<Daemon> {
-  const log = createLog(
-    options.logLevel,
-    options.logTo === "file" ? logFile(join(options.folder, FILES.log)) : process.stderr,
-  );
+  const logPath = options.logTo === "file" ? join(options.folder, FILES.log) : undefined;
+  const log = createLog(options.logLevel, logPath ? logFile(logPath) : process.stderr);
   const crash = (error: unknown) => {
     log("error", "stopped by an unexpected error", { error });
+    if (logPath) console.error(`error: The daemon met an error of its own. Please report it, with ${logPath}.`);
     process.exit(1);
   };
   // The core's state in memory is now in doubt. What it acknowledged is on disk, and the next start goes by that.

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { noble } from "../../src/crypto/noble.ts";
 import { parseLink } from "../../src/wire/link.ts";
-import { Device, started, WEBSOCKETS } from "./device.ts";
+import { Device, started, until, WEBSOCKETS } from "./device.ts";
 
 test("daemons on WebSockets alone join and sync, one of them on noble alone", async () => {
   const [alice, bob] = await Promise.all([
@@ -106,4 +106,27 @@ test("no name, text, tag, link or key can be read in the data folders or the log
     ]);
     expect(needles.filter((needle) => haystack.includes(needle))).toEqual([]);
   }
+});
+
+test("what Bob wrote before he heard that he was muted is hidden for both, with the reason", async () => {
+  const [alice, bob] = await started("alice", "bob");
+  const network = await alice.create("team");
+  await bob.join(await alice.invite(network));
+  await alice.send(network, ["goodbye"]);
+  await bob.sees(network, ["goodbye"]);
+  const listen = await alice.address();
+  await bob.stop();
+  await alice.call("PUT", `${network}/members/bob/traits/muted`);
+  await alice.stop();
+  await bob.start();
+  expect(await bob.run("send", "too late")).toContain("goes out when another device is in reach");
+  await alice.start({ listen });
+  await Promise.all([
+    bob.sees(network, ["goodbye"]),
+    until(async () => expect(await alice.run("log", "--hidden")).toMatch(/bob: too late\n +hidden: \S/)),
+  ]);
+  expect(await alice.texts(network)).toEqual(["goodbye"]);
+  expect(await bob.run("status")).toContain("log --hidden");
+  await alice.run("move", "bob", "BLOCKED");
+  await bob.reaches(network, "removed");
 });

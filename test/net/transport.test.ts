@@ -7,7 +7,12 @@ import { WebSocket } from "ws";
 import { FRAME_BYTES_MAX } from "../../src/limits.ts";
 import { parseAddress } from "../../src/net/addresses.ts";
 import { createNode, PROTOCOL } from "../../src/net/libp2p.ts";
-import { BATCH_FRAMES_MAX, SEND_QUEUE_BYTES_MAX } from "../../src/net/limits.pending.ts";
+import {
+  BATCH_FRAMES_MAX,
+  RECEIVE_QUEUE_BYTES_MAX,
+  SEND_QUEUE_BYTES_MAX,
+  STREAM_WINDOW_BYTES_MAX,
+} from "../../src/net/limits.pending.ts";
 import { Libp2pTransport } from "../../src/net/transport.ts";
 
 const until = (check) => vi.waitFor(check, { timeout: 30_000, interval: 10 });
@@ -74,7 +79,7 @@ async function rawStream(address) {
   const node = await createNode(randomBytes(32), []);
   await node.start();
   onTestFinished(() => node.stop());
-  return { id: node.peerId.toString(), stream: await node.dialProtocol(multiaddr(address), PROTOCOL) };
+  return node.dialProtocol(multiaddr(address), PROTOCOL);
 }
 
 describe.each([
@@ -180,7 +185,7 @@ describe.each([
 
   test("a length over the limit ends the connection before any of the frame has come", async () => {
     const alice = await host(listen);
-    const { stream } = await rawStream(alice.address);
+    const stream = await rawStream(alice.address);
     const prefix = Buffer.alloc(4);
     prefix.writeUInt32BE(FRAME_BYTES_MAX + 1);
     stream.send(prefix);
@@ -196,6 +201,24 @@ describe.each([
     await until(() => expect(alice.calls).toEqual(["connected", "disconnected"]));
     expect(await alice.dial([bob.address], bob.id)).toBe(bob.id);
   });
+});
+
+test("a sender that heeds nothing is held back to the pace of the listener", async () => {
+  const alice = await host("/ip4/127.0.0.1/tcp/0");
+  const stream = await rawStream(alice.address);
+  const frame = Buffer.alloc(32);
+  frame.writeUInt32BE(28);
+  const flood = Buffer.alloc(16 * 1024 * 1024, frame);
+  let handled = 0;
+  let mostInBetween = 0;
+  alice.onFrames = (frames) => {
+    alice.batches = [];
+    handled += frames.length * frame.length;
+    mostInBetween = Math.max(mostInBetween, flood.length - stream.writeBufferLength - handled);
+  };
+  stream.send(flood);
+  await until(() => expect(handled).toBe(flood.length));
+  expect(mostInBetween).toBeLessThanOrEqual(RECEIVE_QUEUE_BYTES_MAX + 2 * STREAM_WINDOW_BYTES_MAX);
 });
 
 test("thirty daemons behind one address can all connect at once", async () => {

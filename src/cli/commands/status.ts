@@ -77,7 +77,7 @@ function printNetwork(network: NetworkView): void {
 }
 
 function describeNeighbour({ name, peer, in_sync, behind, last_seen_at }: NeighbourView): string {
-  const progress = behind > 0 ? `at least ${counted(behind, "record")} to come` : "comparing";
+  const progress = behind > 0 ? `at least ${counted(behind, "record")} to come` : "not known to be in sync";
   const standing = in_sync ? "in sync" : `${progress}, last heard ${roughly(Date.now() - last_seen_at)} ago`;
   return `${name}, on device ${shortId(peer)}: ${standing}`;
 }

@@ -1,14 +1,11 @@
 /** Groups and their keys. */
 import { groupInput } from "../../../peer/inputs.ts";
-import { find } from "../../../peer/labels.ts";
 import { NETWORK, route } from "../route.ts";
 
 export const groupRoutes = [
   route("GET", `${NETWORK}/groups`, {}, ({ peer }) => peer().groups.list()),
   route("POST", `${NETWORK}/groups`, { body: groupInput }, ({ peer, body }) => peer().groups.create(body)),
-  route("GET", `${NETWORK}/groups/:group`, {}, ({ peer, part }) =>
-    find("group", peer().groups.list().groups, part("group"), ({ joined }) => joined),
-  ),
+  route("GET", `${NETWORK}/groups/:group`, {}, ({ peer, part }) => peer().groups.get(part("group"))),
   route("POST", `${NETWORK}/groups/:group/rotate`, {}, ({ peer, part }) => peer().groups.rotate(part("group"))),
   route("PUT", `${NETWORK}/direct/:user`, {}, ({ peer, part }) => peer().groups.direct(part("user"))),
 ];

@@ -1,8 +1,6 @@
 /** Users, their traits and their devices. The routes for one change are short forms of `changes`. */
 import { z } from "zod";
-import { OUTSIDER } from "../../../auth/manifest.ts";
 import { changeInput, membersInput } from "../../../peer/inputs.ts";
-import { find } from "../../../peer/labels.ts";
 import { NETWORK, route } from "../route.ts";
 
 const MEMBER = `${NETWORK}/members/:user`;
@@ -21,9 +19,7 @@ const trait = (method: "PUT" | "DELETE", change: "grant" | "revoke") =>
 
 export const memberRoutes = [
   route("GET", `${NETWORK}/members`, { query: membersInput }, ({ peer, query }) => peer().members.list(query)),
-  route("GET", MEMBER, inGroup, ({ peer, part, query }) =>
-    find("user", peer().members.list({ ...query, all: true }).members, part("user"), ({ state }) => state !== OUTSIDER),
-  ),
+  route("GET", MEMBER, inGroup, ({ peer, part, query }) => peer().members.get(part("user"), query.group)),
   membership("PUT", "add"),
   membership("DELETE", "remove"),
   trait("PUT", "grant"),
