@@ -124,6 +124,7 @@ export class World {
 
   /** Moves every clock at once, as if all devices had slept. Overdue timers fire when the world next runs. */
   jump(durationMs: number): void {
+    this.events.emit("jump", durationMs);
     this.#scheduler.skipTo(this.now + durationMs);
   }
 

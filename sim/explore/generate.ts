@@ -3,18 +3,21 @@ import type { Step } from "../steps/table.ts";
 import { Dice } from "../world/dice.ts";
 import { bringIn, found, MOVES, type Plot } from "./moves.ts";
 
-const CAST = ["alice", "bob", "carol", "dave", "erin"];
+const CAST = ["alice", "bob", "carol", "dave", "erin", "frank", "grace", "heidi", "ivan", "judy", "ken", "lena"];
+const USUAL_PEERS_MAX = 5;
+
+/** The whole cast is more than a peer keeps channels to. It costs ten times as much, so it comes rarely. */
+const WHOLE_CAST_CHANCE = 0.02;
 
 /** The scenario of a seed: a network is founded, random moves follow, and then every fault ends and all must converge. */
 export function generateScenario(seed: number): Scenario {
   const dice = new Dice(seed, "explore");
-  const peers = CAST.slice(0, dice.between(2, CAST.length));
+  const peers = CAST.slice(0, dice.chance(WHOLE_CAST_CHANCE) ? CAST.length : dice.between(2, USUAL_PEERS_MAX));
   let labels = 0;
   const label = (kind: string) => `${kind} no. ${++labels}`;
   const plot: Plot = { dice, peers, networks: new Map(), down: new Set(), snapshots: [], label };
 
   const steps: Step[] = [...found(plot, dice.pick(peers)), ...bringIn(plot)];
-  if (dice.chance(0.5)) steps.push({ wait: "2s" });
   const deck = dealDeck(dice);
   for (let left = dice.between(15, 45); left > 0; left--) steps.push(...dice.pick(deck).steps(plot));
 

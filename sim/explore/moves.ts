@@ -1,4 +1,5 @@
 /** What `explore` can do in its phase of faults. One more move is one more entry. */
+import { required } from "../../src/errors.ts";
 import type { Step } from "../steps/table.ts";
 import type { Dice } from "../world/dice.ts";
 
@@ -50,15 +51,21 @@ export function bringIn(plot: Plot): Step[] {
   const { on, network } = someMember(plot);
   const members = plot.networks.get(network) ?? [];
   const outsiders = plot.peers.filter((peer) => !members.includes(peer) && !plot.down.has(peer));
-  const joiners = plot.dice.shuffled(outsiders).slice(0, plot.dice.between(1, 2));
+  const joiners = plot.dice.shuffled(outsiders).slice(0, plot.dice.between(1, Math.ceil(plot.peers.length / 2)));
   if (joiners.length === 0) return [];
   const link = plot.label("link");
   members.push(...joiners);
   return [
     { invite: { on, network, as: link, uses: joiners.length, fails } },
     ...joiners.map((joiner): Step => ({ join: { on: joiner, link, fails } })),
+    // Half of the joins get time to finish, or few peers would ever be able to write. The rest meet the next fault.
+    ...(plot.dice.chance(0.5) ? [{ wait: "2s" }] : []),
   ];
 }
+
+/** The steps of some moves, for a fault that needs something to happen while it lasts. */
+const meanwhile = (plot: Plot, ...moves: string[]): Step[] =>
+  moves.flatMap((name) => required(MOVES[name], `the move ${name}`).steps(plot));
 
 export const MOVES: Record<string, Move> = {
   send: {
@@ -72,6 +79,7 @@ export const MOVES: Record<string, Move> = {
   found: { weight: 1, steps: (plot) => (plot.networks.size < 2 ? found(plot, plot.dice.pick(plot.peers)) : []) },
   moment: { weight: 10, steps: ({ dice }) => [{ wait: `${dice.between(1, 400)}ms` }] },
   pause: { weight: 6, steps: ({ dice }) => [{ wait: `${dice.between(1, 20)}s` }] },
+  settle: { weight: 1, steps: () => ["settle"] },
   jump: { weight: 1, steps: ({ dice }) => [{ jump: dice.pick(["6m", "2h", "2d", "40d", "400d"]) }] },
   split: {
     weight: 3,
@@ -120,8 +128,7 @@ export const MOVES: Record<string, Move> = {
     weight: 2,
     steps(plot) {
       const on = plot.dice.pick(plot.peers);
-      const meanwhile = [MOVES.join, MOVES.send, plot.dice.pick([MOVES.moment, MOVES.pause])];
-      const steps = meanwhile.flatMap((move) => move?.steps(plot) ?? []);
+      const steps = meanwhile(plot, "join", "send", plot.dice.pick(["moment", "pause", "pause", "settle"]));
       return [{ disk: { on, full: true } }, ...steps, { disk: { on, full: false } }];
     },
   },
@@ -137,6 +144,15 @@ export const MOVES: Record<string, Move> = {
       const [on, from] = [plot.dice.pick(plot.peers), plot.label("copy")];
       plot.snapshots.push({ on, from });
       return [{ snapshot: { on, as: from } }];
+    },
+  },
+  rollBack: {
+    weight: 1,
+    steps(plot) {
+      const [{ on }, from] = [someMember(plot), plot.label("copy")];
+      const steps = meanwhile(plot, plot.dice.pick(["jump", "join", "send"]), "pause", "send", "moment");
+      plot.down.delete(on);
+      return [{ snapshot: { on, as: from } }, ...steps, { restore: { on, from } }];
     },
   },
   restore: {

@@ -6,7 +6,7 @@ import { type Mark, offsetPx, type Timeline } from "./timeline.ts";
 const TOP_PX = 46;
 const BOTTOM_PX = 24;
 const NAME_CHARACTERS_SHOWN = 14;
-const TICKS_MS = [100, 1000, 10_000, 60_000, 600_000, 3_600_000, 86_400_000, 30 * 86_400_000];
+const TICKS_MS = [100, 1000, 10_000, 60_000, 600_000, 3_600_000, 86_400_000];
 
 interface Sheet {
   timeline: Timeline;
@@ -38,14 +38,18 @@ function name({ y }: Sheet, peer: string): string {
 }
 
 function spans({ timeline, bottom }: Sheet): string[] {
-  return timeline.spans.flatMap(({ firstStep, lastStep, startedAt, endedAt, x }) => [
-    `<path class="border" d="M${x + 0.5} 0V${bottom}"/>`,
-    `<text x="${x + 6}" y="13">${firstStep === lastStep ? `step ${firstStep}` : `steps ${firstStep}–${lastStep}`}</text>`,
-    ...TICKS_MS.filter((ms) => ms <= endedAt - startedAt).map((ms) => {
-      const at = x + offsetPx(ms);
-      return `<path class="border" d="M${at} ${bottom}v5"/><text class="tick" x="${at}" y="${bottom + 17}">${formatDuration(ms)}</text>`;
-    }),
-  ]);
+  const tick = (x: number, label: string) => `<text class="tick" x="${x}" y="${bottom + 17}">${label}</text>`;
+  return timeline.spans.flatMap(({ firstStep, lastStep, startedAt, endedAt, x, width, isJump }) => {
+    const steps = firstStep === lastStep ? `step ${firstStep}` : `steps ${firstStep}–${lastStep}`;
+    const ticks = isJump
+      ? [tick(x + width / 2, `jump ${formatDuration(endedAt - startedAt)}`)]
+      : TICKS_MS.filter((ms) => ms <= endedAt - startedAt).map((ms) => tick(x + offsetPx(ms), formatDuration(ms)));
+    return [
+      `<path class="border" d="M${x + 0.5} 0V${bottom}"/>`,
+      `<text x="${x + 6}" y="13">${steps}</text>`,
+      ...ticks,
+    ];
+  });
 }
 
 function lanes({ timeline, peers, y }: Sheet): string[] {

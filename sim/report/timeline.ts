@@ -12,6 +12,8 @@ export interface Span {
   endedAt: number;
   x: number;
   width: number;
+  /** Nothing runs during a jump, so it gets no room. */
+  isJump?: boolean;
 }
 
 export interface Mark {
@@ -24,7 +26,7 @@ export interface Mark {
 }
 
 const SPAN_PADDING_PX = 10;
-const SPAN_MIN_PX = 64;
+const SPAN_MIN_PX = 84;
 const PX_PER_DOUBLING = 22;
 const FIRST_DOUBLING_MS = 40;
 
@@ -51,6 +53,9 @@ export class Timeline {
       this.#mark({ kind, from, to, x: this.#xNow(), arrivesAt });
     });
     events.on("state", (device, state) => this.states.push({ x: this.#xNow(), device, state }));
+    events.on("jump", (durationMs) => {
+      this.#spanAt(world.now).isJump = durationMs > 0;
+    });
     events.on("restore", (device) => this.restores.push({ x: this.#xNow(), device }));
     events.on("partition", (sides) => this.partitions.push({ x: this.#xNow(), sides }));
   }
@@ -86,8 +91,8 @@ export class Timeline {
   }
 
   xAt(time: number): number {
-    const { x, startedAt } = this.#spanAt(time);
-    return x + offsetPx(time - startedAt);
+    const { x, startedAt, isJump } = this.#spanAt(time);
+    return isJump && time > startedAt ? x + SPAN_MIN_PX : x + offsetPx(time - startedAt);
   }
 
   #xNow(): number {
@@ -105,7 +110,7 @@ export class Timeline {
     const last = this.spans.at(-1);
     if (last === undefined) return;
     last.endedAt = this.#world.now;
-    last.width = Math.max(SPAN_MIN_PX, offsetPx(last.endedAt - last.startedAt) + SPAN_PADDING_PX);
+    last.width = Math.max(SPAN_MIN_PX, offsetPx(last.isJump ? 0 : last.endedAt - last.startedAt) + SPAN_PADDING_PX);
   }
 
   #mark(mark: Mark): void {

@@ -22,5 +22,7 @@ export type WorldEvents = EventEmitter<{
   restore: [device: string];
   /** The lists of a partition, or nothing once it has healed. */
   partition: [sides: string[][] | undefined];
+  /** All clocks are about to move at once. */
+  jump: [durationMs: number];
   log: [device: string, level: string, message: string, fields: object | undefined];
 }>;
