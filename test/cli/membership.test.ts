@@ -122,6 +122,7 @@ test("Bob links a second device and removes it", async () => {
 test("Alice's recovery code makes a new device hers, from which she hands the network over", async () => {
   expect(await other.run("join", recoveryCode)).toBe("Joined team as alice.\n");
   const user = (await bob.call("GET", team)).me.user;
+  expect(await other.try(["leave"])).toMatchObject(failure(2, /nobody else is owner or admin/));
   await other.run("roles", "transfer", user, "owner");
   await until(async () => expect(await traitsOf(user)).toContain("owner"));
 });

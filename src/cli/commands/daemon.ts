@@ -74,13 +74,15 @@ function printWelcome(context: Context, { api, status }: Started, options: Proce
   );
   out.table(undefined, [...daemonRows(context.folder, api, status), ...logRow], "  ");
 
-  const sealsync = process.env.npm_lifecycle_event ? `npx ${context.sealsync}` : context.sealsync;
+  // After `npm start` the command is not on the path. Only in the checkout does npx mean this one.
+  const isCheckout = process.env.npm_lifecycle_event !== undefined;
+  const sealsync = isCheckout ? `npx ${context.sealsync}` : context.sealsync;
   const steps =
     status.networks.length === 0
       ? { "create NAME": "found a network", "join LINK": "or join one" }
       : { status: "see who is in reach", "log --follow": "read along" };
   out.line();
-  out.line(isDetached ? "Next:" : "Next, in another terminal:");
+  out.line("Next", isDetached ? "" : ", in another terminal", isCheckout ? ", in this folder:" : ":");
   out.table(
     undefined,
     Object.entries(steps).map(([command, purpose]) => [`${sealsync} ${command}`, dim(purpose)]),

@@ -1,6 +1,7 @@
 /** `create` and `leave`. */
 import type { Command } from "commander";
-import type { NetworkView } from "../../peer/views.ts";
+import type { MemberView, NetworkView } from "../../peer/views.ts";
+import type { Client } from "../client.ts";
 import type { Context } from "../context.ts";
 import { readPolicy } from "../data-file.ts";
 import { define, yesOption } from "../define.ts";
@@ -30,7 +31,9 @@ export function registerNetworks(program: Command, context: Context): void {
     .action(async (flags: { now?: boolean; yes?: boolean }) => {
       const { network, api } = await context.network();
       const name = network.name || shortId(network.id);
-      await confirm(`Leaving ${name} erases its messages and keys from this device.`, flags);
+      const erasure = `This erases the messages and keys of ${name} from this device.`;
+      const isDeparture = network.state === "ready" && !flags.now;
+      await confirm(isDeparture ? `${erasure} ${await costOfLeaving(network, api)}` : erasure, flags);
       const reply = await api.call("DELETE", "", { query: { now: flags.now } });
       const { networks } = await context.daemon().get<{ networks: NetworkView[] }>("/networks");
       const isErased = !networks.some(({ id }) => id === network.id);
@@ -39,4 +42,13 @@ export function registerNetworks(program: Command, context: Context): void {
         isErased ? `Left ${name}, and erased it.` : `Left ${name}. It is erased once another member has heard.`,
       );
     });
+}
+
+/** A role that nobody else holds may be lost for good, and with it the right to grant it. */
+async function costOfLeaving({ me }: NetworkView, api: Client): Promise<string> {
+  const { members } = await api.get<{ members: MemberView[] }>("/members");
+  const others = members.filter(({ id }) => id !== me.user);
+  const mine = members.find(({ id }) => id === me.user)?.traits ?? [];
+  const onlyMine = mine.filter((trait) => others.length > 0 && !others.some(({ traits }) => traits.includes(trait)));
+  return `You leave on all your devices${onlyMine.length > 0 ? `, and nobody else is ${onlyMine.join(" or ")}` : ""}.`;
 }
