@@ -188,8 +188,12 @@ export const DISCOVERED_HOSTS_MAX = 1024;
 /** After a change, the next comparison comes this soon. By then the pushes have arrived. */
 export const SUMMARY_DELAY_MS = 250;
 
-/** How long to wait for a reply before each repeat of a request. After the last, the round is given up. */
-export const REQUEST_RETRIES_MS = [1, 1, 2, 2, 4, 4, 8].map((seconds) => seconds * SECOND_MS);
+/** A request is repeated after three times as long as the last reply took, within these bounds, doubling each time. */
+export const REQUEST_PATIENCE_MS_LEAST = SECOND_MS;
+export const REQUEST_PATIENCE_MS_MAX = 6 * SECOND_MS;
+
+/** After this many, the round is given up until the next comparison. */
+export const REQUEST_ATTEMPTS_MAX = 6;
 
 /** A page doubles while it arrives within the target time and halves when it does not, between these sizes. */
 export const PAGE_BYTES_FIRST = 32 * KIB;

@@ -52,7 +52,7 @@ export class Channel {
   constructor(clock: Clock, timers: Timers, { host, peer }: Other) {
     this.host = host;
     this.peer = peer;
-    this.tasks = new Tasks(timers, (message) => this.send(message));
+    this.tasks = new Tasks(clock, timers, (message) => this.send(message));
     this.heardAt = clock.steadyMs();
     this.casePages = new Allowance(clock, CASE_PAGE_RATE);
     this.#clock = clock;

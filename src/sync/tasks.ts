@@ -1,6 +1,6 @@
 /** Conversations of many requests, written as generators: they read like plain loops and need no promises. */
-import { REQUEST_RETRIES_MS } from "../limits.ts";
-import type { Cancel } from "../ports.ts";
+import { REQUEST_ATTEMPTS_MAX, REQUEST_PATIENCE_MS_LEAST, REQUEST_PATIENCE_MS_MAX } from "../limits.ts";
+import type { Cancel, Clock } from "../ports.ts";
 import type { Message, MessageOf } from "../wire/messages.ts";
 import type { Timers } from "./timers.ts";
 
@@ -28,16 +28,22 @@ interface Waiting {
   task: Task;
   reply: Reply["type"];
   cancelRetry: Cancel;
+  /** Unset once the request has been repeated, since a reply then tells nothing of the link's speed. */
+  sentAt: number | undefined;
 }
 
 /** Runs one channel's tasks, one of each name at a time, and repeats requests that go unanswered. */
 export class Tasks {
+  readonly #clock: Clock;
   readonly #timers: Timers;
   readonly #send: (message: Message) => void;
   readonly #waiting = new Map<number, Waiting>();
   #lastId = 0;
+  /** Follows the time that replies take. On a slow link a repeat that comes too soon only lengthens the queue. */
+  #patienceMs = REQUEST_PATIENCE_MS_LEAST;
 
-  constructor(timers: Timers, send: (message: Message) => void) {
+  constructor(clock: Clock, timers: Timers, send: (message: Message) => void) {
+    this.#clock = clock;
     this.#timers = timers;
     this.#send = send;
   }
@@ -56,6 +62,7 @@ export class Tasks {
     if (waiting?.reply !== reply.type) return;
     this.#waiting.delete(reply.id);
     waiting.cancelRetry();
+    if (waiting.sentAt !== undefined) this.#setPatience(3 * (this.#clock.steadyMs() - waiting.sentAt));
     this.#advance(waiting.name, waiting.task, waiting.task.next(reply));
   }
 
@@ -72,14 +79,27 @@ export class Tasks {
   #advance(name: string, task: Task, step: IteratorResult<Question, void>): void {
     if (step.done) return;
     const request = { ...step.value, id: ++this.#lastId };
-    const waiting = { name, task, reply: REPLIES[request.type], cancelRetry: () => {} };
+    const waiting: Waiting = {
+      name,
+      task,
+      reply: REPLIES[request.type],
+      cancelRetry() {},
+      sentAt: this.#clock.steadyMs(),
+    };
     this.#waiting.set(request.id, waiting);
     const send = (attempt: number) => {
-      const patienceMs = REQUEST_RETRIES_MS[attempt];
-      if (patienceMs === undefined) return this.abort(name);
       this.#send(request);
-      waiting.cancelRetry = this.#timers.after(patienceMs, () => send(attempt + 1));
+      waiting.cancelRetry = this.#timers.after(this.#patienceMs, () => {
+        waiting.sentAt = undefined;
+        this.#setPatience(2 * this.#patienceMs);
+        if (attempt < REQUEST_ATTEMPTS_MAX) send(attempt + 1);
+        else this.abort(name);
+      });
     };
-    send(0);
+    send(1);
+  }
+
+  #setPatience(durationMs: number): void {
+    this.#patienceMs = Math.max(REQUEST_PATIENCE_MS_LEAST, Math.min(REQUEST_PATIENCE_MS_MAX, durationMs));
   }
 }
