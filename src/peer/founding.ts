@@ -53,6 +53,8 @@ export function takeFounding(replica: Replica, { group, controlKey, record }: Fo
 export function foundsNetwork(replica: Replica, { controlKey, record: bytes }: Founding): boolean {
   const { crypto, id } = replica;
   const key = groupKey(crypto, { group: id, kind: "control", secret: controlKey });
+  const known = replica.projection.keyring.control(id);
+  if (known) return known.hint === key.hint;
   const record = decodeRecord(crypto, bytes);
   const [opened] = record?.hint === key.hint ? eventDecrypt(crypto, id, [{ record, key, seq: undefined }]) : [];
   if (!opened || !("event" in opened)) return false;

@@ -23,7 +23,7 @@ export const REASONS: Record<ReasonCode, [state: NetworkState, reason: string]> 
   not_admitted: ["refused", "The network does not admit this device. Ask an admin for a new link."],
   removed: [
     "removed",
-    "This device was removed from the network. It keeps what it had; to come back, ask for a new link.",
+    "This device was removed from the network. It keeps what it had, but its last events may not have reached anyone. To come back, ask for a new link.",
   ],
   leaving: ["removed", "Leaving. The network is erased from this device once another member has heard."],
 };

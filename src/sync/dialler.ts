@@ -15,6 +15,7 @@ interface Standing {
   failures: number;
   dueAt: number;
   wasReached: boolean;
+  isAnswered: boolean;
 }
 
 export interface Visits {
@@ -29,11 +30,11 @@ export type Search = "searching" | "unreachable" | "unanswered";
 
 /** Chooses whom to dial, from members' addresses, the LAN and the link, and backs off from those that lead nowhere. */
 export class Dialler {
-  search: Search = "searching";
   readonly #wiring: Wiring;
   readonly #visits: Visits;
   readonly #standings = new Map<string, Standing>();
   readonly #underWay = new Set<string>();
+  #hasBegun = false;
   #isStopped = false;
 
   constructor(wiring: Wiring, visits: Visits) {
@@ -41,9 +42,18 @@ export class Dialler {
     this.#visits = visits;
   }
 
+  /** Some of a link's addresses always fail at once, so there is no verdict while any target is on its first try. */
+  get search(): Search {
+    const standings = [...this.#standings.values()];
+    if (standings.some(({ wasReached, isAnswered }) => wasReached && !isAnswered)) return "unanswered";
+    const isUntried = !this.#hasBegun || [...this.#underWay].some((key) => !this.#standings.has(key));
+    return isUntried || standings.some(({ isAnswered }) => isAnswered) ? "searching" : "unreachable";
+  }
+
   /** Brings the attempts under way up to `wanted`, as far as there are targets that are due. */
   dial(wanted: number, hasChannels: boolean): void {
     const { replica } = this.#wiring;
+    this.#hasBegun = true;
     if (wanted <= this.#underWay.size) return;
     const targets = this.#targets(hasChannels);
     for (const key of this.#standings.keys()) if (!targets.has(key)) this.#standings.delete(key);
@@ -77,8 +87,6 @@ export class Dialler {
     const failures = this.#standings.get(key)?.failures ?? 0;
     const end = (wasReached: boolean, isAnswered: boolean) => {
       this.#underWay.delete(key);
-      if (!isAnswered && (wasReached || this.search === "searching"))
-        this.search = wasReached ? "unanswered" : "unreachable";
       // Even an answered call counts against its target, until the channel proves to be of use and it is forgiven.
       const isPatient = wasReached && this.#wiring.replica.projection.keyring.control(this.#wiring.replica.id);
       const delayMs = Math.min(REDIAL_MS_FIRST * 2 ** failures, isPatient ? REVISIT_MS_MAX : REDIAL_MS_MAX);
@@ -86,6 +94,7 @@ export class Dialler {
         failures: failures + 1,
         dueAt: this.#wiring.replica.clock.steadyMs() + delayMs,
         wasReached,
+        isAnswered,
       });
     };
     const reached = (host: HostId | undefined) => {
