@@ -1,0 +1,64 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { createCore } from "../../src/peer/core.ts";
+import { MIGRATIONS, migrate } from "../../src/store/schema.ts";
+import { openDatabase } from "../../src/store/sqlite.ts";
+import { Store } from "../../src/store/store.ts";
+import { refusal, team, thrownBy } from "../team.ts";
+
+const pragma = (database, name) => Object.values(database.prepare(`PRAGMA ${name}`).get())[0];
+
+test("a database on disk has a write-ahead log that is flushed at every commit", () => {
+  const folder = mkdtempSync(join(tmpdir(), "sealsync-store-"));
+  const database = openDatabase(join(folder, "test.db"));
+  onTestFinished(() => {
+    database.close();
+    rmSync(folder, { recursive: true });
+  });
+  new Store(database);
+  expect(["journal_mode", "synchronous", "user_version"].map((name) => pragma(database, name))).toEqual([
+    "wal",
+    2,
+    MIGRATIONS.length,
+  ]);
+});
+
+test("migrations run once each, keep the data, and a step that fails leaves the version before it", () => {
+  const database = openDatabase(":memory:");
+  const steps = ["CREATE TABLE t (a); INSERT INTO t VALUES (1)", "ALTER TABLE t ADD b DEFAULT 2"];
+  migrate(database, steps.slice(0, 1));
+  expect(() => migrate(database, [...steps, "DELETE FROM t; NONSENSE"])).toThrow(/syntax error/);
+  migrate(database, steps);
+  expect([pragma(database, "user_version"), database.prepare("SELECT * FROM t").all()]).toEqual([2, [{ a: 1, b: 2 }]]);
+});
+
+test("a database from a newer version is refused and left as it is", () => {
+  const database = openDatabase(":memory:");
+  migrate(database, [...MIGRATIONS, "CREATE TABLE later (a)"]);
+  const before = database.serialize();
+  expect(thrownBy(() => new Store(database))).toMatchObject(refusal("database_too_new"));
+  expect(database.serialize().equals(before)).toBe(true);
+});
+
+test("the wrong root secret is refused and harms nothing", () => {
+  const { alice } = team(["alice"]);
+  const { crypto, clock, random } = alice.replica;
+  const database = openDatabase(alice.device.snapshot());
+  const before = database.serialize();
+  const opening = (rootSecret) => () => createCore({ crypto, clock, random, database, rootSecret, log() {} });
+  expect(thrownBy(opening(new Uint8Array(32)))).toMatchObject(refusal("wrong_root_secret"));
+  expect(database.serialize().equals(before)).toBe(true);
+  expect(opening(alice.device.rootSecret)().hostSeed).toEqual(alice.device.core.hostSeed);
+});
+
+test("SQLite's own report of a full disk becomes an error that says what to do", () => {
+  const { alice } = team(["alice"]);
+  const { database } = alice.device;
+  database.exec(`PRAGMA max_page_count = ${pragma(database, "page_count")}`);
+  expect(thrownBy(() => alice.sendMany("m", 1000))).toMatchObject(refusal("no_space"));
+  database.exec("PRAGMA max_page_count = 1000000");
+  alice.send("room again");
+  expect(alice.texts()).toEqual(["room again"]);
+});
