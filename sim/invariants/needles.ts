@@ -1,34 +1,44 @@
 import { asBuffer } from "../../src/crypto/bytes.ts";
 
 const FILTER_BITS = 22;
+const WORD_BYTES = 4;
 
-/** Finds any of many byte strings in one pass, in time that does not grow with their number. */
+/**
+ * Finds any of many byte strings in one pass, in time that does not grow with their number. The pass reads whole words
+ * only. Wherever a needle lies, one of those falls within its last seven bytes, so each needle is indexed four times.
+ * It is indexed by its end because texts often share their start.
+ */
 export class Needles {
-  /** One bit for each hash of a needle's last four bytes. Texts often share their start, and rarely their end. */
+  readonly #known = new Set<string>();
   readonly #filter = new Uint8Array(2 ** FILTER_BITS / 8);
-  readonly #bySlot = new Map<number, { needle: Buffer; label: string }[]>();
+  readonly #bySlot = new Map<number, { needle: Buffer; wordAt: number; label: string }[]>();
 
-  /** `bytes` must be at least four long. */
+  /** `bytes` must be at least seven long. */
   add(bytes: Uint8Array, label: string): void {
+    const identity = asBuffer(bytes).toString("latin1");
+    if (this.#known.has(identity)) return;
+    this.#known.add(identity);
     const needle = Buffer.from(bytes);
-    const slot = slotOf(needle.readInt32BE(needle.length - 4));
-    const entries = this.#bySlot.get(slot) ?? [];
-    if (entries.some((entry) => entry.needle.equals(needle))) return;
-    entries.push({ needle, label });
-    this.#bySlot.set(slot, entries);
-    this.#filter[slot >>> 3] = (this.#filter[slot >>> 3] ?? 0) | (1 << (slot & 7));
+    for (let shift = 0; shift < WORD_BYTES; shift++) {
+      const wordAt = needle.length - WORD_BYTES - shift;
+      const slot = slotOf(needle.readInt32LE(wordAt));
+      const entries = this.#bySlot.get(slot) ?? [];
+      entries.push({ needle, wordAt, label });
+      this.#bySlot.set(slot, entries);
+      this.#filter[slot >>> 3] = (this.#filter[slot >>> 3] ?? 0) | (1 << (slot & 7));
+    }
   }
 
   /** The label of a needle that lies in `bytes`. */
   findIn(bytes: Uint8Array): string | undefined {
     const filter = this.#filter;
-    let window = 0;
-    for (let end = 1; end <= bytes.length; end++) {
-      window = (window << 8) | (bytes[end - 1] ?? 0);
-      const slot = slotOf(window);
+    const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    for (let at = 0; at + WORD_BYTES <= bytes.length; at += WORD_BYTES) {
+      const slot = slotOf(words.getInt32(at, true));
       if (((filter[slot >>> 3] ?? 0) & (1 << (slot & 7))) === 0) continue;
-      for (const { needle, label } of this.#bySlot.get(slot) ?? []) {
-        if (needle.length <= end && needle.compare(asBuffer(bytes), end - needle.length, end) === 0) return label;
+      for (const { needle, wordAt, label } of this.#bySlot.get(slot) ?? []) {
+        const start = at - wordAt;
+        if (start >= 0 && needle.equals(bytes.subarray(start, start + needle.length))) return label;
       }
     }
     return undefined;
@@ -36,4 +46,4 @@ export class Needles {
 }
 
 /** Fibonacci hashing: the top bits of the product depend on all four bytes. */
-const slotOf = (window: number): number => Math.imul(window, 0x9e3779b1) >>> (32 - FILTER_BITS);
+const slotOf = (word: number): number => Math.imul(word, 0x9e3779b1) >>> (32 - FILTER_BITS);

@@ -1,5 +1,4 @@
-import { createHash } from "node:crypto";
-import { asBuffer, concat } from "../../src/crypto/bytes.ts";
+import { asBuffer } from "../../src/crypto/bytes.ts";
 import type { Invariant } from "./define.ts";
 
 /**
@@ -7,17 +6,14 @@ import type { Invariant } from "./define.ts";
  * the very same thing again gives the very same bytes, which tells an observer nothing new.
  */
 export const nonces: Invariant = ({ world, violated }) => {
-  const uses = new Map<string, { device: string; digest: string }>();
-  world.events.on("encrypt", (device, key, nonce, plaintext, associated) => {
-    const pair = asBuffer(concat(key, nonce)).toString("latin1");
-    const digest = createHash("sha256")
-      .update(`${associated.length} `)
-      .update(associated)
-      .update(plaintext)
-      .digest("binary");
-    const earlier = uses.get(pair);
-    if (earlier === undefined) uses.set(pair, { device, digest });
-    else if (earlier.digest !== digest) violated(`${device} reused a key and nonce that ${earlier.device} had used`);
+  const tagsByKey = new Map<string, Map<string, number>>();
+  world.events.on("encrypt", (device, key, nonce, _plaintext, _associated, ciphertext) => {
+    // The tag that ends a ciphertext is already a digest of the plaintext and the associated data.
+    const tag = asBuffer(ciphertext).readInt32BE(ciphertext.length - 4);
+    const [keyText, nonceText] = [asBuffer(key).toString("latin1"), asBuffer(nonce).toString("latin1")];
+    const tags = tagsByKey.get(keyText) ?? new Map<string, number>();
+    if ((tags.get(nonceText) ?? tag) !== tag) violated(`${device} reused a key and nonce`);
+    tagsByKey.set(keyText, tags.set(nonceText, tag));
   });
   return {};
 };

@@ -52,9 +52,10 @@ export class Device {
     this.clock = new DeviceClock(around.scheduler);
     this.crypto = {
       ...around.crypto,
-      encrypt: (...inputs) => {
-        around.events.emit("encrypt", name, ...inputs);
-        return around.crypto.encrypt(...inputs);
+      encrypt: (key, nonce, plaintext, associated) => {
+        const ciphertext = around.crypto.encrypt(key, nonce, plaintext, associated);
+        around.events.emit("encrypt", name, key, nonce, plaintext, associated, ciphertext);
+        return ciphertext;
       },
     };
     this.#around = around;

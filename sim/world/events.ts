@@ -14,7 +14,14 @@ export type DeviceState = "running" | "asleep" | "stopped" | "crashed";
 export type WorldEvents = EventEmitter<{
   /** A frame was sent. It has no time of arrival if it was lost on the spot. */
   frame: [frame: Frame, arrivesAt: number | undefined];
-  encrypt: [device: string, key: Uint8Array, nonce: Uint8Array, plaintext: Uint8Array, associated: Uint8Array];
+  encrypt: [
+    device: string,
+    key: Uint8Array,
+    nonce: Uint8Array,
+    plaintext: Uint8Array,
+    associated: Uint8Array,
+    ciphertext: Uint8Array,
+  ];
   /** A transaction wrote something. */
   commit: [device: string];
   state: [device: string, state: DeviceState];

@@ -159,7 +159,7 @@ test("nonces: the same plaintext again is not reuse, and other associated data i
   bob.crypto.encrypt(...inputs, Uint8Array.of(2));
   simulation.finish();
   bob.crypto.encrypt(...inputs, Uint8Array.of(3));
-  fires("bob reused a key and nonce that alice had used");
+  fires("bob reused a key and nonce");
 });
 
 test("honesty: a peer says that it is in sync with one that lacks a record", () => {
