@@ -85,7 +85,7 @@ export function invite(state: State, action: ActionOf<"invite">, { event, device
 /** Revoking a device link at old heads can undo a device, so it takes the right to remove that device's user. */
 function mayRevoke(state: State, actor: UserId, { target, user }: Invite): boolean {
   if (user === actor) return true;
-  if (target === "user") return mayRemoveOthers(state, actor);
+  if (target === "user" || !state.members.get(user)?.reads) return mayRemoveOthers(state, actor);
   return !targetRefusal(state, actor, user, moveEvent(roleOf(state, user).state, OUTSIDER));
 }
 

@@ -72,6 +72,9 @@ test("nobody gets an equal or a senior removed or demoted", () => {
       const others = history.names.filter((name) => name !== attacker && isSafe(name));
       const standing = () => others.map((name) => [membership.user(main, user(name))?.member, isRanked(name)]);
       const expected = standing();
+      for (const { id } of [...history.events]) {
+        for (const name of others) history.attempt(attacker, remove(name), { ...history.now(), heads: [id] });
+      }
       attack(history, devicesOf(history, attacker), after);
       expect(standing()).toEqual(expected);
     }),

@@ -134,7 +134,8 @@ export class History extends Story {
     return ACK;
   }
 
-  #attempt(author, action, at) {
+  /** Writes the event unless its own heads refuse it. */
+  attempt(author, action, at) {
     if (!this.refusal(author, action, at)) this.write(author, action, at);
     this.devices = this.devices.filter((device) => this.membership.userOf(peer(device)));
   }
@@ -144,7 +145,7 @@ export class History extends Story {
     const author = pick(authors, dice.who);
     const visible = this.eventsOf(this.main).filter(({ id }) => !unseen.includes(id));
     const at = { ...this.now(), heads: this.#heads(visible, dice) };
-    this.#attempt(author, this.#action(author, dice, mayRecover), at);
+    this.attempt(author, this.#action(author, dice, mayRecover), at);
   }
 
   /** One write in a child: a change of role, or an eviction that cites any removal that `main` has ever held. */
@@ -160,7 +161,7 @@ export class History extends Story {
     });
     const allowed = evictions.filter((action) => !this.refusal(author, action, at));
     const isEvicting = dice.what % 3 === 0 && allowed.length > 0;
-    this.#attempt(author, isEvicting ? pick(allowed, dice.whom) : this.#roleChange(author, dice), at);
+    this.attempt(author, isEvicting ? pick(allowed, dice.whom) : this.#roleChange(author, dice), at);
   }
 
   /** Plays steps in `main` alone. */

@@ -148,6 +148,8 @@ test("an admin cannot undo an equal's device by revoking its link at old heads",
   story.write("carol", invite("link", DEVICE));
   expect(story.refusal("bob", revokeInvite("link")).code).toBe("no_right");
   expect(story.refusal("alice", revokeInvite("link"))).toBeUndefined();
+  story.write("alice", remove("carol"));
+  expect(story.refusal("bob", revokeInvite("link"))).toBeUndefined();
 });
 
 test("a proof of admission ends at the admission, and one of removal at the removal", () => {
