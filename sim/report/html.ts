@@ -84,7 +84,7 @@ function section(outcome: Outcome, index: number): string {
   return [
     `<h2 id="run-${index}">${markup(scenario.name)} <span class="note">seed ${seed}</span></h2>`,
     failure ? `<pre>${failureLines(outcome).map(markup).join("\n")}</pre>` : "",
-    timeline ? drawLanes(timeline, scenario.peers.map(String), failure !== undefined) : "",
+    timeline ? drawLanes(timeline, failure !== undefined) : "",
     timeline?.isCutShort
       ? '<p class="note">This run has too many frames to draw. The later ones are left out.</p>'
       : "",

@@ -18,7 +18,8 @@ interface Sheet {
 }
 
 /** The names stay in place while the lanes scroll, so they are a picture of their own. */
-export function drawLanes(timeline: Timeline, peers: string[], hasFailed: boolean): string {
+export function drawLanes(timeline: Timeline, hasFailed: boolean): string {
+  const { peers } = timeline;
   const lanePx = peers.length <= 12 ? 44 : 18;
   const middles = new Map(peers.map((peer, index) => [peer, TOP_PX + (index + 0.5) * lanePx]));
   const bottom = TOP_PX + peers.length * lanePx;

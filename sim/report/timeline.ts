@@ -36,6 +36,7 @@ export const offsetPx = (elapsedMs: number): number =>
 
 /** What happened in a run, laid out from left to right. Marks that would fall on the same pixels are kept once. */
 export class Timeline {
+  readonly peers: string[];
   readonly spans: Span[] = [];
   readonly states: { x: number; device: string; state: DeviceState }[] = [];
   readonly restores: { x: number; device: string }[] = [];
@@ -46,6 +47,7 @@ export class Timeline {
 
   constructor(world: World) {
     this.#world = world;
+    this.peers = world.devices.map(({ name }) => name);
     const { events } = world;
     events.on("commit", (device) => this.#mark({ kind: "write", from: device, to: device, x: this.#xNow() }));
     events.on("frame", ({ from, to, bytes }, arrivesAt) => {

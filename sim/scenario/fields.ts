@@ -8,7 +8,8 @@ import { unknownWord } from "./words.ts";
 /** YAML reads `42` as a number, but nobody who writes it as a message or a name means one. */
 export const text = z.union([z.string(), z.number()], "must be text").transform(String);
 
-export const word = text.pipe(z.string().min(1, "must not be empty").max(NAME_CHARACTERS_MAX));
+/** Composed, as the core composes names. */
+export const word = text.pipe(z.string().normalize("NFC").min(1, "must not be empty").max(NAME_CHARACTERS_MAX));
 
 /** A list, or a single item that stands for a list of one. */
 export function oneOrMore<Item extends z.ZodType>(item: Item) {

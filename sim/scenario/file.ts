@@ -34,7 +34,9 @@ export function loadScenario(path: string): ScenarioFile {
   return parseScenario(readTextFile(path, SCENARIO_BYTES_MAX), path);
 }
 
-export function parseScenario(source: string, path: string): ScenarioFile {
+export function parseScenario(written: string, path: string): ScenarioFile {
+  // Editors differ on whether an accented letter is one character or two, and the two look the same.
+  const source = written.normalize("NFC");
   const lineCounter = new LineCounter();
   const document = parseDocument(source, { lineCounter, prettyErrors: false, merge: true, logLevel: "error" });
   const lineAt = (offset: number) => Math.max(1, lineCounter.linePos(offset).line);
@@ -43,7 +45,11 @@ export function parseScenario(source: string, path: string): ScenarioFile {
 
   const [problem] = [...document.errors, ...document.warnings];
   if (problem?.code === "MULTIPLE_DOCS") throw refusal(problem.pos[0], 'A file holds one scenario. Split it at "---".');
-  if (problem) throw refusal(problem.pos[0], `This is not valid YAML: ${problem.message}.`);
+  if (problem) {
+    const hasHardSpace = source.split("\n")[lineAt(problem.pos[0]) - 1]?.includes("\u00a0");
+    const advice = hasHardSpace ? " The line has a no-break space. Type an ordinary one." : "";
+    throw refusal(problem.pos[0], `This is not valid YAML: ${problem.message}.${advice}`);
+  }
   try {
     const scenario = checkScenario(expand(document, refusal));
     return {

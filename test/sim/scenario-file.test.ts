@@ -40,6 +40,7 @@ test.each([
   ["  - delete: { on: alice, event: first }", 5, "events cannot be deleted yet"],
   ["  - send: { on: alice, text: hi, ttl: 1h }", 5, "events cannot expire yet"],
   ["  - send: { on: alice, on: bob, text: hi }", 5, "not valid YAML"],
+  ["seed:\u00a07\nlinks: {}", 5, "no-break space"],
   ["  - stop: *nobody", 5, "No anchor &nobody"],
   ["  - &loop { stop: *loop }", 5, "inside its own anchor"],
   ["link: { loss: 0.1 }", 5, 'unknown field "link". Did you mean "links"?'],
@@ -59,6 +60,7 @@ test("an empty file is told what a scenario needs", () => {
 
 test.each([
   ["a byte-order mark", Buffer.from(`\uFEFF${HEAD}`)],
+  ["decomposed accents", Buffer.from(HEAD.normalize("NFD"))],
   ["CRLF", Buffer.from(HEAD.replaceAll("\n", "\r\n"))],
   ["UTF-16", Buffer.from(`\uFEFF${HEAD}`, "utf16le")],
   ["big-endian UTF-16", Buffer.from(`\uFEFF${HEAD}`, "utf16le").swap16()],

@@ -1,5 +1,6 @@
+import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { generateScenario, loadCrypto, loadScenario, runScenario, Simulation } from "../../sim/index.ts";
+import { generateScenario, loadCrypto, loadScenario, parseScenario, runScenario, Simulation } from "../../sim/index.ts";
 import { failureLines } from "../../sim/report/outcome.ts";
 import { findScenarioFiles } from "../../sim/scenario/file.ts";
 import { loadSodium } from "../../src/crypto/sodium.ts";
@@ -59,4 +60,9 @@ test.each(["alice", "bob"])("a join survives a single crash of %s, after whichev
     hasCrashed = simulation.world.device(victim).counts.crashes > 0;
   }
   expect(after).toBeGreaterThan(2);
+});
+
+test.each(SEEDS)("the example in docs/simulator.md passes with seed %i", (seed) => {
+  const [, source] = /```yaml\n(.*?)```/s.exec(readFileSync("docs/simulator.md", "utf8").replaceAll("\r", ""));
+  expect(runScenario(parseScenario(source, "example").scenario, { seed }).failure).toBeUndefined();
 });
