@@ -18,6 +18,12 @@ export const RECORD_BYTES_MAX = 384 * KIB;
 /** Keeps the CBOR decoder's stack shallow. Our own structures nest less than half as deep. */
 export const CBOR_DEPTH_MAX = 16;
 
+/** Items of one CBOR array or map, checked before any is built. Our longest is a witness's list. */
+export const CBOR_ITEMS_MAX = 4096;
+
+/** A frame at a door or sealed to a prekey, which those who are not members can send. A join request is 14 KiB. */
+export const HANDSHAKE_FRAME_BYTES_MAX = 32 * KIB;
+
 /** Fits a chat message, a text message and a QR code that a phone can read. */
 export const LINK_CHARACTERS_MAX = 300;
 
@@ -32,6 +38,12 @@ export const HEADS_MAX = 1024;
 
 /** A policy travels in the founding event. The largest preset is under 4 KiB. */
 export const POLICY_BYTES_MAX = 64 * KIB;
+
+/** Entries in one section of a manifest, and names in one list. Bounds the work of one question about a right. */
+export const POLICY_ENTRIES_MAX = 255;
+
+/** The name of a state, trait, gate, slot or event type in a manifest. */
+export const POLICY_NAME_CHARACTERS_MAX = 64;
 
 /** Changes in one atomic bundle, which is also the most users that one command adds to a group. */
 export const BUNDLE_CHANGES_MAX = 1024;
@@ -118,12 +130,18 @@ export const PARKED_FOR_OTHER_MAX = 100_000;
 /** Parked records taken up again in one transaction. The rest follow in later ones, so that the API stays quick. */
 export const WOKEN_PER_TRANSACTION_MAX = 1024;
 
+/** Replays, views and verdicts that one cache holds. Writers stand at few positions at a time. */
+export const MEMBERSHIP_CACHE_ENTRIES_MAX = 1024;
+
+/** Sets of voided events for which a child group keeps its replays. Each may cost as much as the group's history. */
+export const VOIDED_SETS_MAX = 8;
+
 // Handshakes
 
 /** Hellos and sealed requests from one daemon, in one network. Each costs about 3 ms. */
 export const HELLO_RATE_PER_HOST = { burst: 24, perSecond: 4 };
 
-/** Hellos from all daemons, in one network. The burst lets a roomful join at once. */
+/** Hellos from all daemons, at the door of one network, and again at those of its invites. The burst lets a roomful join at once. */
 export const HELLO_RATE = { burst: 256, perSecond: 50 };
 
 /** A hello is known as a replay for this many more from the same daemon. */
@@ -161,8 +179,11 @@ export const KNOCK_PATIENCE_MS = 900;
 
 // Neighbours
 
-/** Above this, a peer that many have dialled closes an idle channel every few seconds. */
-export const NEIGHBOURS_MAX = 24;
+/** Above this, a peer closes a channel every few seconds, to a neighbour that has enough others. */
+export const NEIGHBOURS_AMPLE = NEIGHBOURS_TARGET + 2;
+
+/** Above this, it does so even to one that has no other. */
+export const NEIGHBOURS_MAX = 64;
 
 /** How often, on average, a peer with enough neighbours tries a new one. */
 export const NEIGHBOUR_SWAP_MS = 40 * SECOND_MS;
@@ -200,6 +221,12 @@ export const PAGE_BYTES_FIRST = 32 * KIB;
 export const PAGE_BYTES_MAX = 512 * KIB;
 export const PAGE_TARGET_MS = SECOND_MS;
 
+/** How long we leave records to the neighbour that was asked first, before we ask another too. */
+export const CLAIM_PATIENCE_MS = 2 * SECOND_MS;
+
+/** Neighbours to which another's record is forwarded. That reaches about 94% of peers; comparisons bring the rest. */
+export const FORWARD_NEIGHBOURS_MAX = 3;
+
 export const PUSH_BYTES_MAX = 256 * KIB;
 
 /** A pull of up to this many records is news, and is pushed on. More is history, which neighbours pull themselves. */
@@ -225,10 +252,13 @@ export const KEY_REPAIR_INTERVAL_MS = 10 * SECOND_MS;
 
 // Upkeep
 
+/** How long the status tells of background work that failed. What keeps failing is tried again well within this. */
+export const FAILURE_SHOWN_MS = 30 * SECOND_MS;
+
 /** How often a peer checks its prekey, address and missing keys. A key missing at two checks is named in a prekey. */
 export const UPKEEP_INTERVAL_MS = 10 * SECOND_MS;
 
-/** The average wait before an `ack`, an eviction or a key share, which another member may write first. */
+/** The average wait before an `ack` or a key share, which another member may write first. */
 export const DUTY_DELAY_MS = SECOND_MS;
 
 /** New addresses and prekeys of one peer. Two copies of one folder would otherwise outbid each other without end. */

@@ -1,6 +1,7 @@
 /** The choice that the replay makes in each round: the earliest event left of the device that stands highest. */
+import { append } from "../lists.ts";
 import type { EventId, UserId } from "../wire/ids.ts";
-import { beyond, file, type Node } from "./graph.ts";
+import { beyond, type Node } from "./graph.ts";
 import { compareStanding, type Standing, standingLast, standingOf } from "./standing.ts";
 import type { Snapshot, State } from "./state.ts";
 import type { Refusal } from "./types.ts";
@@ -77,7 +78,7 @@ export class Agenda {
       strand.left.push(node);
       strands.set(key, strand);
     }
-    for (const strand of strands.values()) file(this.#byUser, strand.sample.device.user, strand);
+    for (const strand of strands.values()) append(this.#byUser, strand.sample.device.user, strand);
     this.#setting = setting;
     this.#strands = [...strands.values()];
     this.#sortedAt = progress.trail;

@@ -1,4 +1,4 @@
-import { MEMBERSHIP_CACHE_ENTRIES_MAX } from "./limits.pending.ts";
+import { MEMBERSHIP_CACHE_ENTRIES_MAX } from "../limits.ts";
 
 /** Remembers the results of a pure function, and forgets the oldest first. */
 export class Cache<Value extends object | boolean> {

@@ -5,9 +5,11 @@
  * by writing one on top. It works as a witness does: of what the evicted wrote without knowing of the removal, only
  * what an eviction had seen stays.
  */
+
 import { required } from "../errors.ts";
+import { append } from "../lists.ts";
 import type { EventId, PeerId, UserId } from "../wire/ids.ts";
-import { file, type Node, type Past } from "./graph.ts";
+import type { Node, Past } from "./graph.ts";
 import { evictedDevice } from "./rules.ts";
 import { type Device, refuse, type Snapshot, type State } from "./state.ts";
 import type { ActionOf, Refusal } from "./types.ts";
@@ -65,7 +67,7 @@ export function voidedEvents(
   const byTarget = new Map<UserId | PeerId, Eviction[]>();
   for (const eviction of evictions) {
     if (eviction.id && !past.has(eviction.id)) continue;
-    if (stands(eviction, main)) file(byTarget, eviction.target, eviction);
+    if (stands(eviction, main)) append(byTarget, eviction.target, eviction);
     else if (eviction.id) voided.set(eviction.id, OVERTURNED);
   }
   for (const nodes of seats) {

@@ -39,10 +39,3 @@ export function headsOf(nodes: readonly Node[]): Node[] {
   const followed = pastOf(nodes.flatMap(({ parents }) => parents));
   return [...new Set(nodes)].filter(({ id }) => !followed.has(id));
 }
-
-/** Adds a value to the list under a key. */
-export function file<Key, Value>(lists: Map<Key, Value[]>, key: Key, value: Value): void {
-  const list = lists.get(key);
-  if (list) list.push(value);
-  else lists.set(key, [value]);
-}

@@ -1,11 +1,13 @@
 /** One group's control events, and their replay at any heads. */
+
 import { Map as PersistentMap } from "immutable";
 import { required } from "../errors.ts";
+import { VOIDED_SETS_MAX } from "../limits.ts";
+import { append } from "../lists.ts";
 import type { EventId, PeerId, UserId } from "../wire/ids.ts";
 import { Cache } from "./cache.ts";
 import { type Eviction, evictionOf, voidedEvents } from "./evictions.ts";
-import { file, type Node, seatOf } from "./graph.ts";
-import { VOIDED_SETS_MAX } from "./limits.pending.ts";
+import { type Node, seatOf } from "./graph.ts";
 import type { Replay } from "./replay.ts";
 import { Replayer } from "./replayer.ts";
 import type { Deed, Snapshot, State } from "./state.ts";
@@ -80,7 +82,7 @@ export class Group {
     const node: Node = { id, index, parents, seat, strand: continued < 0 ? ends.length : continued, ...deed };
     ends[node.strand] = node;
     this.#strandEnds.set(seat, ends);
-    file(this.seats, seat, node);
+    append(this.seats, seat, node);
     if (action.kind === "evict" && deed.main) this.evictions.push(evictionOf(id, action, deed.main.state, seen));
     this.#index(node);
     this.plain.after(node);
@@ -111,7 +113,7 @@ export class Group {
     this.nodes.set(node.id, node);
     for (const parent of node.parents) this.#heads.delete(parent);
     this.#heads.add(node);
-    file(this.byAuthor, node.event.author, node);
-    for (const id of new Set(concerned(node))) file(this.concerning, id, node);
+    append(this.byAuthor, node.event.author, node);
+    for (const id of new Set(concerned(node))) append(this.concerning, id, node);
   }
 }

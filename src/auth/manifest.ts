@@ -1,6 +1,6 @@
 /** The shape of a policy as people write it. Whether its parts fit together is for `validation.ts` to say. */
 import { z } from "zod";
-import { POLICY_ENTRIES_MAX, POLICY_NAME_CHARACTERS_MAX } from "./limits.pending.ts";
+import { POLICY_ENTRIES_MAX, POLICY_NAME_CHARACTERS_MAX } from "../limits.ts";
 
 /** The state of everyone who is not in the group. No manifest declares it. */
 export const OUTSIDER = "OUTSIDER";

@@ -1,9 +1,10 @@
 /** The graphs of `main` and its children, and the way into them. */
+
 import { required } from "../errors.ts";
 import { HEADS_MAX } from "../limits.ts";
+import { append } from "../lists.ts";
 import type { EventId, GroupId, InviteId, PeerId } from "../wire/ids.ts";
 import { Cache } from "./cache.ts";
-import { file } from "./graph.ts";
 import { Group } from "./group.ts";
 import { findInvite } from "./joining.ts";
 import type { Replay } from "./replay.ts";
@@ -75,8 +76,8 @@ export class Network {
     if (group === this.main) this.#latest.clear();
     else this.#latest.delete(group);
 
-    if (action.kind === "found") file(this.admissions, author, { id, action: { peer: author, user: action.user } });
-    if (action.kind === "admit") file(this.admissions, action.peer, { id, action });
+    if (action.kind === "found") append(this.admissions, author, { id, action: { peer: author, user: action.user } });
+    if (action.kind === "admit") append(this.admissions, action.peer, { id, action });
     if (action.kind === "found") this.#addDoor(action.recovery);
     if (action.kind === "invite") this.#addDoor(action.invite);
     if (action.kind === "admit" && action.via.kind === "user") this.#addDoor(action.via.recovery);

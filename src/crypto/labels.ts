@@ -22,6 +22,7 @@ export type Label =
   | "key-token"
   | "key-hint"
   | "key-commitment"
+  | "key-origin"
   | "share-receipt"
   // Transit
   | "network-door"

@@ -1,4 +1,5 @@
 import { Membership } from "../auth/membership.ts";
+import type { Crypto } from "../crypto/crypto.ts";
 import type { EventId, Hint, PeerId } from "../wire/ids.ts";
 import { Latest, Names, type PublishedAddress, type PublishedPrekey } from "./directory.ts";
 import { Keyring } from "./keyring.ts";
@@ -13,7 +14,7 @@ export class Projection {
   readonly membership = new Membership();
   readonly witnesses = new Witnesses(this.membership);
   readonly names = new Names(this.membership, this.witnesses);
-  readonly keyring = new Keyring();
+  readonly keyring: Keyring;
   readonly signingKeys = new Map<PeerId, Uint8Array>();
   readonly addresses = new Latest<PublishedAddress>();
   readonly prekeys = new Latest<PublishedPrekey>();
@@ -27,4 +28,8 @@ export class Projection {
   readonly prekeySecrets = new Map<Hint, Kept<PrekeySecret>>();
   join: Kept<JoinSecret> | undefined;
   isLeaving = false;
+
+  constructor(crypto: Crypto) {
+    this.keyring = new Keyring(crypto);
+  }
 }

@@ -1,4 +1,5 @@
 import { required } from "../errors.ts";
+import type { Announcement } from "../events/keyring.ts";
 import { EVENTS_PER_KEY_MAX, KEY_USE_MS_MAX } from "../limits.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import type { GroupId, Hint } from "../wire/ids.ts";
@@ -35,8 +36,7 @@ function currentKey(replica: Replica, group: GroupId, kind: RotatingKind, events
 
 function newestSafeKey({ projection }: Replica, group: GroupId, kind: RotatingKind): Hint | undefined {
   const { keyring, membership } = projection;
-  return keyring.announcedIn(group).findLast((announced) => {
-    const key = announced.kind === kind && keyring.usable(announced.hint);
-    return key && key.group === group && key.kind === kind && membership.isSafe(announced);
-  })?.hint;
+  const isTrue = (announced: Announcement) =>
+    announced.kind === kind && keyring.originsOf(announced.hint).includes(announced);
+  return keyring.announcedIn(group).findLast((announced) => isTrue(announced) && membership.isSafe(announced))?.hint;
 }

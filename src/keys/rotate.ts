@@ -1,12 +1,13 @@
 import { KEY_BYTES } from "../crypto/crypto.ts";
 import { required } from "../errors.ts";
 import { groupKey } from "../events/group-key.ts";
+import { originTag } from "../events/keyring.ts";
 import { sealKeys } from "../events/sealed-keys.ts";
 import { key } from "../events/types/key.ts";
 import { SEALS_PER_KEY_EVENT_MAX } from "../limits.ts";
 import { keepKeys } from "../pipeline/reflect.ts";
 import type { Replica } from "../pipeline/replica.ts";
-import { write } from "../pipeline/runner.ts";
+import { positionIn, write } from "../pipeline/runner.ts";
 import type { GroupId, Hint } from "../wire/ids.ts";
 
 export type RotatingKind = "roster" | "content";
@@ -26,8 +27,13 @@ export function rotate(replica: Replica, group: GroupId, kinds = ROTATING_KINDS)
     const recipient = peer !== replica.me.peer && prekeys.get(peer);
     return (recipient && sealKeys(replica, recipient, made)) || [];
   });
-  const keys = made.map(({ hint, kind }) => ({ hint, kind }));
   replica.transact(() => {
+    const claim = { ...positionIn(replica, group), author: replica.me.peer };
+    const keys = made.map((each) => ({
+      hint: each.hint,
+      kind: each.kind,
+      tag: originTag(replica.crypto, each, claim),
+    }));
     keepKeys(replica, made);
     do {
       const payload = { keys, seals: seals.splice(0, SEALS_PER_KEY_EVENT_MAX) };

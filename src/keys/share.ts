@@ -15,7 +15,7 @@ export function keysDueTo({ projection }: Replica, peer: PeerId, hints: readonly
   const { keyring, membership } = projection;
   return [...new Set(hints)].flatMap((hint) => {
     const key = keyring.usable(hint);
-    return key && keyring.originsOf(key).some((origin) => membership.isEntitled(peer, origin)) ? [key] : [];
+    return key && keyring.originsOf(hint).some((origin) => membership.isEntitled(peer, origin)) ? [key] : [];
   });
 }
 

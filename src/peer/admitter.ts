@@ -8,7 +8,7 @@ import { shareFirstKeys } from "../keys/share.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import { type Hint, toId } from "../wire/ids.ts";
 import type { JoinRefusal, Message, MessageOf } from "../wire/messages.ts";
-import { writeAuth, writeName } from "./writes.ts";
+import { refusalTo, writeAuth, writeName } from "./writes.ts";
 
 const REASONS: Partial<Record<Refusal["code"], JoinRefusal>> = {
   invite_used: "invite_used",
@@ -31,8 +31,7 @@ export function answerJoin(replica: Replica, request: MessageOf<"join_request">)
 
   const action = admissionOf(replica.crypto, signingKey, claim);
   const isNew = membership.status(action.peer) === "unknown";
-  const refusal =
-    isNew && membership.check({ ...membership.position(replica.id), id: replica.id, author: replica.me.peer, action });
+  const refusal = isNew && refusalTo(replica, action);
   // Another device was recovered since the hello. The next hello will tell the new number.
   if (refusal && refusal.code === "wrong_number") return undefined;
   if (refusal) return refused(REASONS[refusal.code] ?? "not_admitted");

@@ -66,7 +66,7 @@ export interface Peer {
   readonly devices: Devices;
   /**
    * Leaves, and erases the network from this device once another member has all that we wrote and has heard. Gives up a
-   * join at once. With `now`, erases at once and tells nobody.
+   * join at once. With `now`, tells only those who are connected and erases at once.
    */
   leave(options?: { now?: boolean }): void;
 }

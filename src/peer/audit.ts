@@ -1,4 +1,5 @@
 /** A group's control events, told as sentences. */
+import { OUTSIDER } from "../auth/manifest.ts";
 import type { Action, Change } from "../auth/types.ts";
 import { required } from "../errors.ts";
 import type { Replica } from "../pipeline/replica.ts";
@@ -54,8 +55,8 @@ function describeChange(change: Change, roster: Roster, actor: UserId): string {
   const who = "user" in change ? roster.user(change.user).label : "";
   switch (change.do) {
     case "move":
-      if (change.to === "OUTSIDER") return change.user === actor ? "left" : `removed ${who}`;
-      return change.from === "OUTSIDER"
+      if (change.to === OUTSIDER) return change.user === actor ? "left" : `removed ${who}`;
+      return change.from === OUTSIDER
         ? `added ${who} as ${change.to}`
         : `moved ${who} from ${change.from} to ${change.to}`;
     case "grant":

@@ -1,3 +1,4 @@
+import { OUTSIDER } from "../auth/manifest.ts";
 import type { Policy } from "../auth/policy.ts";
 import { resolvePolicy } from "../auth/presets.ts";
 import type { History } from "../auth/types.ts";
@@ -8,14 +9,15 @@ import { change } from "../events/types/change.ts";
 import { group as groupEvent } from "../events/types/group.ts";
 import { rotate } from "../keys/rotate.ts";
 import { shareOwedKeys } from "../keys/share.ts";
+import { toError } from "../pipeline/refusals.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import { nextClock } from "../pipeline/resolve-deps.ts";
-import { toError } from "../pipeline/runner.ts";
+import { positionIn } from "../pipeline/runner.ts";
 import type { GroupId, UserId } from "../wire/ids.ts";
 import type { Groups } from "./api.ts";
 import { makeFounding, takeFounding } from "./founding.ts";
 import { checked, groupInput } from "./inputs.ts";
-import { MAIN, OUTSIDER, type Roster } from "./roster.ts";
+import { MAIN, type Roster } from "./roster.ts";
 import { requireReady } from "./standing.ts";
 import type { GroupView } from "./views.ts";
 import { writeAuth, writeName } from "./writes.ts";
@@ -30,7 +32,7 @@ interface Terms {
 function foundGroup(replica: Replica, terms: Terms, members: UserId[], name?: string): GroupId {
   const { membership } = replica.projection;
   const controlKey = replica.random(KEY_BYTES);
-  const parentHeads = membership.position(replica.id).heads;
+  const parentHeads = positionIn(replica, replica.id).heads;
   const payload = { ...terms, controlKeyCommitment: commitmentTo(replica.crypto, controlKey) };
   const place = { network: replica.id, parentHeads, clock: nextClock(replica) };
   const founding = makeFounding(replica, replica.me.signer, controlKey, { type: groupEvent, payload }, place);

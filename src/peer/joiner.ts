@@ -8,8 +8,9 @@ import type { Replica } from "../pipeline/replica.ts";
 import type { HostId } from "../ports.ts";
 import type { Purpose } from "../sync/call.ts";
 import { inviteDoor } from "../sync/doors.ts";
+import type { Other } from "../sync/session.ts";
 import type { RequestBody } from "../sync/transcript.ts";
-import { type PeerId, toId } from "../wire/ids.ts";
+import { toId } from "../wire/ids.ts";
 import type { Message } from "../wire/messages.ts";
 import { foundsNetwork, takeFounding } from "./founding.ts";
 
@@ -24,6 +25,7 @@ export class Joiner {
   readonly #options: JoinerOptions;
   #link: Signer | undefined;
   #wasAdmitted = false;
+  readonly #refusers = new Set<HostId>();
   #lastAsked: { host: HostId; at: number } | undefined;
 
   constructor(replica: Replica, options: JoinerOptions) {
@@ -51,9 +53,14 @@ export class Joiner {
         this.#mayAsk(host) ? this.#request(join, link, recoveryNumber) : undefined,
       onAnswer: (session, [answer]) => {
         session.close();
-        if (answer) this.#answered(answer, session.other.peer);
+        if (answer) this.#answered(answer, session.other);
       },
     };
+  }
+
+  /** A refusal cannot be checked, so it stops us from asking that daemon again, and not from asking others. */
+  hasRefused(host: HostId): boolean {
+    return this.isAsking && this.#refusers.has(host);
   }
 
   /** A neighbour has accepted us, whatever anyone said before. */
@@ -78,7 +85,7 @@ export class Joiner {
     return { type: "join_request", claim, prekey: prekeyFromSeed(crypto, seed).publicKey, name };
   }
 
-  #answered(answer: Message, from: PeerId): void {
+  #answered(answer: Message, from: Other): void {
     const replica = this.#replica;
     if (answer.type === "admitted") {
       const founding = { group: replica.id, controlKey: answer.controlKey, record: answer.founding };
@@ -94,7 +101,8 @@ export class Joiner {
       this.#options.onAdmitted();
     } else if (answer.type === "pending" || answer.type === "refused") {
       // Once we hold our own admission, only a member can cast doubt on it, and only while nobody else accepts us.
-      if (replica.isMember() && (!replica.isMember(from) || this.#options.hasNeighbours())) return;
+      if (replica.isMember() && (!replica.isMember(from.peer) || this.#options.hasNeighbours())) return;
+      if (answer.type === "refused") this.#refusers.add(from.host);
       this.#note(answer.type === "refused" ? answer.reason : "pending");
     } else replica.countDrop("unexpected_message");
   }

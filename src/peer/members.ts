@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import { OUTSIDER } from "../auth/manifest.ts";
 import type { Change, UserInfo } from "../auth/types.ts";
 import { SealsyncError } from "../errors.ts";
 import { change } from "../events/types/change.ts";
@@ -10,7 +11,7 @@ import type { Members } from "./api.ts";
 import { auditOf } from "./audit.ts";
 import { formatFingerprint } from "./fingerprint.ts";
 import { changeInput, checked, membersInput } from "./inputs.ts";
-import { OUTSIDER, type Roster } from "./roster.ts";
+import type { Roster } from "./roster.ts";
 import { requireReady } from "./standing.ts";
 import type { MemberView } from "./views.ts";
 import { writeAuth } from "./writes.ts";

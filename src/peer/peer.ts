@@ -1,10 +1,11 @@
 import { acceptKeys, handOver, lackingKeys } from "../keys/repair.ts";
 import { NEIGHBOURS_TARGET } from "../limits.ts";
+import { toError } from "../pipeline/refusals.ts";
 import type { Replica } from "../pipeline/replica.ts";
-import { toError } from "../pipeline/runner.ts";
 import { Neighbourhood } from "../sync/neighbourhood.ts";
 import type { Switchboard } from "../sync/switchboard.ts";
 import { Timers } from "../sync/timers.ts";
+import type { GroupId, PeerId } from "../wire/ids.ts";
 import { answerJoin } from "./admitter.ts";
 import type { Devices, Groups, Invites, Members, Peer } from "./api.ts";
 import { devicesOf } from "./devices.ts";
@@ -12,7 +13,8 @@ import { ContentEvents } from "./events.ts";
 import { groupsOf } from "./groups.ts";
 import { invitesOf } from "./invites.ts";
 import { Joiner } from "./joiner.ts";
-import { applyChanges, membersOf, moveOut } from "./members.ts";
+import { depart, refusalToDepart, undeliveredGroups } from "./leaving.ts";
+import { membersOf } from "./members.ts";
 import { Roster } from "./roster.ts";
 import { REASONS, reasonOf } from "./standing.ts";
 import { isInSync, networkView } from "./status.ts";
@@ -36,6 +38,7 @@ export class NetworkPeer implements Peer {
   readonly #joiner: Joiner;
   readonly #neighbourhood: Neighbourhood;
   readonly #onErased: () => void;
+  readonly #deliveredTo = new Set<PeerId>();
   #isExclusionHeard = false;
 
   constructor(replica: Replica, switchboard: Switchboard, onErased: () => void) {
@@ -45,7 +48,7 @@ export class NetworkPeer implements Peer {
     this.replica = replica;
     this.#switchboard = switchboard;
     this.#onErased = onErased;
-    this.#timers = new Timers(replica.clock, () => replica.countDrop("no_space"));
+    this.#timers = new Timers(replica.clock, (error) => replica.noteFailure(error));
     this.#roster = new Roster(replica);
     this.#upkeep = new Upkeep(replica, transport, this.#timers);
     this.#joiner = new Joiner(replica, {
@@ -64,7 +67,7 @@ export class NetworkPeer implements Peer {
         isAsking: () => this.#joiner.isAsking,
         wanted: () => this.#neighboursWanted(),
         onJoinRequest: (request) => answerJoin(replica, request),
-        onAccepted: () => this.#joiner.accepted(),
+        hasRefused: (host) => this.#joiner.hasRefused(host),
         onAuthSynced: () => this.#caughtUp(),
         onExclusionHeard: () => this.#exclusionHeard(),
         onMoved: this.#upkeep.noticesSoon,
@@ -78,7 +81,7 @@ export class NetworkPeer implements Peer {
     this.devices = devicesOf(replica, this.#roster);
 
     const witnessing = new Witnessing(replica, () => this.#neighbourhood.channels.exchange.settledSeq);
-    replica.observers = [witnessing, this.#roster, this.#neighbourhood, this.#upkeep, this.events];
+    replica.observers = [this.#upkeep, witnessing, this.#roster, this.#neighbourhood, this.events];
   }
 
   status(): NetworkView {
@@ -87,6 +90,7 @@ export class NetworkPeer implements Peer {
       roster: this.#roster,
       neighbourhood: this.#neighbourhood,
       search: this.#joiner.isAsking ? this.#neighbourhood.dialler.search : "catching_up",
+      undelivered: this.#undelivered(),
       strayDrops: this.#switchboard.drops,
       wasRolledBack: this.#upkeep.wasRolledBack,
     });
@@ -95,23 +99,16 @@ export class NetworkPeer implements Peer {
   leave({ now = false } = {}): void {
     const { replica } = this;
     const { membership, isLeaving } = replica.projection;
-    const hasOthers = membership.readers(replica.id).some((peer) => peer !== replica.me.peer);
-    if (now || !hasOthers || (reasonOf(replica) && !isLeaving)) {
+    const isAlone = membership.readers(replica.id).every((peer) => peer === replica.me.peer);
+    if (now || isAlone || (reasonOf(replica) && !isLeaving)) {
+      if (!isAlone && replica.isMember() && isIntroduced(replica) && !refusalToDepart(replica)) depart(replica);
       this.#erase();
-      return;
+    } else if (!isLeaving) {
+      const refusal = refusalToDepart(replica);
+      if (refusal) throw toError(refusal);
+      replica.keep({ type: "leaving" });
+      this.#departIfDelivered();
     }
-    if (isLeaving) return;
-
-    const action = { kind: "change" as const, changes: [moveOut(replica, replica.id, replica.me.user)] };
-    const refusal = membership.check({
-      ...membership.position(replica.id),
-      id: replica.id,
-      author: replica.me.peer,
-      action,
-    });
-    if (refusal) throw toError(refusal);
-    replica.keep({ type: "leaving" });
-    this.#caughtUp();
   }
 
   /** `isFinal` says that the daemon lives on without this peer. */
@@ -129,34 +126,33 @@ export class NetworkPeer implements Peer {
     const [state] = REASONS[code];
     // One who is out needs only to be sure that the others know, and one who waits needs only one to ask.
     if (state === "removed") return this.#isExclusionHeard ? 0 : 2;
-    return { joining: NEIGHBOURS_TARGET, ready: NEIGHBOURS_TARGET, pending: 1, refused: 0 }[state];
+    return state === "joining" ? NEIGHBOURS_TARGET : 1;
   }
 
   #caughtUp(): void {
     const { replica } = this;
-    const { channels } = this.#neighbourhood;
-    if (!replica.isMember()) return;
+    this.#joiner.accepted();
     if (!isIntroduced(replica)) introduce(replica, this.#switchboard.transport, replica.projection.join?.name ?? null);
-    // What nobody holds when we leave would count as backdated, so we leave only when a neighbour has it all.
-    if (
-      replica.projection.isLeaving &&
-      channels.neighbours().some((each) => isInSync(replica, channels.exchange.set, each))
-    ) {
-      this.#depart();
-    }
+    this.#departIfDelivered();
   }
 
-  #depart(): void {
+  /** The groups for which leaving still waits. A reader need not stay a neighbour once it has had all that we wrote. */
+  #undelivered(): GroupId[] {
     const { replica } = this;
-    const { membership } = replica.projection;
-    const changes = [moveOut(replica, replica.id, replica.me.user)];
-    const position = membership.position(replica.id);
+    const { channels } = this.#neighbourhood;
+    if (!replica.projection.isLeaving || !replica.isMember()) return [];
+    for (const channel of channels.neighbours()) {
+      if (isInSync(replica, channels.exchange.set, channel)) this.#deliveredTo.add(channel.peer);
+    }
+    return undeliveredGroups(replica, [...this.#deliveredTo]);
+  }
+
+  #departIfDelivered(): void {
+    const { replica } = this;
+    if (!replica.projection.isLeaving || !replica.isMember() || this.#undelivered().length > 0) return;
     // The right to leave may have gone since it was asked for, say by a pause. All is delivered, so we just go.
-    if (
-      membership.check({ ...position, id: replica.id, author: replica.me.peer, action: { kind: "change", changes } })
-    ) {
-      this.#timers.after(0, () => this.#erase());
-    } else applyChanges(replica, replica.id, changes);
+    if (refusalToDepart(replica)) this.#timers.after(0, () => this.#erase());
+    else depart(replica);
   }
 
   #exclusionHeard(): void {

@@ -1,10 +1,10 @@
+import { OUTSIDER } from "../auth/manifest.ts";
 import { required } from "../errors.ts";
 import type { Change, Observer, Replica } from "../pipeline/replica.ts";
 import type { GroupId, PeerId, UserId } from "../wire/ids.ts";
 import { find, type Labelled, withLabels } from "./labels.ts";
 
 export const MAIN = "main";
-export const OUTSIDER = "OUTSIDER";
 
 /** The names and labels of one network's users and groups, worked out once after each change. */
 export class Roster implements Observer {

@@ -1,10 +1,11 @@
 import { neededKeys } from "../keys/repair.ts";
-import { IN_SYNC_AGE_MS_MAX } from "../limits.ts";
+import { FAILURE_SHOWN_MS, IN_SYNC_AGE_MS_MAX } from "../limits.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import type { Channel } from "../sync/channel.ts";
 import type { Neighbourhood } from "../sync/neighbourhood.ts";
-import { gap, isLevel } from "../sync/pull.ts";
 import type { RecordSet } from "../sync/record-set.ts";
+import { gap, isExhausted, isSettled } from "../sync/round.ts";
+import type { GroupId } from "../wire/ids.ts";
 import { LANES } from "../wire/record.ts";
 import type { Roster } from "./roster.ts";
 import { REASONS, reasonOf } from "./standing.ts";
@@ -16,6 +17,8 @@ export interface StatusSources {
   neighbourhood: Neighbourhood;
   /** What a joiner is doing. */
   search: ReasonCode;
+  /** The groups that must get our last events before we leave. */
+  undelivered: GroupId[];
   /** Drops that belong to no network. */
   strayDrops: Record<string, number>;
   wasRolledBack: boolean;
@@ -44,32 +47,45 @@ export function networkView(sources: StatusSources): NetworkView {
   };
 }
 
-/** True only of a neighbour whose latest summary is fresh and equals what we hold at this moment. */
+/** True only of a neighbour whose latest summary is fresh, and leaves nothing to exchange with what we hold now. */
 export function isInSync({ clock }: Replica, set: RecordSet, channel: Channel): boolean {
   const isFresh = !!channel.theirs && clock.steadyMs() - channel.theirs.at <= IN_SYNC_AGE_MS_MAX;
-  return isFresh && LANES.every((lane) => isLevel({ set, channel }, lane));
+  return isFresh && LANES.every((lane) => isSettled({ set, channel }, lane));
 }
 
 function neighbourView(replica: Replica, roster: Roster, set: RecordSet, channel: Channel): NeighbourView {
   const user = roster.userOf(channel.peer);
+  const unfinished = LANES.filter((lane) => !isExhausted({ set, channel }, lane));
   return {
     peer: channel.peer,
     user: user.id,
     name: user.label,
     in_sync: isInSync(replica, set, channel),
-    behind: LANES.reduce((sum, lane) => sum + Math.max(0, gap({ set, channel }, lane)), 0),
+    behind: unfinished.reduce((sum, lane) => sum + Math.max(0, gap({ set, channel }, lane)), 0),
     last_seen_at: Math.round(replica.clock.wallMs() - (replica.clock.steadyMs() - channel.heardAt)),
   };
 }
 
-function warnings({ replica, neighbourhood, wasRolledBack }: StatusSources): NetworkView["warnings"] {
+function warnings({
+  replica,
+  roster,
+  neighbourhood,
+  undelivered,
+  wasRolledBack,
+}: StatusSources): NetworkView["warnings"] {
   const { me, store, projection } = replica;
   const { channels } = neighbourhood;
   const hidden = store.contexts.hiddenContentBy(me.peer);
   const skipped = projection.membership.skippedBy(me.peer);
   const keys = neededKeys(replica).length;
   const isDoubted = channels.neighbours().length === 0 && channels.trusted().some(({ hasKnocked }) => hasKnocked);
+  const { failure } = replica;
+  const isFailing = failure && replica.clock.steadyMs() - failure.at < FAILURE_SHOWN_MS;
   const all = {
+    ...(isFailing && { [failure.error.code]: failure.error.message }),
+    leaving_waits:
+      undelivered.length > 0 &&
+      `Leaving waits for another member of ${undelivered.map((id) => roster.group(id).label).join(", ")} to have this device's last events. To go without that: sealsync leave --now`,
     rolled_back:
       wasRolledBack &&
       "This folder was put back from a copy, or runs on two machines. Its lost events have come back. If it runs twice, stop one.",

@@ -1,3 +1,4 @@
+import type { Duty } from "../auth/types.ts";
 import { ack } from "../events/types/ack.ts";
 import { address } from "../events/types/address.ts";
 import { evict } from "../events/types/evict.ts";
@@ -75,8 +76,20 @@ export class Upkeep implements Observer {
     );
     timers.every(UPKEEP_INTERVAL_MS, () => this.#check());
     this.noticesSoon();
-    this.#wakeSoon();
     this.#dutiesSoon();
+    // This may be the version that those records were waiting for.
+    timers.after(0, () => {
+      const { parked } = replica.store;
+      if (parked.awaits("upgrade")) replica.transact(() => parked.wake("upgrade"));
+      this.#takeWoken();
+    });
+  }
+
+  /** An eviction spares whatever lies behind it, so any delay would let a backdated event in. */
+  beforeCommit({ hasProjected }: Change): void {
+    const { membership } = this.#replica.projection;
+    if (hasProjected && this.#mayWrite && membership.groups().length > 1)
+      this.#evict(membership.duties(this.#replica.me.peer));
   }
 
   afterCommit(change: Change): void {
@@ -117,13 +130,18 @@ export class Upkeep implements Observer {
     if (hasMoved(replica, this.#transport) && this.#notices.take()) publishAddress(replica, this.#transport);
   }
 
+  #evict(duties: Duty[]): void {
+    for (const { group, action } of duties) {
+      if (action.kind === "evict") writeAuth(this.#replica, group, evict, { user: action.user, cites: action.cites });
+    }
+  }
+
   #doDuties(): void {
     const replica = this.#replica;
     if (this.#mayWrite) {
-      for (const { group, action } of replica.projection.membership.duties(replica.me.peer)) {
-        if (action.kind === "evict") writeAuth(replica, group, evict, { user: action.user, cites: action.cites });
-        else writeAuth(replica, group, ack, {});
-      }
+      const duties = replica.projection.membership.duties(replica.me.peer);
+      this.#evict(duties);
+      for (const { group, action } of duties) if (action.kind === "ack") writeAuth(replica, group, ack, {});
       shareOwedKeys(replica);
     }
     this.#areDutiesDue = false;

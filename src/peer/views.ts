@@ -31,7 +31,7 @@ export interface NetworkView {
     held: number;
     /** Held, but waiting for a key: those of groups that we only carry, and any whose key has yet to come. */
     awaiting_key: number;
-    /** Held, but waiting for their signer or heads. */
+    /** Held, but waiting for their heads, or for a version that knows their type. */
     awaiting_membership: number;
   };
   /** Frames and records dropped since the start, by reason. */

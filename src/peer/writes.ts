@@ -1,4 +1,5 @@
 /** The writes that several parts of a peer share. */
+import type { Action, Refusal } from "../auth/types.ts";
 import { fromHex } from "../crypto/bytes.ts";
 import { required } from "../errors.ts";
 import type { EventType } from "../events/define.ts";
@@ -6,7 +7,7 @@ import { name as nameEvent } from "../events/types/name.ts";
 import { chooseKey } from "../keys/choose.ts";
 import { controlKey } from "../keys/rotate.ts";
 import type { Replica } from "../pipeline/replica.ts";
-import { write } from "../pipeline/runner.ts";
+import { positionIn, write } from "../pipeline/runner.ts";
 import type { EventId, GroupId, UserId } from "../wire/ids.ts";
 
 /** Writes one event of the `auth` lane, under whichever of the group's keys its type calls for. */
@@ -24,4 +25,10 @@ export function writeAuth<Payload>(
 
 export function writeName(replica: Replica, group: GroupId, subject: UserId | GroupId, name: string): void {
   writeAuth(replica, group, nameEvent, { subject: fromHex(subject), counter: 1, name });
+}
+
+/** Why we may not do this in `main` now, or nothing if we may. */
+export function refusalTo(replica: Replica, action: Action): Refusal | undefined {
+  const position = positionIn(replica, replica.id);
+  return replica.projection.membership.check({ ...position, id: replica.id, author: replica.me.peer, action });
 }

@@ -1,5 +1,5 @@
 /** A frame, record or event on its way through the pipeline, with the deps resolved so far. Never serialized. */
-import type { Refusal } from "../auth/types.ts";
+import type { Position, Refusal } from "../auth/types.ts";
 import type { Signer } from "../crypto/signing.ts";
 import type { Event, EventType, Scene } from "../events/define.ts";
 import type { GroupKey } from "../events/group-key.ts";
@@ -28,8 +28,7 @@ export type DropReason =
   | "unknown_signer"
   | "bad_signature"
   | "not_allowed"
-  | "parking_full"
-  | "no_space";
+  | "parking_full";
 
 /** Bad input is a value. */
 export interface Dropped<Envelope> {
@@ -98,6 +97,8 @@ export interface Draft<Payload = unknown> {
   key: Hint;
   payload: Payload;
   tags?: readonly string[];
+  /** The group's heads, unless this says otherwise. */
+  position?: Position;
 }
 
 export interface BodyEnvelope {

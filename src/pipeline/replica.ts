@@ -52,7 +52,8 @@ export class Replica {
   readonly store: NetworkStore;
   observers: Observer[] = [];
   readonly drops: Partial<Record<DropReason, number>> = {};
-  projection = new Projection();
+  failure: { error: SealsyncError; at: number } | undefined;
+  projection: Projection;
   readonly #vault: Vault;
   #change: Change | undefined;
 
@@ -64,6 +65,7 @@ export class Replica {
     this.log = (level, message, fields) => ports.log(level, message, { network: store.id, ...fields });
     this.store = store;
     this.#vault = new Vault(ports, store.secrets, fromHex(store.id));
+    this.projection = new Projection(ports.crypto);
     this.#load();
   }
 
@@ -93,7 +95,10 @@ export class Replica {
         return value;
       });
     } catch (error) {
-      if (change.hasProjected) this.#load();
+      if (change.hasProjected) {
+        this.projection = new Projection(this.crypto);
+        this.#load();
+      }
       throw error;
     } finally {
       this.#change = undefined;
@@ -125,6 +130,12 @@ export class Replica {
     this.drops[reason] = (this.drops[reason] ?? 0) + 1;
   }
 
+  /** Notes that something which nobody was waiting for has failed. */
+  noteFailure(error: SealsyncError): void {
+    if (this.failure?.error.code !== error.code) this.log("warn", "background work failed", { code: error.code });
+    this.failure = { error, at: this.clock.steadyMs() };
+  }
+
   /** Opens a record that was accepted earlier. */
   open(bytes: Uint8Array): OpenedEnvelope {
     const record = decodeRecord(this.crypto, bytes);
@@ -135,7 +146,6 @@ export class Replica {
   }
 
   #load(): void {
-    this.projection = new Projection();
     for (const secret of this.#vault.all()) this.#project(secret);
     for (const seq of this.store.events.authRecords()) {
       const { type, event } = this.open(this.store.records.bySeq(seq));

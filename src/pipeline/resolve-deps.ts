@@ -81,7 +81,7 @@ export function resolveDrafts(replica: Replica, batch: Draft[]): (BodyEnvelope &
   const salts = replica.random(SALT_BYTES * batch.length);
   return batch.map((draft, index) => {
     const key = required(keyring.usable(draft.key), "the key of a local write");
-    const { heads, parentHeads } = membership.position(key.group);
+    const { heads, parentHeads } = draft.position ?? membership.position(key.group);
     const body = newBody(draft, {
       network: replica.id,
       group: key.group === replica.id ? null : key.group,

@@ -1,10 +1,11 @@
 /** The whole way of a frame, a record and a local write. Each handler takes a batch and returns what goes on. */
-import type { Refusal } from "../auth/types.ts";
+import type { Position } from "../auth/types.ts";
 import type { Crypto } from "../crypto/crypto.ts";
-import { type ErrorCode, SealsyncError } from "../errors.ts";
+import { required } from "../errors.ts";
+import { ack } from "../events/types/ack.ts";
 import { WOKEN_PER_TRANSACTION_MAX } from "../limits.ts";
 import type { Frame } from "../wire/frame.ts";
-import type { EventId } from "../wire/ids.ts";
+import type { EventId, GroupId } from "../wire/ids.ts";
 import type {
   Draft,
   Dropped,
@@ -16,9 +17,11 @@ import type {
 } from "./envelopes.ts";
 import { eventDecrypt, interpret } from "./event-decrypt.ts";
 import { eventEncrypt } from "./event-encrypt.ts";
+import { nextMerge } from "./heads.ts";
 import { gateEvents, gateMessages } from "./network-gate.ts";
 import { receiveFrames, receiveRecords } from "./receive.ts";
 import { reflect } from "./reflect.ts";
+import { toError } from "./refusals.ts";
 import type { Replica } from "./replica.ts";
 import { resolveDrafts, resolveEventKeys, resolveSigners, resolveTransitKeys } from "./resolve-deps.ts";
 import { sign } from "./sign.ts";
@@ -84,20 +87,44 @@ function takeBatch(replica: Replica, batch: { bytes: Uint8Array; seq?: number }[
     replica.change.hasLostWrites = true;
 }
 
-/** A local write's way out, as far as the store. It passes the same `validate` as any other, or throws. */
+/** Writes events, all or none, and returns their ids. */
 export function write<Payload>(replica: Replica, drafts: Draft<Payload>[]): EventId[] {
-  const { crypto } = replica;
   return replica.transact(() => {
-    const sift = sifter<Stopped>(refuse);
-    const bodies = resolveDrafts(replica, drafts);
-    const signed = bodies.map((envelope) => ({ key: envelope.key, signed: sign(crypto, envelope) }));
-    const encrypted = signed.map(({ key, signed }) => ({ signed, ...eventEncrypt(crypto, signed, () => key) }));
-    const opened = sift(encrypted.map(({ record, key, signed }) => interpret({ record, key, seq: undefined }, signed)));
-    const resolved = sift(resolveSigners(replica, opened));
-    const stored = store(replica, sift(validate(resolved)));
-    reflect(replica, stored);
-    return stored.map(({ event }) => event.id);
+    for (const hint of new Set(drafts.map(({ key }) => key))) {
+      positionIn(replica, required(replica.projection.keyring.usable(hint), "the key of a local write").group);
+    }
+    return writeBatch(replica, drafts);
   });
+}
+
+/** Where our next event in a group will stand. If there are too many heads to name, they are merged first. */
+export function positionIn(replica: Replica, group: GroupId): Position {
+  const { keyring, membership } = replica.projection;
+  for (let position = nextMerge(replica, group); position; position = nextMerge(replica, group)) {
+    const draft = {
+      type: ack,
+      key: required(keyring.control(position.group), "a control key").hint,
+      payload: {},
+      position,
+    };
+    replica.transact(() => writeBatch(replica, [draft]));
+  }
+  return membership.position(group);
+}
+
+/** A local write's way out, as far as the store. It passes the same `validate` as any other, or throws. */
+function writeBatch<Payload>(replica: Replica, drafts: Draft<Payload>[]): EventId[] {
+  const { crypto } = replica;
+  const sift = sifter<Stopped>(refuse);
+  const bodies = resolveDrafts(replica, drafts);
+  const signed = bodies.map((envelope) => ({ key: envelope.key, signed: sign(crypto, envelope) }));
+  const encrypted = signed.map(({ key, signed }) => ({ signed, ...eventEncrypt(crypto, signed, () => key) }));
+  const opened = sift(encrypted.map(({ record, key, signed }) => interpret({ record, key, seq: undefined }, signed)));
+  const resolved = sift(resolveSigners(replica, opened));
+  const valid = sift(validate(resolved));
+  const stored = store(replica, valid);
+  reflect(replica, stored);
+  return stored.map(({ event }) => event.id);
 }
 
 /** Makes a function that takes what a handler stopped out of its batch. */
@@ -115,18 +142,3 @@ function refuse([first]: Stopped[]): never {
   if (first && "dropped" in first && first.refusal) throw toError(first.refusal);
   throw new Error(`Invariant broken: a local write was ${first && "dropped" in first ? first.dropped : "parked"}`);
 }
-
-const ERROR_CODES: Partial<Record<Refusal["code"], ErrorCode>> = {
-  malformed: "bad_input",
-  paused: "conflict",
-  terminated: "conflict",
-  wrong_state: "conflict",
-  already_done: "conflict",
-  invite_revoked: "conflict",
-  unknown_user: "unknown_user",
-  unknown_device: "unknown_device",
-  unknown_invite: "unknown_invite",
-};
-
-export const toError = ({ code, message }: Refusal): SealsyncError =>
-  new SealsyncError(ERROR_CODES[code] ?? "not_allowed", message);

@@ -1,6 +1,7 @@
 import { asBuffer } from "../crypto/bytes.ts";
 import { type Crypto, NONCE_BYTES } from "../crypto/crypto.ts";
 import { unseal } from "../crypto/sealing.ts";
+import { HANDSHAKE_FRAME_BYTES_MAX } from "../limits.ts";
 import { COUNTER_BYTES, counterNonce, type Frame } from "../wire/frame.ts";
 import { decodeMessage } from "../wire/messages.ts";
 import type { Dropped, FrameEnvelope, MessageEnvelope, TransitKey } from "./envelopes.ts";
@@ -28,6 +29,9 @@ export function transitUnwrap<Key extends TransitKey>(
 ): (MessageEnvelope<Key> | Dropped<FrameEnvelope<Key>>)[] {
   return batch.map((envelope) => {
     const { frame, transitKey } = envelope;
+    if (transitKey.kind !== "secret" && frame.ciphertext.length > HANDSHAKE_FRAME_BYTES_MAX) {
+      return { dropped: "malformed_frame", envelope };
+    }
     const plaintext = OPENERS[transitKey.kind](crypto, transitKey.key, frame);
     if (!plaintext) return { dropped: "undecryptable_frame", envelope };
     const decoded = decodeMessage(plaintext);

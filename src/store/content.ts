@@ -41,14 +41,14 @@ export class Content extends Table {
     const place: Condition = [`(e.clock, e.id) ${beyond} (?, ?)`, after?.clock, after?.id];
     const [where, parameters] = clause([...this.#onContexts(filter), ...this.#onEvents(filter), place]);
     const sql = `${ROWS} FROM events e INDEXED BY events_in_order ${JOINS}
-                 WHERE ${where} ORDER BY e.clock ${direction}, e.id ${direction} LIMIT ?`;
+                 WHERE ${where} ORDER BY e.clock ${direction}, e.id ${direction} LIMIT +?`;
     return this.sql.all(sql, ...parameters, limit);
   }
 
   /** What came into view after `seq`, in that order. */
   arrivals(filter: ContentFilter, seq: number, limit: number): ContentRow[] {
     const [where, parameters] = clause([...this.#onContexts(filter), ...this.#onEvents(filter), ["e.seq > ?", seq]]);
-    const sql = `${ROWS} FROM events e NOT INDEXED ${JOINS} WHERE ${where} ORDER BY e.seq LIMIT ?`;
+    const sql = `${ROWS} FROM events e NOT INDEXED ${JOINS} WHERE ${where} ORDER BY e.seq LIMIT +?`;
     return this.sql.all(sql, ...parameters, limit);
   }
 

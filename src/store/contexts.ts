@@ -53,6 +53,13 @@ export class Contexts extends Table {
     }));
   }
 
+  groupsWrittenBy(author: PeerId): GroupId[] {
+    const sql = 'SELECT DISTINCT in_group AS "group" FROM contexts WHERE network = ? AND lane = ? AND author = ?';
+    return this.sql
+      .all<{ group: GroupId }>(sql, this.network, LANES.indexOf("content"), author)
+      .map(({ group }) => group);
+  }
+
   hiddenContentBy(author: PeerId): number {
     const sql = "SELECT total(hidden) AS count FROM contexts WHERE network = ? AND lane = ? AND author = ?";
     return this.sql.get<{ count: number }>(sql, this.network, LANES.indexOf("content"), author)?.count ?? 0;

@@ -27,7 +27,7 @@ export class Parked extends Table {
 
   /** Unparks woken records, oldest first, and returns their numbers. */
   takeWoken(limit: number): number[] {
-    const sql = "SELECT record FROM parked WHERE network = ? AND awaits = ? ORDER BY record LIMIT ?";
+    const sql = "SELECT record FROM parked WHERE network = ? AND awaits = ? ORDER BY record LIMIT +?";
     const records = this.sql.all<{ record: number }>(sql, this.network, WOKEN, limit).map((row) => row.record);
     for (const record of records) this.sql.run("DELETE FROM parked WHERE record = ?", record);
     return records;

@@ -52,14 +52,14 @@ export class Records extends Table {
 
   list(lane: Lane, after: Cursor, limit: number): ListedRecord[] {
     const { start, sql } = LISTINGS[lane];
-    const query = `SELECT clock, seq, digest FROM records WHERE network = ? AND lane = ? AND ${sql} LIMIT ?`;
+    const query = `SELECT clock, seq, digest FROM records WHERE network = ? AND lane = ? AND ${sql} LIMIT +?`;
     return this.sql.all(query, this.network, LANES.indexOf(lane), ...(after ?? start), limit);
   }
 
   /** The digests of the records numbered above `seq`, in that order. */
   since(lane: Lane, seq: number, limit: number): ListedRecord[] {
     const sql = `SELECT clock, seq, digest FROM records NOT INDEXED
-                 WHERE seq > ? AND network = ? AND lane = ? ORDER BY seq LIMIT ?`;
+                 WHERE seq > ? AND network = ? AND lane = ? ORDER BY seq LIMIT +?`;
     return this.sql.all(sql, seq, this.network, LANES.indexOf(lane), limit);
   }
 }

@@ -1,7 +1,10 @@
 import { SealsyncError } from "../errors.ts";
 import type { Database, SqlValue, Statement } from "../ports.ts";
 
-/** Runs statements, each prepared once. Values are always parameters, so the set of statements is finite. */
+/**
+ * Runs statements, each prepared once. Values are always parameters, so the set of statements is finite. A limit is
+ * written `LIMIT +?`, because SQLite plans a bare `LIMIT ?` anew for every value.
+ */
 export class Sql {
   readonly #database: Database;
   readonly #statements = new Map<string, Statement>();
@@ -59,5 +62,3 @@ export class Sql {
     return statement;
   }
 }
-
-export const isNoSpace = (error: unknown): boolean => error instanceof SealsyncError && error.code === "no_space";

@@ -16,6 +16,8 @@ export interface Requests {
   onJoinRequest(request: MessageOf<"join_request">): Message | undefined;
 }
 
+type Errand = "sync_request" | "join_request";
+
 interface TransitPrekey {
   hint: Hint;
   publicKey: Uint8Array;
@@ -26,37 +28,40 @@ interface Visitor {
   hellos: Allowance;
   nonces: string[];
   /** At most one for syncing and one for joining. */
-  prekeys: Map<"sync_request" | "join_request", TransitPrekey>;
+  prekeys: Map<Errand, TransitPrekey>;
 }
 
 /** The answering side of the handshake: a hello gets a prekey, and a request sealed to that opens a session. */
 export class Answerer {
   readonly #wiring: Wiring;
   readonly #requests: Requests;
-  readonly #hellos: Allowance;
+  /** Apart, so that those who hold a link, even a dead one, cannot keep members from meeting. */
+  readonly #hellos: Record<Errand, Allowance>;
   readonly #visitors = new Map<HostId, Visitor>();
 
   constructor(wiring: Wiring, requests: Requests) {
     this.#wiring = wiring;
     this.#requests = requests;
-    this.#hellos = new Allowance(wiring.replica.clock, HELLO_RATE);
+    const { clock } = wiring.replica;
+    this.#hellos = { sync_request: new Allowance(clock, HELLO_RATE), join_request: new Allowance(clock, HELLO_RATE) };
   }
 
   hello(host: HostId, door: Door, { nonce, recovering }: MessageOf<"hello">): void {
     const { replica, switchboard } = this.#wiring;
+    const errand = door.invite ? "join_request" : "sync_request";
     const visitor = this.#visitor(host);
     if (visitor.nonces.includes(toHex(nonce))) {
       replica.countDrop("replayed");
       return;
     }
-    if (!visitor.hellos.take() || !this.#hellos.take()) {
+    if (!visitor.hellos.take() || !this.#hellos[errand].take()) {
       replica.countDrop("rate_limited");
       return;
     }
     visitor.nonces = [toHex(nonce), ...visitor.nonces].slice(0, HELLO_NONCES_KEPT);
 
     const recoveryNumber = recovering ? replica.projection.membership.nextRecoveryNumber(recovering) : 0;
-    const prekey = this.#prekey(host, door.invite ? "join_request" : "sync_request");
+    const prekey = this.#prekey(host, errand);
     switchboard.sendAtDoor(host, door, signFor(this.#wiring, host, { type: "offer", nonce, prekey, recoveryNumber }));
   }
 
@@ -74,10 +79,10 @@ export class Answerer {
   expirePrekeys(): void {
     const { replica, switchboard } = this.#wiring;
     for (const [host, { prekeys }] of this.#visitors) {
-      for (const [purpose, { hint, madeAt }] of prekeys) {
+      for (const [errand, { hint, madeAt }] of prekeys) {
         if (replica.clock.steadyMs() - madeAt < SESSION_MS_MAX) continue;
         switchboard.closeLine(host, hint);
-        prekeys.delete(purpose);
+        prekeys.delete(errand);
       }
     }
   }
@@ -93,24 +98,24 @@ export class Answerer {
   }
 
   /** A repeated hello gets the same prekey while that is unused, since an earlier answer may still be on its way. */
-  #prekey(host: HostId, purpose: "sync_request" | "join_request"): Uint8Array {
+  #prekey(host: HostId, errand: Errand): Uint8Array {
     const { replica, switchboard } = this.#wiring;
     const { prekeys } = this.#visitor(host);
     const now = replica.clock.steadyMs();
-    const last = prekeys.get(purpose);
+    const last = prekeys.get(errand);
     if (last && switchboard.hasLine(host, last.hint) && now - last.madeAt < SESSION_RENEWAL_MS) return last.publicKey;
     if (last) switchboard.closeLine(host, last.hint);
 
     const { id, publicKey, secretKey } = prekeyFromSeed(replica.crypto, replica.random(KEY_BYTES));
     const hint = toId<Hint>(id);
-    prekeys.set(purpose, { hint, publicKey, madeAt: now });
+    prekeys.set(errand, { hint, publicKey, madeAt: now });
     switchboard.openLine(host, hint, {
       kind: "prekey",
       network: replica.id,
       key: secretKey,
       receive: (batch) => {
         for (const { message } of batch) {
-          if (message.type === purpose && message.prekeyId === hint) this.#request(host, message);
+          if (message.type === errand && message.prekeyId === hint) this.#request(host, message);
           else replica.countDrop("unexpected_message");
         }
       },
@@ -118,7 +123,7 @@ export class Answerer {
     return publicKey;
   }
 
-  #request(host: HostId, request: MessageOf<"sync_request" | "join_request">): void {
+  #request(host: HostId, request: MessageOf<Errand>): void {
     // A session hands out the next prekey with no hello, so requests are limited in their own right.
     if (!this.#visitor(host).hellos.take()) {
       this.#wiring.replica.countDrop("rate_limited");

@@ -38,10 +38,12 @@ export class Channel {
   /** Its latest summary. It sends those only to members. */
   theirs: (Summary & { at: number }) | undefined;
   /** For each lane, a fingerprint of theirs of which we know that we want nothing more. */
-  readonly exhausted: Partial<Record<Lane, Uint8Array>> = {};
+  exhausted: Partial<Record<Lane, Uint8Array>> = {};
+  /** Since when pulls of each lane have been leaving something behind. */
+  readonly unfinishedSince: Partial<Record<Lane, number>> = {};
   /** Our sketch as it stood when it began to read it. */
   sketchServed: { lane: Lane; symbols: Uint8Array } | undefined;
-  keysAsked: { at: number; authSize: number; hints: Set<Hint> } | undefined;
+  readonly keysAsked = { since: 0, authSize: 0, hints: new Set<Hint>() };
   /** How much we ask for at once. It follows the speed of the link. */
   pageBytes = PAGE_BYTES_FIRST;
 
@@ -60,6 +62,8 @@ export class Channel {
 
   adopt(session: Session): void {
     this.#sessions.push(session);
+    // Sets that still differ are compared afresh with each session, so no wrong conclusion can last.
+    this.exhausted = {};
     this.wasDialled ||= session.role === "caller";
     if (this.#sessions.length > SESSIONS_PER_CHANNEL_MAX) this.#sessions.shift()?.close();
   }

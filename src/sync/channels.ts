@@ -7,7 +7,7 @@ import type { Session, Wiring } from "./session.ts";
 import type { Timers } from "./timers.ts";
 import { inquire, serveCase, vet } from "./vetting.ts";
 
-export interface ChannelsOptions extends Omit<ExchangeOptions, "trusted"> {
+export interface ChannelsOptions extends Omit<ExchangeOptions, "trusted" | "neighbours"> {
   /** A neighbour has accepted us as a member. */
   onAccepted(channel: Channel): void;
   /** A neighbour holds us to be excluded, as we do ourselves. */
@@ -26,7 +26,11 @@ export class Channels {
     this.#wiring = wiring;
     this.#timers = timers;
     this.#options = options;
-    this.exchange = new Exchange(wiring, timers, { ...options, trusted: () => this.trusted() });
+    this.exchange = new Exchange(wiring, timers, {
+      ...options,
+      trusted: () => this.trusted(),
+      neighbours: () => this.neighbours(),
+    });
   }
 
   all(): Channel[] {
@@ -106,13 +110,12 @@ export class Channels {
     for (const message of joinPushes(messages)) {
       if (this.#open.get(channel.host) !== channel) return;
       if (this.#hearAnyone(channel, message)) continue;
+      if (message.type === "summary") channel.doubtedAt = undefined;
       const wasAccepted = channel.theirs !== undefined;
       if (!this.#isTrusted(channel)) replica.countDrop("not_member");
       else if (!this.exchange.receive(channel, message)) replica.countDrop("unexpected_message");
       else channel.heardAt = replica.clock.steadyMs();
-      if (wasAccepted || !channel.theirs) continue;
-      channel.doubtedAt = undefined;
-      this.#options.onAccepted(channel);
+      if (!wasAccepted && channel.theirs) this.#options.onAccepted(channel);
     }
   }
 
@@ -140,8 +143,9 @@ export class Channels {
     channel.theirs = undefined;
     channel.doubtedAt = replica.clock.steadyMs();
     if (request.ask !== "appeal") return;
-    if (replica.projection.membership.status(replica.me.peer) === "removed") this.#options.onExclusionHeard();
-    else channel.tasks.start("inquire", inquire(replica));
+    if (replica.projection.membership.status(replica.me.peer) !== "removed")
+      channel.tasks.start("inquire", inquire(replica));
+    else if (this.#isTrusted(channel)) this.#options.onExclusionHeard();
   }
 }
 

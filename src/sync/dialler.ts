@@ -21,6 +21,8 @@ interface Standing {
 export interface Visits {
   /** Whether there is a channel to `host`, or a handshake under way. */
   isVisiting(host: HostId): boolean;
+  /** Whether `host` has refused us, so that asking again is of no use. */
+  isShut(host: HostId): boolean;
   /** Starts a handshake with a connected daemon. */
   visit(host: HostId, done: (isAnswered: boolean) => void): void;
 }
@@ -51,7 +53,7 @@ export class Dialler {
   }
 
   /** Brings the attempts under way up to `wanted`, as far as there are targets that are due. */
-  dial(wanted: number, hasChannels: boolean): void {
+  dial(wanted: number, { hasChannels, isExploring }: { hasChannels: boolean; isExploring: boolean }): void {
     const { replica } = this.#wiring;
     this.#hasBegun = true;
     if (wanted <= this.#underWay.size) return;
@@ -59,10 +61,12 @@ export class Dialler {
     for (const key of this.#standings.keys()) if (!targets.has(key)) this.#standings.delete(key);
 
     const now = replica.clock.steadyMs();
+    // The likeliest go first, except when we look for another island: its peers are the very ones that have failed.
+    const odds = (key: string, { rank }: Target) => rank + Math.min(this.#standings.get(key)?.failures ?? 0, 3) / 3;
     const due = [...targets]
       .filter(([key, { host }]) => !this.#underWay.has(key) && !(host && this.#visits.isVisiting(host)))
       .filter(([key]) => (this.#standings.get(key)?.dueAt ?? now) <= now)
-      .map(([key, target]) => ({ key, target, order: target.rank + chance(replica.random) }))
+      .map(([key, target]) => ({ key, target, order: (isExploring ? 0 : odds(key, target)) + chance(replica.random) }))
       .sort((a, b) => a.order - b.order);
     for (const { key, target } of due.slice(0, wanted - this.#underWay.size)) this.#attempt(key, target);
   }
@@ -85,14 +89,14 @@ export class Dialler {
   #attempt(key: string, target: Target): void {
     const { switchboard } = this.#wiring;
     const failures = this.#standings.get(key)?.failures ?? 0;
-    const end = (wasReached: boolean, isAnswered: boolean) => {
+    const end = (wasReached: boolean, isAnswered: boolean, leastDelayMs = 0) => {
       this.#underWay.delete(key);
       // Even an answered call counts against its target, until the channel proves to be of use and it is forgiven.
       const isPatient = wasReached && this.#wiring.replica.projection.keyring.control(this.#wiring.replica.id);
       const delayMs = Math.min(REDIAL_MS_FIRST * 2 ** failures, isPatient ? REVISIT_MS_MAX : REDIAL_MS_MAX);
       this.#standings.set(key, {
         failures: failures + 1,
-        dueAt: this.#wiring.replica.clock.steadyMs() + delayMs,
+        dueAt: this.#wiring.replica.clock.steadyMs() + Math.max(delayMs, leastDelayMs),
         wasReached,
         isAnswered,
       });
@@ -100,6 +104,7 @@ export class Dialler {
     const reached = (host: HostId | undefined) => {
       if (this.#isStopped) return;
       if (!host || !switchboard.isConnected(host)) end(false, false);
+      else if (this.#visits.isShut(host)) end(true, true, Number.POSITIVE_INFINITY);
       else if (this.#visits.isVisiting(host)) end(true, true);
       else this.#visits.visit(host, (isAnswered) => end(true, isAnswered));
     };
@@ -117,10 +122,14 @@ export class Dialler {
     for (const [host, addresses] of switchboard.nearby) targets.set(host, { host, addresses, rank: 1 });
     // A removed device that wants to hear of its removal, or has rejoined, dials us.
     for (const [peer, { host }] of published) if (membership.status(peer) === "removed") targets.delete(host);
+    const claimed = new Set<HostId>();
     for (const [peer, { host, addresses }] of published) {
       if (host === switchboard.transport.id || !replica.isMember(peer)) continue;
       const nearby = switchboard.nearby.get(host);
-      targets.set(host, { host, addresses: [...new Set([...(nearby ?? []), ...addresses])], rank: nearby ? 0.5 : 1 });
+      // A member that claims another's host must not replace that one's addresses.
+      const key = claimed.has(host) ? peer : host;
+      claimed.add(host);
+      targets.set(key, { host, addresses: [...new Set([...(nearby ?? []), ...addresses])], rank: nearby ? 0.5 : 1 });
     }
     if (!hasChannels)
       for (const address of join?.addresses ?? []) targets.set(address, { addresses: [address], rank: 0 });

@@ -1,11 +1,15 @@
-import { NO_SPACE_PAUSE_MS, PUSH_BYTES_MAX, SUMMARY_DELAY_MS } from "../limits.ts";
+import { NO_SPACE_PAUSE_MS, SUMMARY_DELAY_MS } from "../limits.ts";
 import type { Change } from "../pipeline/replica.ts";
 import { takeRecords } from "../pipeline/runner.ts";
 import type { Message, Summary } from "../wire/messages.ts";
+import { LANES } from "../wire/record.ts";
 import type { Channel } from "./channel.ts";
-import { type KeyRepair, pullLane, type Round, repairKeys } from "./pull.ts";
+import { pullLane } from "./pull.ts";
+import { type Arrival, push } from "./push.ts";
 import { RecordSet } from "./record-set.ts";
-import { fillPage, serve } from "./serve.ts";
+import { repairKeys } from "./repair.ts";
+import { isLevel, type KeyRepair, type Round } from "./round.ts";
+import { serve } from "./serve.ts";
 import type { Wiring } from "./session.ts";
 import type { Task } from "./tasks.ts";
 import type { Timers } from "./timers.ts";
@@ -14,6 +18,8 @@ export interface ExchangeOptions {
   repair: KeyRepair;
   /** The channels whose other end is a member now. */
   trusted(): Channel[];
+  /** Those of them that hold us to be one too. */
+  neighbours(): Channel[];
   /** Called each time we hold all of a neighbour's `auth` lane, and its keys. */
   onAuthSynced(): void;
 }
@@ -26,8 +32,7 @@ export class Exchange {
   readonly #compareSoon: () => void;
   /** For each pull of the `auth` lane that is under way, the last event that we held when it began. */
   readonly #catchUps = new Map<Channel, number>();
-  #arrival: { channel: Channel; records: Set<Uint8Array>; isForwarded: boolean } | undefined;
-  #pausedUntil = Number.NEGATIVE_INFINITY;
+  #arrival: Arrival | undefined;
 
   constructor(wiring: Wiring, timers: Timers, options: ExchangeOptions) {
     this.set = new RecordSet(wiring.replica.store);
@@ -46,23 +51,26 @@ export class Exchange {
 
   summary(): Summary {
     const { auth, content } = this.set.sketches;
-    const busy = this.#options.trusted().some(({ tasks }) => tasks.isRunning("pull"));
-    return { auth: auth.fingerprint(), content: content.fingerprint(), busy };
+    const neighbours = this.#options.neighbours();
+    const busy = neighbours.some(({ tasks }) => tasks.isRunning("pull"));
+    return {
+      auth: auth.fingerprint(),
+      content: content.fingerprint(),
+      busy,
+      neighbours: neighbours.length,
+      sated: null,
+    };
   }
 
   /** Tells every neighbour what we have, and takes up any pull that was left unfinished. */
   compare(): void {
     const summary = this.summary();
     for (const channel of this.#options.trusted()) {
-      channel.send({ type: "summary", summary });
+      const differs = !LANES.every((lane) => isLevel({ set: this.set, channel }, lane));
+      channel.send({ type: "summary", summary: differs ? { ...summary, sated: channel.exhausted } : summary });
       this.#pull(channel);
     }
     this.set.saveIfDue();
-  }
-
-  /** Fetches nothing for a while, since it could not be stored. */
-  pause(): void {
-    this.#pausedUntil = this.#wiring.replica.clock.steadyMs() + NO_SPACE_PAUSE_MS;
   }
 
   /** `message` must be from a member. Returns false if it is not one of ours. */
@@ -74,7 +82,7 @@ export class Exchange {
         this.#pull(channel);
         return true;
       case "push":
-        if (!this.#isPaused) this.#take(channel, message.records, true);
+        if (!this.#isPaused) this.#take(channel, message.records, message.reached);
         return true;
       case "get_sketch":
       case "get_list":
@@ -93,26 +101,17 @@ export class Exchange {
     }
   }
 
-  /** Pushes what a transaction added. A neighbour that misses a push finds the record at the next comparison. */
   committed(change: Change): void {
     this.set.apply(change);
     if (change.added.length === 0) return;
     this.#compareSoon();
-    const arrival = this.#arrival;
-    const all = change.added.filter(({ isPushed }) => isPushed).map(({ record }) => record.bytes);
-    const ours = arrival ? all.filter((record) => !arrival.records.has(record)) : all;
-    for (const channel of this.#options.trusted()) {
-      let records = arrival?.isForwarded && arrival.channel !== channel ? all : ours;
-      while (channel.theirs && records.length > 0 && !this.#wiring.switchboard.transport.isCongested(channel.host)) {
-        const page = fillPage(records, (record) => record, PUSH_BYTES_MAX);
-        channel.send({ type: "push", records: page.records });
-        records = records.slice(page.covered);
-      }
-    }
+    push(this.#wiring, this.#options.neighbours(), change, this.#arrival);
   }
 
+  /** On a full disk, whatever we fetched could not be stored. */
   get #isPaused(): boolean {
-    return this.#wiring.replica.clock.steadyMs() < this.#pausedUntil;
+    const { failure, clock } = this.#wiring.replica;
+    return failure?.error.code === "no_space" && clock.steadyMs() - failure.at < NO_SPACE_PAUSE_MS;
   }
 
   #pull(channel: Channel): void {
@@ -134,12 +133,13 @@ export class Exchange {
   }
 
   #round(channel: Channel): Round {
-    const take = (records: Uint8Array[], isForwarded: boolean) => this.#take(channel, records, isForwarded);
+    const take = (records: Uint8Array[], isForwarded: boolean) =>
+      this.#take(channel, records, isForwarded ? [] : undefined);
     return { replica: this.#wiring.replica, set: this.set, repair: this.#options.repair, channel, take };
   }
 
-  #take(channel: Channel, records: Uint8Array[], isForwarded: boolean): void {
-    this.#arrival = { channel, records: new Set(records), isForwarded };
+  #take(channel: Channel, records: Uint8Array[], reached: Arrival["reached"]): void {
+    this.#arrival = { channel, records: new Set(records), reached };
     try {
       takeRecords(this.#wiring.replica, records);
     } finally {

@@ -1,6 +1,7 @@
 import {
   KNOCK_AGAIN_MS,
   NEIGHBOUR_SWAP_MS,
+  NEIGHBOURS_AMPLE,
   NEIGHBOURS_MAX,
   NEIGHBOURS_TARGET,
   SUMMARY_INTERVAL_MS,
@@ -21,11 +22,12 @@ import type { Wiring } from "./session.ts";
 import type { Subscriber } from "./switchboard.ts";
 import { Timers } from "./timers.ts";
 
-export interface NeighbourhoodOptions extends ChannelsOptions, Pick<Requests, "onJoinRequest"> {
+export interface NeighbourhoodOptions extends Omit<ChannelsOptions, "onAccepted">, Pick<Requests, "onJoinRequest"> {
   /** How to ask for admission, if we hold a link. */
   knock(): Purpose | undefined;
   /** Whether we have yet to be admitted, and so knock instead of calling. */
   isAsking(): boolean;
+  hasRefused(host: HostId): boolean;
   /** How many neighbours to seek now. */
   wanted(): number;
   onMoved(): void;
@@ -49,19 +51,14 @@ export class Neighbourhood implements Subscriber, Observer {
     const { replica, switchboard } = wiring;
     this.#wiring = wiring;
     this.#options = options;
-    this.#timers = new Timers(replica.clock, () => {
-      replica.countDrop("no_space");
-      this.channels.exchange.pause();
-    });
+    this.#timers = new Timers(replica.clock, (error) => replica.noteFailure(error));
     this.channels = new Channels(wiring, this.#timers, {
       ...options,
-      onAccepted: (channel) => {
-        this.dialler.forgive(channel.host);
-        options.onAccepted(channel);
-      },
+      onAccepted: ({ host }) => this.dialler.forgive(host),
     });
     this.dialler = new Dialler(wiring, {
       isVisiting: (host) => this.channels.has(host) || this.#isCalling(host),
+      isShut: options.hasRefused,
       visit: (host, done) => this.#call(host, options.isAsking() ? options.knock() : this.#syncing(), done),
     });
     this.#answerer = new Answerer(wiring, {
@@ -205,7 +202,10 @@ export class Neighbourhood implements Subscriber, Observer {
     const { replica } = this.#wiring;
     // One who is not a member has no neighbours, and any channel serves to learn where it stands.
     const held = replica.isMember() ? this.channels.neighbours() : this.channels.all();
-    this.dialler.dial(this.#options.wanted() + extra - held.length, this.channels.neighbours().length > 0);
+    this.dialler.dial(this.#options.wanted() + extra - held.length, {
+      hasChannels: this.channels.neighbours().length > 0,
+      isExploring: extra > 0,
+    });
   }
 
   #tick(): void {
@@ -214,7 +214,8 @@ export class Neighbourhood implements Subscriber, Observer {
       if (!channel.expire()) this.channels.close(channel);
       else if (!this.#isCalling(channel.host)) this.#tend(channel);
     }
-    this.#shedAbove(NEIGHBOURS_MAX);
+    this.#shedAbove(NEIGHBOURS_AMPLE, NEIGHBOURS_TARGET);
+    this.#shedAbove(NEIGHBOURS_MAX, 0);
     this.#seek();
     this.channels.exchange.compare();
   }
@@ -238,16 +239,19 @@ export class Neighbourhood implements Subscriber, Observer {
   #swapLater(): void {
     this.#timers.after(jittered(this.#wiring.replica.random, NEIGHBOUR_SWAP_MS), () => {
       this.#swapLater();
-      this.#shedAbove(NEIGHBOURS_TARGET);
+      this.#shedAbove(NEIGHBOURS_TARGET, NEIGHBOURS_TARGET - 1);
       const surplus = this.channels.neighbours().length - NEIGHBOURS_TARGET;
       if (surplus >= 0) this.#seek(surplus + 1);
     });
   }
 
-  #shedAbove(limit: number): void {
+  /** Closes one idle channel if we have more than `limit`, to a neighbour that has more than `theirLimit`. */
+  #shedAbove(limit: number, theirLimit: number): void {
     const neighbours = this.channels.neighbours();
     if (neighbours.length <= limit) return;
-    const idle = neighbours.filter(({ theirs, tasks }) => !theirs?.busy && !tasks.isRunning("pull"));
+    const idle = neighbours.filter(
+      ({ theirs, tasks }) => theirs && theirs.neighbours > theirLimit && !theirs.busy && !tasks.isRunning("pull"),
+    );
     const chosen = idle[Math.floor(chance(this.#wiring.replica.random) * idle.length)];
     if (chosen) this.channels.close(chosen);
   }

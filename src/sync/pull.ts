@@ -1,9 +1,8 @@
 /** One round of fetching from a neighbour whatever it has that we want. Each side pulls for itself, at its own pace. */
-import { concat, sameBytes, toHex } from "../crypto/bytes.ts";
+import { concat, toHex } from "../crypto/bytes.ts";
 import {
+  CLAIM_PATIENCE_MS,
   FORWARDED_PULL_RECORDS_MAX,
-  KEY_REPAIR_INTERVAL_MS,
-  KEYS_PER_SHARE_MAX,
   PAGE_BYTES_FIRST,
   PAGE_BYTES_MAX,
   PAGE_TARGET_MS,
@@ -12,53 +11,28 @@ import {
   SKETCH_SYMBOLS_FIRST,
   SKETCH_SYMBOLS_MAX,
 } from "../limits.ts";
-import type { Replica } from "../pipeline/replica.ts";
-import type { SharedKey } from "../wire/fields.ts";
-import type { Hint, PeerId } from "../wire/ids.ts";
-import { type Cursor, unpackDigests } from "../wire/messages.ts";
+import { type Cursor, type MessageOf, unpackDigests } from "../wire/messages.ts";
 import type { Lane } from "../wire/record.ts";
-import type { Channel } from "./channel.ts";
-import type { RecordSet } from "./record-set.ts";
-import { SketchDecoder, sizeOf } from "./sketch.ts";
+import { gap, isExhausted, isLevel, type Round } from "./round.ts";
+import { SketchDecoder } from "./sketch.ts";
 import { ask, type Task } from "./tasks.ts";
 
 /** No record is smaller, so a page of so many bytes needs no more digests than this allows. */
 const RECORD_BYTES_LEAST = 256;
 
-export interface KeyRepair {
-  lacking(): Hint[];
-  handOver(peer: PeerId, hints: Hint[]): SharedKey[];
-  accept(asked: Hint[], keys: SharedKey[]): void;
-}
-
-export interface Round {
-  replica: Replica;
-  set: RecordSet;
-  repair: KeyRepair;
-  channel: Channel;
-  /** Passes records through the pipeline and, if asked to, on to the other neighbours. */
-  take(records: Uint8Array[], isForwarded: boolean): void;
-}
-
-export function isLevel({ set, channel }: Pick<Round, "set" | "channel">, lane: Lane): boolean {
-  return !!channel.theirs && sameBytes(channel.theirs[lane], set.sketches[lane].fingerprint());
-}
-
-/** How many more records they hold than we do. The sets differ by at least its size. */
-export function gap({ set, channel }: Pick<Round, "set" | "channel">, lane: Lane): number {
-  return channel.theirs ? sizeOf(channel.theirs[lane]) - set.sketches[lane].size : 0;
-}
-
 /** Returns whether we now have all that we want of the lane. */
 export function* pullLane(round: Round, lane: Lane): Task<boolean> {
-  const { theirs, exhausted } = round.channel;
+  const { channel } = round;
+  const { theirs } = channel;
   if (!theirs) return false;
-  if (isLevel(round, lane)) exhausted[lane] = theirs[lane];
-  if (exhausted[lane] && sameBytes(exhausted[lane], theirs[lane])) return true;
+  let isWhole = isExhausted(round, lane);
   // A neighbour that is far behind and fetching would have us walk its growing list again and again.
-  if (theirs.busy && gap(round, lane) < -SKETCH_GAP_MAX) return false;
-  const isWhole = yield* reconcile(round, lane);
-  if (isWhole) exhausted[lane] = theirs[lane];
+  if (!isWhole && theirs.busy && gap(round, lane) < -SKETCH_GAP_MAX) return false;
+  isWhole ||= yield* reconcile(round, lane);
+  channel.unfinishedSince[lane] = isWhole
+    ? undefined
+    : (channel.unfinishedSince[lane] ?? round.replica.clock.steadyMs());
+  if (isWhole) channel.exhausted[lane] = theirs[lane];
   return isWhole;
 }
 
@@ -75,23 +49,20 @@ function* reconcile(round: Round, lane: Lane): Task<boolean> {
     cursor = next;
   };
 
-  let isWhole = cursor === null;
+  // A record moves in their list when they come to read it, so only a whole walk that finds nothing proves anything.
+  let isFruitless = cursor === null;
   for (let pages = 1; ; pages *= 2) {
     const isWorthSketching = round.set.sketches[lane].size > 0 && Math.abs(gap(round, lane)) <= SKETCH_GAP_MAX;
     const difference = isWorthSketching && (yield* sketch(round, lane));
     if (difference) {
       moveTo(null);
-      return yield* fetch(round, difference, difference.length <= FORWARDED_PULL_RECORDS_MAX);
+      return (yield* fetch(round, lane, difference, difference.length <= FORWARDED_PULL_RECORDS_MAX)) !== "some";
     }
     for (let page = 0; page < pages; page++) {
-      const { digests, next }: { digests: Uint8Array; next: Cursor } = yield* ask({
-        type: "get_list",
-        lane,
-        after: cursor,
-      });
-      isWhole = (yield* fetch(round, unpackDigests(digests), false)) && isWhole;
+      const { digests, next }: MessageOf<"list"> = yield* ask({ type: "get_list", lane, after: cursor });
+      if ((yield* fetch(round, lane, unpackDigests(digests), false)) !== "none wanted") isFruitless = false;
       moveTo(digests.length > 0 ? next : null);
-      if (cursor === null) return isWhole;
+      if (cursor === null) return isFruitless || isLevel(round, lane);
     }
   }
 }
@@ -108,48 +79,56 @@ function* sketch(round: Round, lane: Lane): Task<Uint8Array[] | undefined> {
   }
 }
 
-/** Returns false if some were left to another neighbour, who may yet fail to deliver. */
-function* fetch({ replica, set, channel, take }: Round, digests: Uint8Array[], isForwarded: boolean): Task<boolean> {
-  let isWhole = true;
-  for (let next = 0; next < digests.length; ) {
+/**
+ * Fetches those of `digests` that we want. What another neighbour is sending is left to it, but not for long: it may be
+ * holding back the news of its own removal.
+ */
+function* fetch(
+  round: Round,
+  lane: Lane,
+  digests: Uint8Array[],
+  isForwarded: boolean,
+): Task<"none wanted" | "some" | "all"> {
+  const { replica, set, channel } = round;
+  const now = replica.clock.steadyMs();
+  const isPatient = now - (channel.unfinishedSince[lane] ?? now) < CLAIM_PATIENCE_MS;
+  let [isAnyWanted, isAnyLeft] = [false, false];
+  for (let rest = digests; rest.length > 0; ) {
     const room = Math.min(RECORDS_PER_PAGE_MAX, channel.pageBytes / RECORD_BYTES_LEAST);
-    const page: { digest: Uint8Array; key: string; index: number }[] = [];
-    for (; next < digests.length && page.length < room; next++) {
-      const digest = digests[next] as Uint8Array;
-      const key = toHex(digest);
-      if (set.claimed.has(key)) isWhole = false;
-      else if (set.wants(digest)) page.push({ digest, key, index: next });
+    const page: Uint8Array[] = [];
+    let looked = 0;
+    for (const digest of rest) {
+      if (page.length === room) break;
+      looked++;
+      if (isPatient && set.claimed.has(toHex(digest))) isAnyLeft = true;
+      else if (set.wants(digest)) page.push(digest);
     }
     if (page.length === 0) break;
-
-    for (const { key } of page) set.claimed.add(key);
-    try {
-      const askedAt = replica.clock.steadyMs();
-      const asked = concat(...page.map(({ digest }) => digest));
-      const { records, covered } = yield* ask({ type: "get_records", digests: asked, bytes: channel.pageBytes });
-      take(records, isForwarded);
-      const pace = replica.clock.steadyMs() - askedAt < PAGE_TARGET_MS ? 2 : 0.5;
-      channel.pageBytes = Math.max(PAGE_BYTES_FIRST, Math.min(PAGE_BYTES_MAX, channel.pageBytes * pace));
-      next = page[Math.max(covered, 1)]?.index ?? next;
-    } finally {
-      for (const { key } of page) set.claimed.delete(key);
-    }
+    const { covered, isDelivered } = yield* fetchPage(round, page, isForwarded);
+    isAnyWanted = true;
+    isAnyLeft ||= !isDelivered;
+    rest = [...page.slice(covered), ...rest.slice(looked)];
   }
-  return isWhole;
+  return isAnyLeft ? "some" : isAnyWanted ? "all" : "none wanted";
 }
 
-/** Keys may open a group whose own events tell of more keys, so this asks until there is nothing new to ask. */
-export function* repairKeys({ replica, set, repair, channel }: Round): Task {
-  for (;;) {
-    const [at, authSize] = [replica.clock.steadyMs(), set.sketches.auth.size];
-    const hints = repair.lacking().slice(0, KEYS_PER_SHARE_MAX);
-    const last = channel.keysAsked;
-    const isLacking = hints.some((hint) => !last?.hints.has(hint) || at - last.at >= KEY_REPAIR_INTERVAL_MS);
-    // Records that wait for a key may be those of a group that we are in and have not heard of.
-    const mayHaveNewGroup = last?.authSize !== authSize && replica.store.parked.counts().key > 0;
-    if (!isLacking && !mayHaveNewGroup) return;
-    channel.keysAsked = { at, authSize, hints: new Set(hints) };
-    const { keys } = yield* ask({ type: "get_keys", hints });
-    repair.accept(hints, keys);
+function* fetchPage(
+  { replica, set, channel, take }: Round,
+  digests: Uint8Array[],
+  isForwarded: boolean,
+): Task<{ covered: number; isDelivered: boolean }> {
+  const claims = digests.map(toHex);
+  for (const claim of claims) set.claimed.add(claim);
+  try {
+    const askedAt = replica.clock.steadyMs();
+    const reply = yield* ask({ type: "get_records", digests: concat(...digests), bytes: channel.pageBytes });
+    const turnedAway = replica.drops.parking_full;
+    take(reply.records, isForwarded);
+    const pace = replica.clock.steadyMs() - askedAt < PAGE_TARGET_MS ? 2 : 0.5;
+    channel.pageBytes = Math.max(PAGE_BYTES_FIRST, Math.min(PAGE_BYTES_MAX, channel.pageBytes * pace));
+    const covered = Math.max(reply.covered, 1);
+    return { covered, isDelivered: reply.records.length >= covered && replica.drops.parking_full === turnedAway };
+  } finally {
+    for (const claim of claims) set.claimed.delete(claim);
   }
 }

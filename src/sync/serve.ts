@@ -2,7 +2,7 @@
 import { concat } from "../crypto/bytes.ts";
 import { DIGESTS_PER_LIST_MAX, PAGE_BYTES_MAX, RECORDS_PER_PAGE_MAX } from "../limits.ts";
 import { type Message, type MessageOf, unpackDigests } from "../wire/messages.ts";
-import type { Round } from "./pull.ts";
+import type { Round } from "./round.ts";
 import { SYMBOL_BYTES } from "./sketch.ts";
 
 export function serve(

@@ -23,7 +23,7 @@ export interface Subscriber {
   discovered(host: HostId): void;
   moved(): void;
   dropped(reason: DropReason): void;
-  /** Runs `task`, giving it up if the disk is full. */
+  /** Runs `task`, giving it up if it fails. */
   attempt(task: () => void): void;
 }
 

@@ -1,16 +1,16 @@
+import { SealsyncError } from "../errors.ts";
 import type { Cancel, Clock } from "../ports.ts";
-import { isNoSpace } from "../store/sql.ts";
 
-/** Timers that end together. A task that meets a full disk is given up; whatever set it off will do so again. */
+/** Timers that end together. A task that fails, as on a full disk, is given up until its next turn. A bug is thrown. */
 export class Timers {
   readonly #clock: Clock;
-  readonly #onNoSpace: () => void;
+  readonly #onFailure: (error: SealsyncError) => void;
   readonly #pending = new Set<Cancel>();
   #isStopped = false;
 
-  constructor(clock: Clock, onNoSpace: () => void = () => {}) {
+  constructor(clock: Clock, onFailure: (error: SealsyncError) => void = () => {}) {
     this.#clock = clock;
-    this.#onNoSpace = onNoSpace;
+    this.#onFailure = onFailure;
   }
 
   after(delayMs: number, task: () => void): Cancel {
@@ -50,8 +50,8 @@ export class Timers {
     try {
       task();
     } catch (error) {
-      if (!isNoSpace(error)) throw error;
-      this.#onNoSpace();
+      if (!(error instanceof SealsyncError)) throw error;
+      this.#onFailure(error);
     }
   }
 

@@ -2,9 +2,10 @@
  * What passes between peers of which one does not hold the other to be a member: control records that make a case,
  * and nothing else.
  */
+import { SIGNATURE_BYTES } from "../crypto/signing.ts";
 import { required } from "../errors.ts";
 import { isControl } from "../events/registry.ts";
-import { CASE_BYTES_MAX, CASE_PAGE_BYTES } from "../limits.ts";
+import { CASE_BYTES_MAX, CASE_PAGE_BYTES, HEADS_MAX } from "../limits.ts";
 import { eventDecrypt } from "../pipeline/event-decrypt.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import { takeRecords } from "../pipeline/runner.ts";
@@ -33,14 +34,15 @@ export function inquire(replica: Replica): Task {
 
 function* hear(replica: Replica, question: Ask, isProven: () => boolean): Task {
   const { membership } = replica.projection;
-  const known = [...membership.position(replica.id).heads];
+  const known = membership.position(replica.id).heads.slice(0, HEADS_MAX);
   // A joiner has nothing to protect and a whole history to learn, so it keeps each page as it comes.
   const isNewcomer = membership.userOf(replica.me.peer) === undefined;
   const records: Uint8Array[] = [];
   for (let from = 0, bytes = 0; ; ) {
     const page = yield* ask({ type: "get_case", ask: question, known, from });
     from += page.records.length;
-    for (const record of page.records) bytes += record.length;
+    // Counting each as at least the size of a real control record also bounds how many there are.
+    for (const { length } of page.records) bytes += Math.max(length, SIGNATURE_BYTES.hybrid);
     if (isNewcomer) takeControl(replica, page.records, () => true);
     else if (bytes > CASE_BYTES_MAX) return;
     else records.push(...page.records);

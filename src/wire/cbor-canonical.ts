@@ -4,7 +4,7 @@
  */
 import { type Buffer, isUtf8 } from "node:buffer";
 import { asBuffer } from "../crypto/bytes.ts";
-import { CBOR_DEPTH_MAX } from "../limits.ts";
+import { CBOR_DEPTH_MAX, CBOR_ITEMS_MAX } from "../limits.ts";
 
 const Major = { unsigned: 0, negative: 1, bytes: 2, text: 3, array: 4, map: 5, simple: 7 } as const;
 const Simple = { false: 20, true: 21, null: 22 } as const;
@@ -46,9 +46,9 @@ function passItem(cursor: Cursor, depthLeft: number): boolean {
     case Major.text:
       return passText(cursor, argument);
     case Major.array:
-      return depthLeft > 0 && passArray(cursor, argument, depthLeft - 1);
+      return depthLeft > 0 && argument <= CBOR_ITEMS_MAX && passArray(cursor, argument, depthLeft - 1);
     case Major.map:
-      return depthLeft > 0 && passMap(cursor, argument, depthLeft - 1);
+      return depthLeft > 0 && argument <= CBOR_ITEMS_MAX && passMap(cursor, argument, depthLeft - 1);
     default:
       return false;
   }

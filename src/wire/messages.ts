@@ -2,7 +2,13 @@
 import { z } from "zod";
 import { concat, fromHex } from "../crypto/bytes.ts";
 import { SIGNATURE_BYTES } from "../crypto/signing.ts";
-import { DIGESTS_PER_LIST_MAX, KEYS_PER_SHARE_MAX, RECORDS_PER_PAGE_MAX, SKETCH_SYMBOLS_MAX } from "../limits.ts";
+import {
+  DIGESTS_PER_LIST_MAX,
+  KEYS_PER_SHARE_MAX,
+  NEIGHBOURS_MAX,
+  RECORDS_PER_PAGE_MAX,
+  SKETCH_SYMBOLS_MAX,
+} from "../limits.ts";
 import {
   anyBytes,
   bytes,
@@ -42,11 +48,15 @@ const digests = (countMax: number) =>
 const cursor = z.tuple([count, count]).nullable();
 export type Cursor = z.output<typeof cursor>;
 
-/** A fingerprint of each lane, and whether the sender is in the middle of fetching. */
-const summary = z.strictObject({
-  auth: bytes(FINGERPRINT_BYTES),
-  content: bytes(FINGERPRINT_BYTES),
+const fingerprints = z.strictObject({ auth: bytes(FINGERPRINT_BYTES), content: bytes(FINGERPRINT_BYTES) });
+
+const summary = fingerprints.extend({
+  /** Whether the sender is in the middle of fetching. */
   busy: z.boolean(),
+  /** How many neighbours it has. */
+  neighbours: count,
+  /** While the sets differ: the receiver's fingerprints of which the sender wants nothing more. */
+  sated: fingerprints.partial().nullable(),
 });
 export type Summary = z.output<typeof summary>;
 
@@ -97,7 +107,8 @@ const anyMessage = z.discriminatedUnion("type", [
 
   // Under a transit secret, unasked.
   message("summary", { summary }),
-  message("push", { records }),
+  // `reached` holds the first bytes of the ids of the peers who were sent the same, so that nobody forwards to them.
+  message("push", { records, reached: z.array(count).max(NEIGHBOURS_MAX) }),
   message("close", {}),
 
   // Under a transit secret, in pairs that share an id.

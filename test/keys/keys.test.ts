@@ -1,12 +1,14 @@
 import { describe, expect, test } from "vitest";
 import { toHex } from "../../src/crypto/bytes.ts";
 import { groupKey } from "../../src/events/group-key.ts";
+import { originTag } from "../../src/events/keyring.ts";
 import { sealKeys } from "../../src/events/sealed-keys.ts";
 import { key } from "../../src/events/types/key.ts";
 import { chooseKey } from "../../src/keys/choose.ts";
 import { acceptKeys, handOver } from "../../src/keys/repair.ts";
 import { controlKey } from "../../src/keys/rotate.ts";
 import { EVENTS_PER_KEY_MAX, KEY_USE_MS_MAX, OLD_PREKEY_KEPT_MS, PREKEY_LIFETIME_MS } from "../../src/limits.ts";
+import { writeAuth } from "../../src/peer/writes.ts";
 import { takeRecords } from "../../src/pipeline/runner.ts";
 import { decodeRecord } from "../../src/wire/record.ts";
 import { forge, overhear, team } from "../team.ts";
@@ -74,11 +76,27 @@ test("a key that a removed member announces at old heads is never written under"
   const { alice, bob, id } = team(["alice", "bob"]);
   const planted = groupKey(bob.replica.crypto, { group: id, kind: "content", secret: new Uint8Array(32).fill(1) });
   const seals = [sealKeys(bob.replica, bob.replica.projection.prekeys.get(alice.replica.me.peer), [planted])];
-  const payload = { keys: [{ hint: planted.hint, kind: "content" }], seals };
+  const claim = { ...bob.replica.projection.membership.position(id), author: bob.replica.me.peer };
+  const tag = originTag(bob.replica.crypto, planted, claim);
+  const payload = { keys: [{ hint: planted.hint, kind: "content", tag }], seals };
   alice.change({ do: "remove", user: "bob" });
   takeRecords(alice.replica, [forge(bob, undefined, { type: key, key: controlKey(bob.replica, id), payload })]);
   expect(alice.replica.projection.keyring.usable(planted.hint)).toBeDefined();
   expect(chooseKey(alice.replica, id, "content")).not.toBe(planted.hint);
+});
+
+test("a newcomer who announces an old key as its own is not given it, and nobody writes under it again", () => {
+  const { alice, bob, world } = team(["alice", "bob"]);
+  const { id: group } = alice.peer.groups.create({ name: "side", history: "none" });
+  alice.send("before Bob", { group });
+  const old = chooseKey(alice.replica, group, "content");
+  alice.change({ do: "add", user: "bob" }, group);
+  world.settle();
+  writeAuth(bob.replica, group, key, { keys: [{ hint: old, kind: "content", tag: old }], seals: [] });
+  world.settle();
+  alice.send("with Bob", { group });
+  world.settle();
+  expect([bob.texts(), bob.replica.projection.keyring.holds(old)]).toEqual([["with Bob"], false]);
 });
 
 test("a prekey is replaced daily, and an old secret is gone 30 days after that", () => {

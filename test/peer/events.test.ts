@@ -131,7 +131,7 @@ test("a full disk refuses a write and changes nothing, and all goes on once ther
   bob.send("waiting");
   world.settle();
   expect([alice.texts(), alice.members()]).toEqual([[], ["alice", "bob"]]);
-  expect(alice.drops("no_space")).toBeGreaterThan(0);
+  expect(alice.status().warnings.map(({ code }) => code)).toEqual(["no_space"]);
   alice.device.disk.isFull = false;
   alice.send("kept");
   world.settle();

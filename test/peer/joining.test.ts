@@ -235,3 +235,39 @@ test("leaving delivers what was written, tells the others, and only then erases 
     .all();
   expect(tables.filter(({ name }) => rows(name) > 0)).toEqual([]);
 });
+
+test("leaving waits for someone who can be a witness: not its own other device, and not a courier", () => {
+  const { alice, bob, carol, world, join } = team(["alice", "bob", "carol"]);
+  const phone = join("phone", bob.invite({ kind: "device" }));
+  bob.peer.groups.create({ name: "side", members: ["alice"] });
+  world.settle();
+  world.partition([bob.name, phone.name]);
+  bob.send("to all");
+  bob.send("to Alice", { group: "side" });
+  bob.peer.leave();
+  const waitsAfterMeeting = (person) => {
+    world.partition([bob.name, person.name]);
+    world.settle();
+    return bob.status().warnings.find(({ code }) => code === "leaving_waits").message;
+  };
+  expect(waitsAfterMeeting(phone)).toMatch(/of main, side to/);
+  expect(waitsAfterMeeting(carol)).toMatch(/of side to/);
+  world.heal();
+  world.settle();
+  expect([alice.texts(), bob.device.core.networks()]).toEqual([["to all", "to Alice"], []]);
+});
+
+test("one member's refusal does not end a join that another member allows", () => {
+  const { alice, bob, world, knock } = team(["alice", "bob"]);
+  const link = alice.invite();
+  world.settle();
+  bob.device.clock.skewMs = 365 * 86_400_000;
+  world.partition(["bob", "carol"]);
+  const carol = knock("carol", link);
+  world.settle();
+  const heard = overhear(world);
+  world.run(120_000);
+  expect([carol.status().reason_code, heard.filter(({ from }) => from === "carol")]).toEqual(["invite_expired", []]);
+  world.heal();
+  world.runUntil(() => carol.state() === "ready", 60_000);
+});

@@ -8,7 +8,7 @@ import { content } from "../../src/events/types/content.ts";
 import { invite } from "../../src/events/types/invite.ts";
 import { chooseKey } from "../../src/keys/choose.ts";
 import { controlKey } from "../../src/keys/rotate.ts";
-import { CLOCK_CEILING_BASE } from "../../src/limits.ts";
+import { CLOCK_CEILING_BASE, HEADS_MAX } from "../../src/limits.ts";
 import { BLOB_NONCE, wrapNonce } from "../../src/pipeline/event-encrypt.ts";
 import { takeRecords, write } from "../../src/pipeline/runner.ts";
 import { blobBinding, encodeSignedEvent } from "../../src/wire/event.ts";
@@ -265,4 +265,17 @@ test("a dishonest clock neither exhausts the others' nor upsets their order", ()
   world.settle();
   expect(bob.texts()).toEqual(alice.texts());
   expect(bob.texts().filter((text) => text !== "forged")).toEqual(texts);
+});
+
+test("a member who leaves more heads than one event can name does not stop its own removal", () => {
+  const { alice, mallory, id } = team(["alice", "mallory"]);
+  const draft = { type: ack, key: controlKey(mallory.replica, id), payload: {} };
+  takeRecords(
+    alice.replica,
+    Array.from({ length: HEADS_MAX + 1 }, () => forge(mallory, undefined, draft)),
+  );
+  expect(alice.replica.projection.membership.position(id).heads).toHaveLength(HEADS_MAX + 1);
+  alice.change({ do: "remove", user: "mallory" });
+  alice.send("still writing");
+  expect([alice.members(), alice.texts()]).toEqual([["alice"], ["still writing"]]);
 });

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { toHex } from "../../src/crypto/bytes.ts";
-import { IN_SYNC_AGE_MS_MAX, NEIGHBOURS_MAX, SKETCH_SAVE_INTERVAL_RECORDS } from "../../src/limits.ts";
+import { IN_SYNC_AGE_MS_MAX, NEIGHBOURS_AMPLE, SKETCH_SAVE_INTERVAL_RECORDS } from "../../src/limits.ts";
+import { takeRecords } from "../../src/pipeline/runner.ts";
 import { decodeRecord } from "../../src/wire/record.ts";
 import { forge, newWorld, overhear, record, team } from "../team.ts";
 
@@ -16,6 +17,14 @@ test("a write is pushed along a chain at the speed of the links", () => {
   alice.send("hello");
   world.run(2 * (world.links.latencyMs + world.links.jitterMs) + 2);
   expect(carol.texts()).toEqual(["hello"]);
+});
+
+test("where all are neighbours, each gets a write once", () => {
+  const { alice, world } = team(["alice", "bob", "carol", "dave"]);
+  const heard = overhear(world);
+  alice.send("hello");
+  world.settle();
+  expect(recordsIn(heard)).toHaveLength(3);
 });
 
 test("a few differences in a long history are found by sketch, in a few kilobytes", () => {
@@ -110,11 +119,44 @@ test("junk that a neighbour holds is fetched once, and the difference causes no 
   bob.send("more");
   world.settle();
   expect(recordsIn(heard).filter((bytes) => junk.equals(bytes))).toHaveLength(1);
-  expect([alice.texts(), alice.drops("undecryptable_record"), isInSync(alice)]).toEqual([["more"], 1, [false]]);
+  expect([alice.texts(), alice.drops("undecryptable_record"), isInSync(alice)]).toEqual([["more"], 1, [true]]);
 
   heard.length = 0;
   world.run(60_000);
   expect(new Set(heard.map(({ message }) => message.type))).toEqual(new Set(["summary"]));
+});
+
+test("a neighbour that lists a removal and never sends it cannot keep us from fetching it from another", () => {
+  const { alice, carol, world } = team(["alice", "carol", "mallory"]);
+  world.partition(["carol", "mallory"]);
+  const before = alice.records().length;
+  alice.change({ do: "remove", user: "mallory" });
+  world.settle();
+  // As if a request to Mallory for these were for ever under way.
+  const withheld = alice
+    .records()
+    .slice(before)
+    .map((bytes) => toHex(decodeRecord(alice.replica.crypto, bytes).digest));
+  const { set } = carol.replica.observers.find((observer) => observer.channels).channels.exchange;
+  for (const digest of withheld) set.claimed.add(digest);
+  world.partition(["carol", "mallory"], ["alice", "carol"]);
+  world.runUntil(() => carol.members().length === 2, 20_000);
+});
+
+test("records that a neighbour comes to read while we walk its list are not missed", () => {
+  const { alice, bob, carol, world } = team(["alice", "bob", "carol"]);
+  world.partition();
+  const before = alice.records().length;
+  alice.peer.groups.rotate();
+  alice.sendMany("m", 4000);
+  const [keyRecord, ...contents] = alice.records().slice(before);
+  takeRecords(bob.replica, contents);
+  const heard = overhear(world);
+  world.partition(["bob", "carol"]);
+  world.runUntil(() => ofType(heard, "list").length > 0);
+  takeRecords(bob.replica, [keyRecord]);
+  world.settle();
+  expect(carol.count()).toBe(4000);
 });
 
 test("a neighbour is in sync only while a fresh comparison says so", () => {
@@ -166,7 +208,7 @@ test("a crowd keeps a bounded number of channels each, and two full islands find
   world.settle();
   for (const person of people) {
     expect(person.count()).toBe(2);
-    expect(person.status().neighbours.length).toBeLessThanOrEqual(NEIGHBOURS_MAX);
+    expect(person.status().neighbours.length).toBeLessThanOrEqual(NEIGHBOURS_AMPLE + 2);
   }
 });
 

@@ -36,7 +36,7 @@ test("a frame that claims another network is dropped at the gate", () => {
   const heard = overhear(world);
   world.run(3000);
   const ours = heard.filter(({ network }) => network === id);
-  const push = { type: "push", records: [forge(alice)] };
+  const push = { type: "push", records: [forge(alice)], reached: [] };
 
   world.inject("alice", "bob", underTransit(ours, alice, other, push));
   world.run(10);
@@ -84,7 +84,7 @@ describe("a frame with a changed byte", () => {
     const { alice, bob, world, id } = team(["alice", "bob"]);
     const heard = overhear(world);
     world.run(3000);
-    const frame = underTransit(heard, alice, id, { type: "push", records: [forge(alice)] });
+    const frame = underTransit(heard, alice, id, { type: "push", records: [forge(alice)], reached: [] });
     const before = totalDrops(bob);
     for (const index of frame.keys()) world.inject("alice", "bob", flipped(frame, index));
     world.run(1);
@@ -168,7 +168,7 @@ describe("a daemon that is not a member", () => {
       { type: "get_sketch", id: 2, lane: "content", from: 0, to: 16 },
       { type: "get_records", id: 3, digests, bytes: 9999 },
       { type: "get_keys", id: 4, hints },
-      { type: "push", records: [stale] },
+      { type: "push", records: [stale], reached: [] },
     ];
     const frames = asks.map((message, index) => underTransit(heard, bob, id, message, 100 + index));
     const held = alice.status().records.held;
@@ -204,11 +204,32 @@ test("hellos past the rate are dropped before any prekey is made or signed", () 
   ]);
 });
 
+test("a case of endless tiny records is cut off", () => {
+  const { alice, bob, world, id } = team(["alice", "bob"]);
+  const heard = overhear(world);
+  world.run(3000);
+  world.tap(({ from }) => (from === "bob" ? "drop" : undefined));
+  const channel = [...heard];
+  alice.change({ do: "remove", user: "bob" });
+  const asked = () => heard.filter(({ from, message }) => from === "alice" && message.type === "get_case");
+  for (let page = 0; page < 30; page++) {
+    world.run(1);
+    const reply = {
+      type: "case",
+      id: asked().at(-1).message.id,
+      records: Array(1024).fill(new Uint8Array(0)),
+      more: true,
+    };
+    world.inject("bob", "alice", underTransit(channel, bob, id, reply, 100 + page));
+  }
+  expect(asked()).toHaveLength(10);
+});
+
 test("the transit secret is replaced every five minutes, with no hello, and the old one then opens nothing", () => {
   const { alice, bob, world, id } = team(["alice", "bob"]);
   const heard = overhear(world);
   world.run(3000);
-  const old = underTransit(heard, alice, id, { type: "push", records: [forge(alice)] }, 10_000);
+  const old = underTransit(heard, alice, id, { type: "push", records: [forge(alice)], reached: [] }, 10_000);
   world.run(SESSION_MS_MAX + 2 * SESSION_RENEWAL_MS);
   const keys = new Set(
     heard.filter(({ from, message }) => from === "alice" && message.type === "summary").map(({ key }) => toHex(key)),
@@ -254,7 +275,7 @@ describe("what never leaves memory", () => {
     const stored = alice.records().map(toHex);
     expect(pushes.length).toBeGreaterThan(0);
     for (const push of pushes) {
-      expect(Object.keys(push).sort()).toEqual(["records", "type"]);
+      expect(Object.keys(push).sort()).toEqual(["reached", "records", "type"]);
       for (const bytes of push.records) expect(stored).toContain(toHex(bytes));
     }
   });

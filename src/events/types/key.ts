@@ -10,7 +10,7 @@ export const key = defineUpkeep({
   key: "control",
   scheme: "hybrid",
   payload: z.strictObject({
-    keys: z.array(z.strictObject({ hint, kind: z.enum(["roster", "content"]) })).max(2),
+    keys: z.array(z.strictObject({ hint, kind: z.enum(["roster", "content"]), tag: hint })).max(2),
     seals: z.array(sealedKeys).max(SEALS_PER_KEY_EVENT_MAX),
   }),
   project({ projection }, { author, group, heads, parentHeads, payload }) {

@@ -1,0 +1,27 @@
+/** Key repair as a neighbour asks for it. `keys/` decides what is lacking and who has a right to what. */
+import { KEY_REPAIR_INTERVAL_MS, KEYS_PER_SHARE_MAX } from "../limits.ts";
+import type { Round } from "./round.ts";
+import { ask, type Task } from "./tasks.ts";
+
+/** Keys may open a group whose own events tell of more keys, so this asks until there is nothing new to ask. */
+export function* repairKeys({ replica, set, repair, channel }: Round): Task {
+  const { keysAsked: asked } = channel;
+  if (replica.clock.steadyMs() - asked.since >= KEY_REPAIR_INTERVAL_MS) {
+    asked.since = replica.clock.steadyMs();
+    asked.hints.clear();
+  }
+  for (;;) {
+    const hints = repair
+      .lacking()
+      .filter((hint) => !asked.hints.has(hint))
+      .slice(0, KEYS_PER_SHARE_MAX);
+    // Records that wait for a key may be those of a group that we are in and have not heard of.
+    const mayHaveNewGroup = asked.authSize !== set.sketches.auth.size && replica.store.parked.counts().key > 0;
+    if (hints.length === 0 && !mayHaveNewGroup) return;
+    const authSize = set.sketches.auth.size;
+    const { keys } = yield* ask({ type: "get_keys", hints });
+    repair.accept(hints, keys);
+    asked.authSize = authSize;
+    for (const hint of hints) asked.hints.add(hint);
+  }
+}

@@ -1,0 +1,48 @@
+/** What one exchange with a neighbour works with, and how our set compares with the one that it last described. */
+import { sameBytes } from "../crypto/bytes.ts";
+import type { Replica } from "../pipeline/replica.ts";
+import type { SharedKey } from "../wire/fields.ts";
+import type { Hint, PeerId } from "../wire/ids.ts";
+import type { Lane } from "../wire/record.ts";
+import type { Channel } from "./channel.ts";
+import type { RecordSet } from "./record-set.ts";
+import { sizeOf } from "./sketch.ts";
+
+export interface KeyRepair {
+  lacking(): Hint[];
+  handOver(peer: PeerId, hints: Hint[]): SharedKey[];
+  accept(asked: Hint[], keys: SharedKey[]): void;
+}
+
+export interface Round {
+  replica: Replica;
+  set: RecordSet;
+  repair: KeyRepair;
+  channel: Channel;
+  /** Passes records through the pipeline and, if asked to, on to the other neighbours. */
+  take(records: Uint8Array[], isForwarded: boolean): void;
+}
+
+type Pair = Pick<Round, "set" | "channel">;
+
+export function isLevel({ set, channel }: Pair, lane: Lane): boolean {
+  return !!channel.theirs && sameBytes(channel.theirs[lane], set.sketches[lane].fingerprint());
+}
+
+/** How many more records they hold than we do. The sets differ by at least its size. */
+export function gap({ set, channel }: Pair, lane: Lane): number {
+  return channel.theirs ? sizeOf(channel.theirs[lane]) - set.sketches[lane].size : 0;
+}
+
+/** Whether we want nothing more of the lane as they last described it. */
+export function isExhausted(pair: Pair, lane: Lane): boolean {
+  const { theirs, exhausted } = pair.channel;
+  return isLevel(pair, lane) || (!!theirs && !!exhausted[lane] && sameBytes(exhausted[lane], theirs[lane]));
+}
+
+/** Whether neither side wants anything of the other. The sets may still differ by junk that one of them has dropped. */
+export function isSettled(pair: Pair, lane: Lane): boolean {
+  const sated = pair.channel.theirs?.sated?.[lane];
+  const areTheySated = !!sated && sameBytes(sated, pair.set.sketches[lane].fingerprint());
+  return isLevel(pair, lane) || (areTheySated && isExhausted(pair, lane));
+}
