@@ -4,11 +4,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { loadCrypto } from "../crypto/backend.ts";
 import type { Crypto } from "../crypto/crypto.ts";
 import { SealsyncError } from "../errors.ts";
-import { Libp2pTransport } from "../net/transport.ts";
 import { createCore } from "../peer/core.ts";
 import type { Database, Log } from "../ports.ts";
 import { openDatabase } from "../store/sqlite.ts";
-import { serveApi } from "./api/server.ts";
 import { removeContact, writeContact } from "./contact.ts";
 import { codeOf } from "./errors.ts";
 import { openFolder } from "./folder.ts";
@@ -55,6 +53,11 @@ export async function startDaemon(options: DaemonOptions, log: Log, onStopReques
     undo.push(() => database.close());
     const core = createCore({ clock: systemClock, random: systemRandom, crypto, database, rootSecret, log });
 
+    // These take a second to load, which a start that is refused need not wait for.
+    const [{ Libp2pTransport }, { serveApi }] = await Promise.all([
+      import("../net/transport.ts"),
+      import("./api/server.ts"),
+    ]);
     const transport = await Libp2pTransport.open({
       seed: core.hostSeed,
       listen: listening.peers,

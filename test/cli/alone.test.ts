@@ -49,7 +49,7 @@ test("with no daemon, a command says how to start one, and --json gives the erro
   );
 });
 
-test.each([
+test.concurrent.each([
   [["stauts"], "Did you mean status?"],
   [["create"], "Missing required argument 'name'"],
   [["invite", "--expires", "soon"], "Give a duration such as"],

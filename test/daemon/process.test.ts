@@ -2,14 +2,14 @@ import { once } from "node:events";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { Device, numbered, started, TCP, until } from "./device.ts";
 
 const START = ["start", "--listen", TCP, "--no-mdns"];
 const modeOf = (path) => statSync(path).mode & 0o777;
 const contentsOf = (folder) => readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), "hex")]);
 
-test("a daemon keeps its folder private and to itself, and comes back from a clean stop the same", async () => {
+test.concurrent("a daemon keeps its folder private and to itself, and comes back from a clean stop the same", async () => {
   const alice = new Device("alice");
   mkdirSync(alice.folder, { mode: 0o755 });
   await alice.start();
@@ -33,7 +33,7 @@ test("a daemon keeps its folder private and to itself, and comes back from a cle
   expect(await alice.texts(network)).toEqual(["kept"]);
 });
 
-test("after kill -9 no acknowledged write is lost, and the next start needs no help", async () => {
+test.concurrent("after kill -9 no acknowledged write is lost, and the next start needs no help", async () => {
   const [alice] = await started("alice");
   const network = await alice.create("team");
   await alice.send(network, numbered(300));
@@ -43,7 +43,9 @@ test("after kill -9 no acknowledged write is lost, and the next start needs no h
   expect(await alice.texts(network)).toEqual(numbered(300));
 });
 
-test("a detached daemon outlives its command, reports a failed start, logs to its folder and stops on request", async () => {
+test.concurrent("a detached daemon outlives its command, reports a failed start, logs to its folder and stops on request", async ({
+  onTestFinished,
+}) => {
   const alice = new Device("alice");
   const { pid } = JSON.parse(await alice.run(...START, "--detach", "--json"));
   onTestFinished(() => {
@@ -64,7 +66,7 @@ test("a detached daemon outlives its command, reports a failed start, logs to it
   });
 });
 
-test("a database whose secret is missing, damaged, too new or another's is refused and left untouched", async () => {
+test.concurrent("a database whose secret is missing, damaged, too new or another's is refused and left untouched", async () => {
   const [alice] = await started("alice");
   await alice.create("team");
   await alice.stop();
@@ -85,7 +87,9 @@ test("a database whose secret is missing, damaged, too new or another's is refus
   }
 });
 
-test("a port that is taken is named if it was asked for, and given up if it was only remembered", async () => {
+test.concurrent("a port that is taken is named if it was asked for, and given up if it was only remembered", async ({
+  onTestFinished,
+}) => {
   const squatter = createServer().listen(0, "127.0.0.1");
   await once(squatter, "listening");
   onTestFinished(() => squatter.close());

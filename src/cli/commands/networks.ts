@@ -26,14 +26,13 @@ export function registerNetworks(program: Command, context: Context): void {
     });
 
   define(program, "leave", "leave a network and erase it from this device, or give up a join", "leave --network team")
-    .option("--now", "erase at once and tell nobody; what no other device has yet is lost")
+    .option("--now", "erase at once, telling only those in reach; what no other device has yet is lost")
     .addOption(yesOption())
     .action(async (flags: { now?: boolean; yes?: boolean }) => {
       const { network, api } = await context.network();
       const name = network.name || shortId(network.id);
       const erasure = `This erases the messages and keys of ${name} from this device.`;
-      const isDeparture = network.state === "ready" && !flags.now;
-      await confirm(isDeparture ? `${erasure} ${await costOfLeaving(network, api)}` : erasure, flags);
+      await confirm(network.state === "ready" ? `${erasure} ${await costOfLeaving(network, api)}` : erasure, flags);
       const reply = await api.call("DELETE", "", { query: { now: flags.now } });
       const { networks } = await context.daemon().get<{ networks: NetworkView[] }>("/networks");
       const isErased = !networks.some(({ id }) => id === network.id);
