@@ -54,9 +54,10 @@ export function bringIn(plot: Plot): Step[] {
   const joiners = plot.dice.shuffled(outsiders).slice(0, plot.dice.between(1, Math.ceil(plot.peers.length / 2)));
   if (joiners.length === 0) return [];
   const link = plot.label("link");
+  const shortLived = plot.dice.chance(0.1) ? { expires: "100ms" } : {};
   members.push(...joiners);
   return [
-    { invite: { on, network, as: link, uses: joiners.length, fails } },
+    { invite: { on, network, as: link, uses: joiners.length, ...shortLived, fails } },
     ...joiners.map((joiner): Step => ({ join: { on: joiner, link, fails } })),
     // Half of the joins get time to finish, or few peers would ever be able to write. The rest meet the next fault.
     ...(plot.dice.chance(0.5) ? [{ wait: "2s" }] : []),

@@ -95,5 +95,7 @@ function unanswered(joiner: Holding, holdings: Holding[], world: World, ledger: 
         ? peer.invites.list().invites.some(({ id }) => id === invite)
         : peer.members.list().members.some(({ peers, state }) => state !== "PENDING" && peers.includes(status.me.peer)),
     );
-  return member && `${device.name} is still ${status.state}, though it reaches ${member.name}, who can tell it better`;
+  return (
+    member && `${device.name} is still ${status.state}, though it reaches ${member.name}, who has an answer for it`
+  );
 }
