@@ -5,7 +5,7 @@ import { noble } from "../../src/crypto/noble.ts";
 import { parseLink } from "../../src/wire/link.ts";
 import { Device, started, until, WEBSOCKETS } from "./device.ts";
 
-test.concurrent("daemons on WebSockets alone join and sync, one of them on noble alone", async () => {
+test("daemons on WebSockets alone join and sync, one of them on noble alone", async () => {
   const [alice, bob] = await Promise.all([
     new Device("alice").start({ listen: WEBSOCKETS }),
     new Device("bob").start({ listen: WEBSOCKETS, env: { SEALSYNC_CRYPTO: "noble" } }),
@@ -23,7 +23,7 @@ test.concurrent("daemons on WebSockets alone join and sync, one of them on noble
   await alice.sees(network, ["question", "answer"]);
 });
 
-test.concurrent("Bob joins while everyone is offline, is killed, and gets in when Alice returns", async () => {
+test("Bob joins while everyone is offline, is killed, and gets in when Alice returns", async () => {
   const [alice, bob] = await started("alice", "bob");
   const network = await alice.create("team");
   await alice.send(network, ["welcome"]);
@@ -40,7 +40,7 @@ test.concurrent("Bob joins while everyone is offline, is killed, and gets in whe
   await bob.sees(network, ["welcome"]);
 });
 
-test.concurrent("one daemon is in several networks, which stay apart", async () => {
+test("one daemon is in several networks, which stay apart", async () => {
   const [alice, bob] = await started("alice", "bob");
   const [work, home, club] = [await alice.create("work"), await alice.create("home"), await bob.create("club")];
   await Promise.all([bob.join(await alice.invite(work)), alice.join(await bob.invite(club))]);
@@ -55,7 +55,7 @@ test.concurrent("one daemon is in several networks, which stay apart", async () 
   expect(await alice.try(["log"])).toMatchObject({ code: 2, stderr: expect.stringMatching(/--network: .*home/) });
 });
 
-test.concurrent("no name, text, tag, link or key can be read in the data folders or the logs", async () => {
+test("no name, text, tag, link or key can be read in the data folders or the logs", async () => {
   const devices = await Promise.all(
     ["Alice-Aardvark", "Bob-Barracuda"].map((name) => new Device(name).start({ flags: ["--log-level", "debug"] })),
   );
@@ -108,7 +108,7 @@ test.concurrent("no name, text, tag, link or key can be read in the data folders
   }
 });
 
-test.concurrent("what Bob wrote before he heard that he was muted is hidden for both, with the reason", async () => {
+test("what Bob wrote before he heard that he was muted is hidden for both, with the reason", async () => {
   const [alice, bob] = await started("alice", "bob");
   const network = await alice.create("team");
   await bob.join(await alice.invite(network));
