@@ -209,6 +209,9 @@ export const DISCOVERED_HOSTS_MAX = 1024;
 /** After a change, the next comparison comes this soon. By then the pushes have arrived. */
 export const SUMMARY_DELAY_MS = 250;
 
+/** The same while changes keep coming, when most differences are only pushes under way. */
+export const SUMMARY_BUSY_DELAY_MS = SECOND_MS;
+
 /** A request is repeated after three times as long as the last reply took, within these bounds, doubling each time. */
 export const REQUEST_PATIENCE_MS_LEAST = SECOND_MS;
 export const REQUEST_PATIENCE_MS_MAX = 6 * SECOND_MS;
@@ -226,6 +229,9 @@ export const CLAIM_PATIENCE_MS = 2 * SECOND_MS;
 
 /** Neighbours to which another's record is forwarded. That reaches about 94% of peers; comparisons bring the rest. */
 export const FORWARD_NEIGHBOURS_MAX = 3;
+
+/** Forwarding happens at most this often. */
+export const FORWARD_INTERVAL_MS = 100;
 
 export const PUSH_BYTES_MAX = 256 * KIB;
 

@@ -16,7 +16,7 @@ import { foundsNetwork, takeFounding } from "./founding.ts";
 
 export interface JoinerOptions {
   hasNeighbours(): boolean;
-  onAdmitted(): void;
+  onAdmitted(host: HostId): void;
 }
 
 /** The link holder's side of joining. Whoever answers is a stranger, so an admission counts only with its evidence. */
@@ -98,7 +98,7 @@ export class Joiner {
         this.#note(null);
       });
       this.#wasAdmitted = true;
-      this.#options.onAdmitted();
+      this.#options.onAdmitted(from.host);
     } else if (answer.type === "pending" || answer.type === "refused") {
       // Once we hold our own admission, only a member can cast doubt on it, and only while nobody else accepts us.
       if (replica.isMember() && (!replica.isMember(from.peer) || this.#options.hasNeighbours())) return;

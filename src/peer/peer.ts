@@ -16,7 +16,7 @@ import { Joiner } from "./joiner.ts";
 import { depart, refusalToDepart, undeliveredGroups } from "./leaving.ts";
 import { membersOf } from "./members.ts";
 import { Roster } from "./roster.ts";
-import { REASONS, reasonOf } from "./standing.ts";
+import { reasonOf } from "./standing.ts";
 import { isInSync, networkView } from "./status.ts";
 import { introduce, isIntroduced, Upkeep } from "./upkeep.ts";
 import type { NetworkView } from "./views.ts";
@@ -53,7 +53,7 @@ export class NetworkPeer implements Peer {
     this.#upkeep = new Upkeep(replica, transport, this.#timers);
     this.#joiner = new Joiner(replica, {
       hasNeighbours: () => neighbours().length > 0,
-      onAdmitted: () => this.#neighbourhood.startOver(),
+      onAdmitted: (host) => this.#neighbourhood.admittedBy(host),
     });
     this.#neighbourhood = new Neighbourhood(
       { replica, switchboard },
@@ -121,12 +121,12 @@ export class NetworkPeer implements Peer {
 
   #neighboursWanted(): number {
     const { replica } = this;
-    const code = reasonOf(replica);
-    if (replica.isMember() || !code) return NEIGHBOURS_TARGET;
-    const [state] = REASONS[code];
+    const code = reasonOf(replica, this.#joiner.isAsking ? "searching" : "catching_up");
+    // Until it has the history, a newcomer cannot show anyone but its admitter that it is a member.
+    if (code === "catching_up") return 1;
+    if (replica.isMember() || code === "searching") return NEIGHBOURS_TARGET;
     // One who is out needs only to be sure that the others know, and one who waits needs only one to ask.
-    if (state === "removed") return this.#isExclusionHeard ? 0 : 2;
-    return state === "joining" ? NEIGHBOURS_TARGET : 1;
+    return code === "removed" || code === "leaving" ? (this.#isExclusionHeard ? 0 : 2) : 1;
   }
 
   #caughtUp(): void {

@@ -29,9 +29,11 @@ export class Channel {
 
   /** What we last made of it, so that a change is acted on once. */
   stance: "trusted" | "vetted" | undefined;
-  /** When it last asked us to prove that we are a member, unless it has served us since. */
+  /** When we last gave it our case, unless it has accepted us since. */
   doubtedAt: number | undefined;
   hasKnocked = false;
+  /** Its request for our case, which waits until it has made its own. */
+  caseWithheld: MessageOf<"get_case"> | undefined;
   readonly casePages: Allowance;
   readonly casesServed = new Map<MessageOf<"get_case">["ask"], EventId[]>();
 

@@ -3,6 +3,7 @@ import type { HostId } from "../ports.ts";
 import type { Message, MessageOf } from "../wire/messages.ts";
 import { Channel } from "./channel.ts";
 import { Exchange, type ExchangeOptions } from "./exchange.ts";
+import { merge } from "./push.ts";
 import type { Session, Wiring } from "./session.ts";
 import type { Timers } from "./timers.ts";
 import { inquire, serveCase, vet } from "./vetting.ts";
@@ -97,6 +98,7 @@ export class Channels {
     channel.stance = stance;
     if (stance === "trusted") {
       channel.tasks.abort("vet");
+      if (channel.caseWithheld) this.#answerDoubt(channel, channel.caseWithheld);
       channel.send({ type: "summary", summary: this.exchange.summary() });
     } else {
       channel.tasks.abort("pull");
@@ -138,10 +140,11 @@ export class Channels {
     }
     const page = serveCase(replica, channel, request);
     if (page) channel.send(page);
+    channel.caseWithheld = page ? undefined : request;
     if (request.ask === "explain") return;
 
     channel.theirs = undefined;
-    channel.doubtedAt = replica.clock.steadyMs();
+    if (page) channel.doubtedAt = replica.clock.steadyMs();
     if (request.ask !== "appeal") return;
     if (replica.projection.membership.status(replica.me.peer) !== "removed")
       channel.tasks.start("inquire", inquire(replica));
@@ -154,7 +157,7 @@ function joinPushes(messages: Message[]): Message[] {
   const joined: Message[] = [];
   for (const message of messages) {
     const last = joined.at(-1);
-    if (message.type === "push" && last?.type === "push") last.records.push(...message.records);
+    if (message.type === "push" && last?.type === "push") Object.assign(last, merge(last, message));
     else joined.push(message);
   }
   return joined;

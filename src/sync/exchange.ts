@@ -1,11 +1,11 @@
-import { NO_SPACE_PAUSE_MS, SUMMARY_DELAY_MS } from "../limits.ts";
+import { NO_SPACE_PAUSE_MS, SUMMARY_BUSY_DELAY_MS, SUMMARY_DELAY_MS } from "../limits.ts";
 import type { Change } from "../pipeline/replica.ts";
 import { takeRecords } from "../pipeline/runner.ts";
 import type { Message, Summary } from "../wire/messages.ts";
 import { LANES } from "../wire/record.ts";
 import type { Channel } from "./channel.ts";
 import { pullLane } from "./pull.ts";
-import { type Arrival, push } from "./push.ts";
+import { type Arrival, Pusher } from "./push.ts";
 import { RecordSet } from "./record-set.ts";
 import { repairKeys } from "./repair.ts";
 import { isLevel, type KeyRepair, type Round } from "./round.ts";
@@ -29,18 +29,28 @@ export class Exchange {
   readonly set: RecordSet;
   readonly #wiring: Wiring;
   readonly #options: ExchangeOptions;
+  readonly #pusher: Pusher;
   readonly #compareSoon: () => void;
   /** For each pull of the `auth` lane that is under way, the last event that we held when it began. */
   readonly #catchUps = new Map<Channel, number>();
   #arrival: Arrival | undefined;
+  /** When a change last led to a comparison. Another change soon after it means that a stream is flowing. */
+  #comparedAt = Number.NEGATIVE_INFINITY;
 
   constructor(wiring: Wiring, timers: Timers, options: ExchangeOptions) {
     this.set = new RecordSet(wiring.replica.store);
     this.#wiring = wiring;
     this.#options = options;
+    this.#pusher = new Pusher(wiring, timers, options.neighbours);
     this.#compareSoon = timers.soon(
-      () => SUMMARY_DELAY_MS,
-      () => this.compare(),
+      () =>
+        wiring.replica.clock.steadyMs() - this.#comparedAt < SUMMARY_DELAY_MS
+          ? SUMMARY_BUSY_DELAY_MS
+          : SUMMARY_DELAY_MS,
+      () => {
+        this.#comparedAt = wiring.replica.clock.steadyMs();
+        this.compare();
+      },
     );
   }
 
@@ -105,7 +115,7 @@ export class Exchange {
     this.set.apply(change);
     if (change.added.length === 0) return;
     this.#compareSoon();
-    push(this.#wiring, this.#options.neighbours(), change, this.#arrival);
+    this.#pusher.committed(change, this.#arrival);
   }
 
   /** On a full disk, whatever we fetched could not be stored. */

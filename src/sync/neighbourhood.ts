@@ -96,13 +96,11 @@ export class Neighbourhood implements Subscriber, Observer {
     this.#seekSoon();
   }
 
-  /** Gives up the calls under way and tries everyone afresh. */
-  startOver(): void {
+  /** Gives up knocking, and calls on the admitter first: it alone is sure to know us. */
+  admittedBy(host: HostId): void {
     for (const call of this.#calls) call.end(true);
-    this.#timers.after(0, () => {
-      this.dialler.forgive();
-      this.#seek();
-    });
+    this.dialler.forgive();
+    this.#call(host, this.#syncing(), () => {});
   }
 
   atDoor(host: HostId, door: Door, message: Message): void {
@@ -199,13 +197,11 @@ export class Neighbourhood implements Subscriber, Observer {
   }
 
   #seek(extra = 0): void {
-    const { replica } = this.#wiring;
+    const neighbours = this.channels.neighbours();
     // One who is not a member has no neighbours, and any channel serves to learn where it stands.
-    const held = replica.isMember() ? this.channels.neighbours() : this.channels.all();
-    this.dialler.dial(this.#options.wanted() + extra - held.length, {
-      hasChannels: this.channels.neighbours().length > 0,
-      isExploring: extra > 0,
-    });
+    const held = this.#wiring.replica.isMember() ? neighbours : this.channels.all();
+    const wanted = this.#options.wanted() + extra - held.length;
+    this.dialler.dial(wanted, { hasChannels: neighbours.length > 0, isExploring: extra > 0 });
   }
 
   #tick(): void {

@@ -1,11 +1,12 @@
-/** Sending new records on unasked. A neighbour that a push misses finds the record at the next comparison. */
-import { FORWARD_NEIGHBOURS_MAX, NEIGHBOURS_MAX, PUSH_BYTES_MAX } from "../limits.ts";
+import { FORWARD_INTERVAL_MS, FORWARD_NEIGHBOURS_MAX, NEIGHBOURS_MAX, PUSH_BYTES_MAX } from "../limits.ts";
+import { append } from "../lists.ts";
 import type { Change } from "../pipeline/replica.ts";
 import type { PeerId } from "../wire/ids.ts";
 import type { Channel } from "./channel.ts";
 import { chance } from "./rate.ts";
 import { fillPage } from "./serve.ts";
 import type { Wiring } from "./session.ts";
+import type { Timers } from "./timers.ts";
 
 /** Where the records of a transaction came from. */
 export interface Arrival {
@@ -15,36 +16,72 @@ export interface Arrival {
   reached: number[] | undefined;
 }
 
-const shortId = (peer: PeerId): number => Number.parseInt(peer.slice(0, 8), 16);
-
-/** What we wrote goes to every neighbour. What another wrote goes to a few of those who may not have it. */
-export function push(wiring: Wiring, neighbours: Channel[], { added }: Change, arrival: Arrival | undefined): void {
-  const records = added.filter(({ isPushed }) => isPushed).map(({ record }) => record.bytes);
-  const ours = records.filter((record) => !arrival?.records.has(record));
-  send(wiring, neighbours, ours, []);
-  if (!arrival?.reached || ours.length === records.length) return;
-
-  const reached = [shortId(arrival.channel.peer), ...arrival.reached];
-  const unreached = neighbours.filter(({ peer }) => !reached.includes(shortId(peer)));
-  while (unreached.length > FORWARD_NEIGHBOURS_MAX) {
-    unreached.splice(Math.floor(chance(wiring.replica.random) * unreached.length), 1);
-  }
-  send(
-    wiring,
-    unreached,
-    records.filter((record) => arrival.records.has(record)),
-    reached,
-  );
+interface Parcel {
+  records: Uint8Array[];
+  reached: number[];
 }
 
-function send({ switchboard }: Wiring, channels: Channel[], records: Uint8Array[], reachedBefore: number[]): void {
-  const reached = [...channels.map(({ peer }) => shortId(peer)), ...reachedBefore].slice(0, NEIGHBOURS_MAX);
-  for (let rest = records; rest.length > 0; ) {
-    const page = fillPage(rest, (record) => record, PUSH_BYTES_MAX);
-    for (const channel of channels) {
-      if (!switchboard.transport.isCongested(channel.host))
-        channel.send({ type: "push", records: page.records, reached });
-    }
-    rest = rest.slice(page.covered);
+const shortId = (peer: PeerId): number => Number.parseInt(peer.slice(0, 8), 16);
+
+/** Sends new records on unasked. A neighbour that a push misses finds the record at the next comparison. */
+export class Pusher {
+  readonly #wiring: Wiring;
+  readonly #neighbours: () => Channel[];
+  readonly #forwardSoon: () => void;
+  #waiting: Parcel[] = [];
+  #forwardedAt = Number.NEGATIVE_INFINITY;
+
+  constructor(wiring: Wiring, timers: Timers, neighbours: () => Channel[]) {
+    this.#wiring = wiring;
+    this.#neighbours = neighbours;
+    // The first of a burst goes on at once. Those that follow are gathered, to share a frame and a transaction.
+    const delayMs = () => Math.max(0, this.#forwardedAt + FORWARD_INTERVAL_MS - wiring.replica.clock.steadyMs());
+    this.#forwardSoon = timers.soon(delayMs, () => this.#forward());
   }
+
+  /** What we wrote goes to every neighbour now. What another wrote goes to a few of those who may not have it. */
+  committed({ added }: Change, arrival: Arrival | undefined): void {
+    const records = added.filter(({ isPushed }) => isPushed).map(({ record }) => record.bytes);
+    const ours = records.filter((record) => !arrival?.records.has(record));
+    const neighbours = ours.length > 0 ? this.#neighbours() : [];
+    for (const channel of neighbours)
+      this.#send(channel, { records: ours, reached: neighbours.map(({ peer }) => shortId(peer)) });
+
+    const theirs = records.filter((record) => arrival?.records.has(record));
+    if (!arrival?.reached || theirs.length === 0) return;
+    this.#waiting.push({ records: theirs, reached: [shortId(arrival.channel.peer), ...arrival.reached] });
+    this.#forwardSoon();
+  }
+
+  #forward(): void {
+    const { replica } = this.#wiring;
+    const shuffled = this.#neighbours()
+      .map((channel) => ({ channel, id: shortId(channel.peer), place: chance(replica.random) }))
+      .sort((a, b) => a.place - b.place);
+    const parcels = new Map<Channel, Parcel[]>();
+    for (const { records, reached } of this.#waiting) {
+      const chosen = shuffled.filter(({ id }) => !reached.includes(id)).slice(0, FORWARD_NEIGHBOURS_MAX);
+      const parcel = { records, reached: [...chosen.map(({ id }) => id), ...reached] };
+      for (const { channel } of chosen) append(parcels, channel, parcel);
+    }
+    this.#waiting = [];
+    this.#forwardedAt = replica.clock.steadyMs();
+    for (const [channel, list] of parcels) this.#send(channel, list.reduce(merge));
+  }
+
+  #send(channel: Channel, { records, reached }: Parcel): void {
+    for (let rest = records; rest.length > 0 && !this.#wiring.switchboard.transport.isCongested(channel.host); ) {
+      const page = fillPage(rest, (record) => record, PUSH_BYTES_MAX);
+      channel.send({ type: "push", records: page.records, reached: reached.slice(0, NEIGHBOURS_MAX) });
+      rest = rest.slice(page.covered);
+    }
+  }
+}
+
+/** Only those who have both have the whole. */
+export function merge(first: Parcel, second: Parcel): Parcel {
+  return {
+    records: [...first.records, ...second.records],
+    reached: first.reached.filter((id) => second.reached.includes(id)),
+  };
 }
