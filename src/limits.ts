@@ -269,3 +269,120 @@ export const DUTY_DELAY_MS = SECOND_MS;
 
 /** New addresses and prekeys of one peer. Two copies of one folder would otherwise outbid each other without end. */
 export const NOTICE_RATE = { burst: 12, perSecond: 1 / 30 };
+
+// Transport
+
+/** Small frames are joined up to this size, which just fits one Noise message. */
+export const WRITE_BYTES_TARGET = 60 * KIB;
+
+/** Above this much queued for one daemon, bulk data waits. Enough to keep a LAN busy between two turns. */
+export const SEND_QUEUE_BYTES_CONGESTED = 2 * MIB;
+
+/** Frames beyond this are lost. Leaves room for several of the largest on top of a congested queue. */
+export const SEND_QUEUE_BYTES_MAX = 8 * MIB;
+
+/** What a sender may have under way on one stream, and so what can still arrive after we pause it. */
+export const STREAM_WINDOW_BYTES_MAX = 2 * MIB;
+
+/** A stream is paused while this much waits for the core. */
+export const RECEIVE_QUEUE_BYTES_MAX = MIB;
+
+/** One batch is one transaction in the core. These keep it short, so that other daemons and the API get their turn. */
+export const BATCH_FRAMES_MAX = 256;
+export const BATCH_BYTES_TARGET = 512 * KIB;
+
+/** A WebSocket message carries one Noise message, of at most 64 KiB. */
+export const WEBSOCKET_MESSAGE_BYTES_MAX = 256 * KIB;
+
+/** Connections in all: the neighbours of dozens of networks. */
+export const CONNECTIONS_MAX = 512;
+
+/** Two from dialling each other at once, and two that died unnoticed. */
+export const CONNECTIONS_PER_HOST_MAX = 4;
+
+/** New connections a second from one address, behind which a whole office may sit. */
+export const INBOUND_PER_SECOND_MAX = 100;
+
+/** Handshakes under way. All of a network's members may dial at once when we come back. */
+export const INBOUND_HANDSHAKES_MAX = 128;
+
+/** How long one address has to itself before the next is tried beside it, as in RFC 8305. */
+export const DIAL_STAGGER_MS = 250;
+
+/** For a connection to one address, and again for its stream. Covers a few lost packets. */
+export const DIAL_TIMEOUT_MS = 5 * SECOND_MS;
+
+/** A connection that carries no stream of ours after this long never will. */
+export const STREAM_WAIT_MS = 2 * DIAL_TIMEOUT_MS;
+
+/** How long the last frames have to leave after a hang-up. */
+export const HANG_UP_MS = 2 * SECOND_MS;
+
+/** Node has no event for a change of interfaces, so they are polled. */
+export const ADDRESS_POLL_MS = 2 * SECOND_MS;
+
+/** Newcomers ask, so the regular announcement only makes up for lost packets. */
+export const ANNOUNCE_INTERVAL_MS = 10 * SECOND_MS;
+
+/** However many ask, we answer at most this often, as RFC 6762 demands. */
+export const ANNOUNCE_GAP_MS = SECOND_MS;
+
+/** Keeps an announcement within one Ethernet packet. */
+export const ANNOUNCED_ADDRESSES_MAX = 8;
+
+// Daemon
+
+/** Holds a policy, a mail with a link in it, or the largest bundle of changes. */
+export const REQUEST_BYTES_MAX = MIB;
+
+/** One write: 1,000 events of 16 KiB, or 250 of the largest. It is parsed whole, so this bounds memory. */
+export const WRITE_REQUEST_BYTES_MAX = 16 * MIB;
+
+/** A name in a path: the longest label, with every character percent-encoded. */
+export const PATH_PART_CHARACTERS_MAX = 2 * KIB;
+
+/** To receive one request. Clients are on this machine, so only a stuck one takes longer. */
+export const REQUEST_TIMEOUT_MS = 60 * SECOND_MS;
+
+/** Open event streams. Each is woken by every commit. */
+export const STREAMS_MAX = 256;
+
+/** Events read for a stream in one turn, and so the most that a slow reader can leave in our memory. */
+export const STREAM_BATCH_EVENTS = 100;
+
+/** Below the idle timeouts of common HTTP clients and proxies. */
+export const STREAM_KEEP_ALIVE_MS = 15 * SECOND_MS;
+
+/** A daemon that is stopping holds the lock a moment longer than it seems to run. */
+export const LOCK_WAIT_MS = SECOND_MS;
+
+/** A socket that will not close must not hold up a stop. Every write is on disk already. */
+export const TRANSPORT_STOP_MS = 4 * SECOND_MS;
+
+/** The log file is set aside at this size, and one older file is kept. */
+export const LOG_FILE_BYTES_MAX = 8 * MIB;
+
+// Command line
+
+/** A policy or a bundle as a file, which with comments and in UTF-16 is several times its size on the wire. */
+export const DATA_FILE_BYTES_MAX = 1024 * KIB;
+
+/** The longest message or text around a link, in UTF-16. The daemon applies the exact limit. */
+export const STANDARD_INPUT_BYTES_MAX = 256 * KIB;
+
+/** A daemon answers between two transactions, so one that is silent for this long is stopped or stuck. */
+export const REPLY_TIMEOUT_MS = 60 * SECOND_MS;
+
+/** How often `join` and `stop` look whether they are done. Too short for a person to notice. */
+export const POLL_MS = 100;
+
+/** Longer than the daemon gives its connections to close. */
+export const STOP_TIMEOUT_MS = 15 * SECOND_MS;
+
+export const JOIN_TIMEOUT_DEFAULT_MS = 60 * SECOND_MS;
+
+/** A join that takes longer shows its recovery code without waiting for the outcome, in case nobody waits. */
+export const RECOVERY_CODE_DELAY_MS = 5 * SECOND_MS;
+
+/** About a screenful. */
+export const LOG_EVENTS_DEFAULT = 50;

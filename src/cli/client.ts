@@ -4,8 +4,8 @@ import type { ErrorBody } from "../daemon/api/failure.ts";
 import { type Contact, readContact } from "../daemon/contact.ts";
 import { codeOf } from "../daemon/errors.ts";
 import { dataFolder } from "../daemon/paths.ts";
+import { REPLY_TIMEOUT_MS } from "../limits.ts";
 import { CommandError, commandError, EXIT_FAILED, exitCodeOfStatus } from "./errors.ts";
-import { REPLY_TIMEOUT_MS } from "./limits.pending.ts";
 
 type Method = "GET" | "POST" | "PUT" | "DELETE";
 export type Query = Record<string, string | number | boolean | undefined>;

@@ -1,6 +1,6 @@
 /** Policies and bundles in files. */
 import { SealsyncError } from "../errors.ts";
-import { DATA_FILE_BYTES_MAX } from "./limits.pending.ts";
+import { DATA_FILE_BYTES_MAX } from "../limits.ts";
 import { readTextFile } from "./text-file.ts";
 
 /** Reads JSON or YAML. JSON is YAML, and that parser also refuses a key that is given twice. */

@@ -1,7 +1,7 @@
 /** What a command takes from standard input. */
 import { SealsyncError } from "../errors.ts";
+import { STANDARD_INPUT_BYTES_MAX } from "../limits.ts";
 import { commandError } from "./errors.ts";
-import { STANDARD_INPUT_BYTES_MAX } from "./limits.pending.ts";
 import { dim, err, escapeUnsafe } from "./terminal.ts";
 import { decodeText } from "./text-file.ts";
 

@@ -1,9 +1,9 @@
 /** One daemon to a data folder. */
 import { join } from "node:path";
 import Sqlite from "better-sqlite3";
+import { LOCK_WAIT_MS } from "../limits.ts";
 import { readContact } from "./contact.ts";
 import { codeOf, DaemonError } from "./errors.ts";
-import { LOCK_WAIT_MS } from "./limits.pending.ts";
 import { FILES } from "./paths.ts";
 import { createIfMissing } from "./private-file.ts";
 

@@ -1,9 +1,9 @@
 /** Structured logs, a JSON object to a line, that are safe to attach to a bug report. */
 import { appendFileSync, renameSync, statSync } from "node:fs";
 import { type DestinationStream, pino } from "pino";
+import { LOG_FILE_BYTES_MAX } from "../limits.ts";
 import type { Log } from "../ports.ts";
 import { codeOf } from "./errors.ts";
-import { LOG_FILE_BYTES_MAX } from "./limits.pending.ts";
 import { PRIVATE_FILE_MODE } from "./private-file.ts";
 
 export type LogLevel = Parameters<Log>[0];

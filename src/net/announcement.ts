@@ -1,8 +1,8 @@
 /** What daemons say to each other by mDNS: libp2p's records, under a service name of our own. */
 import type { QueryPacket, ResponseOutgoingPacket, ResponsePacket } from "multicast-dns";
+import { ANNOUNCED_ADDRESSES_MAX } from "../limits.ts";
 import type { HostId } from "../ports.ts";
 import { isDialable, isOnLoopback } from "./addresses.ts";
-import { ANNOUNCED_ADDRESSES_MAX } from "./limits.pending.ts";
 
 const SERVICE = "_sealsync._udp.local";
 const TTL_SECONDS = 120;

@@ -2,10 +2,10 @@
 import { createSocket } from "node:dgram";
 import { networkInterfaces } from "node:os";
 import multicastDns, { type MulticastDNS, type ResponsePacket } from "multicast-dns";
+import { ANNOUNCE_GAP_MS, ANNOUNCE_INTERVAL_MS } from "../limits.ts";
 import type { HostId } from "../ports.ts";
 import { isOnLoopback } from "./addresses.ts";
 import { announcementOf, asksForUs, QUESTION, readAnnouncement } from "./announcement.ts";
-import { ANNOUNCE_GAP_MS, ANNOUNCE_INTERVAL_MS } from "./limits.pending.ts";
 
 export type DiscoveryStatus = { state: "on" | "off" } | { state: "unavailable"; reason: string };
 

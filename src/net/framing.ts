@@ -1,6 +1,5 @@
 /** Frames on a byte stream: each is its length, as 4 bytes with the highest first, and then its bytes. */
-import { FRAME_BYTES_MAX } from "../limits.ts";
-import { BATCH_BYTES_TARGET, BATCH_FRAMES_MAX, WRITE_BYTES_TARGET } from "./limits.pending.ts";
+import { BATCH_BYTES_TARGET, BATCH_FRAMES_MAX, FRAME_BYTES_MAX, WRITE_BYTES_TARGET } from "../limits.ts";
 
 const PREFIX_BYTES = 4;
 

@@ -8,12 +8,7 @@ import { tcp } from "@libp2p/tcp";
 import { webSockets } from "@libp2p/websockets";
 import type { Multiaddr } from "@multiformats/multiaddr";
 import { createLibp2p } from "libp2p";
-import {
-  CONNECTIONS_MAX,
-  INBOUND_HANDSHAKES_MAX,
-  INBOUND_PER_SECOND_MAX,
-  STREAM_WINDOW_BYTES_MAX,
-} from "./limits.pending.ts";
+import { CONNECTIONS_MAX, INBOUND_HANDSHAKES_MAX, INBOUND_PER_SECOND_MAX, STREAM_WINDOW_BYTES_MAX } from "../limits.ts";
 
 export const PROTOCOL = "/sealsync/1";
 

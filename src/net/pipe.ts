@@ -1,8 +1,8 @@
 /** Frames in both directions over the one stream of one connection, with backpressure each way. */
 import { once } from "node:events";
 import type { Connection, Stream } from "@libp2p/interface";
+import { HANG_UP_MS, RECEIVE_QUEUE_BYTES_MAX, SEND_QUEUE_BYTES_MAX } from "../limits.ts";
 import { FrameReader, FrameWriter } from "./framing.ts";
-import { HANG_UP_MS, RECEIVE_QUEUE_BYTES_MAX, SEND_QUEUE_BYTES_MAX } from "./limits.pending.ts";
 
 export type PipeEnd = "closed" | "bad_frame" | "write_failed";
 

@@ -1,5 +1,5 @@
 import { setMaxListeners } from "node:events";
-import { DIAL_STAGGER_MS } from "./limits.pending.ts";
+import { DIAL_STAGGER_MS } from "../limits.ts";
 
 /**
  * Tries candidates in order and returns the first result. The next one starts as soon as one fails, or beside it if it

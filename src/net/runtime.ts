@@ -1,6 +1,6 @@
 /** Fills the gaps between Node 20 and what libp2p expects. Import it before libp2p. */
 import { type ClientOptions, WebSocket, WebSocketServer } from "ws";
-import { DIAL_TIMEOUT_MS, WEBSOCKET_MESSAGE_BYTES_MAX } from "./limits.pending.ts";
+import { DIAL_TIMEOUT_MS, WEBSOCKET_MESSAGE_BYTES_MAX } from "../limits.ts";
 
 function withResolvers<T>() {
   let settle: { resolve(value: T): void; reject(reason: unknown): void } | undefined;

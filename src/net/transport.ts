@@ -2,19 +2,19 @@
 import { networkInterfaces } from "node:os";
 import type { Connection, Stream } from "@libp2p/interface";
 import { multiaddr } from "@multiformats/multiaddr";
-import { ADDRESSES_MAX } from "../limits.ts";
+import {
+  ADDRESS_POLL_MS,
+  ADDRESSES_MAX,
+  CONNECTIONS_PER_HOST_MAX,
+  DIAL_TIMEOUT_MS,
+  SEND_QUEUE_BYTES_CONGESTED,
+  STREAM_WAIT_MS,
+} from "../limits.ts";
 import type { HostId, Log, Transport, TransportListener } from "../ports.ts";
 import { isDialable, rankAddresses } from "./addresses.ts";
 import { Discovery, type DiscoveryStatus } from "./discovery.ts";
 import { isFrameLength } from "./framing.ts";
 import { createNode, type Node, PROTOCOL } from "./libp2p.ts";
-import {
-  ADDRESS_POLL_MS,
-  CONNECTIONS_PER_HOST_MAX,
-  DIAL_TIMEOUT_MS,
-  SEND_QUEUE_BYTES_CONGESTED,
-  STREAM_WAIT_MS,
-} from "./limits.pending.ts";
 import { Pipe } from "./pipe.ts";
 import { raceStaggered } from "./race.ts";
 

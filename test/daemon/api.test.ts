@@ -4,7 +4,7 @@ import { connect } from "node:net";
 import { userInfo } from "node:os";
 import { json, text } from "node:stream/consumers";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { REQUEST_BYTES_MAX, STREAMS_MAX } from "../../src/daemon/limits.pending.ts";
+import { REQUEST_BYTES_MAX, STREAMS_MAX } from "../../src/limits.ts";
 import { numbered, started, until } from "./device.ts";
 
 const [alice] = await started("alice");

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { WRITE_BYTES_TARGET } from "../../src/limits.ts";
 import { FrameReader, FrameWriter } from "../../src/net/framing.ts";
-import { WRITE_BYTES_TARGET } from "../../src/net/limits.pending.ts";
 
 test("frames come out as they went in, wherever the stream is cut", () => {
   const someFrames = fc.array(fc.uint8Array({ minLength: 1 }), { minLength: 1 });

@@ -4,15 +4,15 @@ import { connect, createServer } from "node:net";
 import { multiaddr } from "@multiformats/multiaddr";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { WebSocket } from "ws";
-import { FRAME_BYTES_MAX } from "../../src/limits.ts";
-import { parseAddress } from "../../src/net/addresses.ts";
-import { createNode, PROTOCOL } from "../../src/net/libp2p.ts";
 import {
   BATCH_FRAMES_MAX,
+  FRAME_BYTES_MAX,
   RECEIVE_QUEUE_BYTES_MAX,
   SEND_QUEUE_BYTES_MAX,
   STREAM_WINDOW_BYTES_MAX,
-} from "../../src/net/limits.pending.ts";
+} from "../../src/limits.ts";
+import { parseAddress } from "../../src/net/addresses.ts";
+import { createNode, PROTOCOL } from "../../src/net/libp2p.ts";
 import { Libp2pTransport } from "../../src/net/transport.ts";
 
 const until = (check) => vi.waitFor(check, { timeout: 30_000, interval: 10 });

@@ -1,6 +1,7 @@
 /** `join`. */
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Command } from "commander";
+import { JOIN_TIMEOUT_DEFAULT_MS, POLL_MS, RECOVERY_CODE_DELAY_MS } from "../../limits.ts";
 import type { NetworkView } from "../../peer/views.ts";
 import { path } from "../client.ts";
 import type { Context } from "../context.ts";
@@ -8,7 +9,6 @@ import { define } from "../define.ts";
 import { CommandError, EXIT_FAILED } from "../errors.ts";
 import { shortId } from "../format.ts";
 import { readStandardInput } from "../input.ts";
-import { JOIN_TIMEOUT_DEFAULT_MS, POLL_MS, RECOVERY_CODE_DELAY_MS } from "../limits.pending.ts";
 import { printRecoveryCode } from "../recovery-code.ts";
 import { bold, dim, err, failWith, out } from "../terminal.ts";
 import { duration } from "../values.ts";

@@ -1,12 +1,11 @@
 /** `log`. */
 import { type Command, Option } from "commander";
-import { EVENTS_PER_CALL_MAX } from "../../limits.ts";
+import { EVENTS_PER_CALL_MAX, LOG_EVENTS_DEFAULT } from "../../limits.ts";
 import type { EventView, GroupView } from "../../peer/views.ts";
 import type { Client, Query } from "../client.ts";
 import type { Context } from "../context.ts";
 import { define, groupOption } from "../define.ts";
 import { dateAndTime, shortId } from "../format.ts";
-import { LOG_EVENTS_DEFAULT } from "../limits.pending.ts";
 import { bold, dim, err, out, styled, type Text } from "../terminal.ts";
 import { positiveInteger } from "../values.ts";
 

@@ -1,11 +1,11 @@
 /** Server-sent events from a `Feed`. The feed is read only as fast as the socket takes it, so nothing piles up. */
 import type { ServerResponse } from "node:http";
 import type { FastifyReply } from "fastify";
+import { STREAM_BATCH_EVENTS, STREAM_KEEP_ALIVE_MS, STREAMS_MAX } from "../../limits.ts";
 import type { Events, FeedItem } from "../../peer/api.ts";
 import type { FeedInput } from "../../peer/inputs.ts";
 import type { Log } from "../../ports.ts";
 import { DaemonError } from "../errors.ts";
-import { STREAM_BATCH_EVENTS, STREAM_KEEP_ALIVE_MS, STREAMS_MAX } from "../limits.pending.ts";
 import { failureOf } from "./failure.ts";
 
 const open = new Set<ServerResponse>();

@@ -2,10 +2,10 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { z } from "zod";
 import { required } from "../../errors.ts";
+import { REQUEST_BYTES_MAX } from "../../limits.ts";
 import type { Core, Peer } from "../../peer/api.ts";
 import { checked } from "../../peer/inputs.ts";
 import type { Log } from "../../ports.ts";
-import { REQUEST_BYTES_MAX } from "../limits.pending.ts";
 import type { StatusView } from "../status.ts";
 import { queryReader } from "./query.ts";
 

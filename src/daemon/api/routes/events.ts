@@ -1,6 +1,7 @@
 /** Writing and reading content. */
+
+import { WRITE_REQUEST_BYTES_MAX } from "../../../limits.ts";
 import { feedInput, filterInput, pageInput, writeInput } from "../../../peer/inputs.ts";
-import { WRITE_REQUEST_BYTES_MAX } from "../../limits.pending.ts";
 import { streamEvents } from "../event-stream.ts";
 import { NETWORK, route } from "../route.ts";
 
