@@ -102,8 +102,8 @@ export class Joiner {
     } else if (answer.type === "pending" || answer.type === "refused") {
       // Once we hold our own admission, only a member can cast doubt on it, and only while nobody else accepts us.
       if (replica.isMember() && (!replica.isMember(from.peer) || this.#options.hasNeighbours())) return;
-      if (answer.type === "refused") this.#refusers.add(from.host);
       this.#note(answer.type === "refused" ? answer.reason : "pending");
+      if (answer.type === "refused") this.#refusers.add(from.host);
     } else replica.countDrop("unexpected_message");
   }
 
