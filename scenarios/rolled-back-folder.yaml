@@ -23,6 +23,9 @@ steps:
   - send: { on: bob, text: after the rollback }
   - heal
   - settle
-  - expect: { on: [alice, bob], count: 4, sees: [before the copy, after the copy, under a later key, after the rollback] }
+  - expect:
+      on: [alice, bob]
+      count: 4
+      sees: [before the copy, after the copy, under a later key, after the rollback]
   - expect: { on: bob, warnings: [rolled_back] }
   - expect: { on: alice, warnings: [], devices: { bob: 1 } }
