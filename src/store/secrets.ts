@@ -12,6 +12,7 @@ export class Secrets extends Table {
 
   remove(id: Uint8Array): void {
     this.sql.run("DELETE FROM secrets WHERE network = ? AND id = ?", this.network, id);
+    this.sql.scrubAfterCommit();
   }
 
   /** Oldest first. */

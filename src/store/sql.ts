@@ -9,6 +9,7 @@ export class Sql {
   readonly #database: Database;
   readonly #statements = new Map<string, Statement>();
   #isInTransaction = false;
+  #isScrubDue = false;
 
   constructor(database: Database) {
     this.#database = database;
@@ -21,13 +22,19 @@ export class Sql {
     try {
       return this.#database.transaction(work);
     } catch (error) {
-      if ((error as { code?: unknown } | null)?.code !== "SQLITE_FULL") throw error;
+      if (!isDiskFull(error)) throw error;
       throw new SealsyncError("no_space", "The disk is full, so nothing was written. Free some space and try again.", {
         cause: error,
       });
     } finally {
       this.#isInTransaction = false;
+      if (this.#isScrubDue) this.#scrub();
     }
+  }
+
+  /** Has the write-ahead log emptied after this transaction, since it holds old copies of what was deleted. */
+  scrubAfterCommit(): void {
+    this.#isScrubDue = true;
   }
 
   /** Returns the number of rows changed. */
@@ -48,6 +55,16 @@ export class Sql {
     return this.#prepared(sql).all(...parameters) as Row[];
   }
 
+  #scrub(): void {
+    try {
+      this.#database.exec("PRAGMA wal_checkpoint(TRUNCATE)");
+      this.#isScrubDue = false;
+    } catch (error) {
+      // The transaction is durable, so its caller must not hear of this. It is tried again after the next one.
+      if (!isDiskFull(error)) throw error;
+    }
+  }
+
   #write(sql: string, parameters: SqlValue[]): ReturnType<Statement["run"]> {
     if (!this.#isInTransaction) throw new Error("Invariant broken: a write outside a transaction");
     return this.#prepared(sql).run(...parameters);
@@ -62,3 +79,5 @@ export class Sql {
     return statement;
   }
 }
+
+const isDiskFull = (error: unknown): boolean => (error as { code?: unknown } | null)?.code === "SQLITE_FULL";

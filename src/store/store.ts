@@ -31,6 +31,7 @@ function networkStore(sql: Sql, network: number, id: GroupId) {
     transaction: <T>(work: () => T): T => sql.transaction(work),
     erase(): void {
       for (const table of NETWORK_TABLES) sql.run(`DELETE FROM ${table} WHERE network = ?`, network);
+      sql.scrubAfterCommit();
     },
   };
 }

@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
@@ -10,13 +10,35 @@ import { refusal, team, thrownBy } from "../team.ts";
 
 const pragma = (database, name) => Object.values(database.prepare(`PRAGMA ${name}`).get())[0];
 
-test("a database on disk has a write-ahead log that is flushed at every commit", () => {
+function onDisk() {
   const folder = mkdtempSync(join(tmpdir(), "sealsync-store-"));
   const database = openDatabase(join(folder, "test.db"));
   onTestFinished(() => {
     database.close();
     rmSync(folder, { recursive: true });
   });
+  const holds = (bytes) => readdirSync(folder).some((file) => readFileSync(join(folder, file)).includes(bytes));
+  return { database, holds };
+}
+
+test("a discarded secret and an erased network are gone from the files, the log included", () => {
+  const { database, holds } = onDisk();
+  const store = new Store(database);
+  const [discarded, erased] = [Buffer.alloc(64, "discarded"), Buffer.alloc(20_000, "erased")];
+  const network = store.transaction(() => store.addNetwork("ab".repeat(32)));
+  store.transaction(() =>
+    [discarded, erased].map((blob, index) => network.secrets.add({ id: Buffer.of(index), blob })),
+  );
+  const held = () => [discarded, erased].map((blob) => holds(blob.subarray(0, 24)));
+  expect(held()).toEqual([true, true]);
+  store.transaction(() => network.secrets.remove(Buffer.of(0)));
+  expect(held()).toEqual([false, true]);
+  store.transaction(() => network.erase());
+  expect(held()).toEqual([false, false]);
+});
+
+test("a database on disk has a write-ahead log that is flushed at every commit", () => {
+  const { database } = onDisk();
   new Store(database);
   expect(["journal_mode", "synchronous", "user_version"].map((name) => pragma(database, name))).toEqual([
     "wal",
