@@ -27,18 +27,18 @@ const isSuspect = (name: string): boolean =>
   /^$|#/.test(skeleton(name)) ||
   (/\p{Script=Latin}/u.test(name) && /[\p{Script=Cyrillic}\p{Script=Greek}]/u.test(name));
 
-/** A label is the name, with as much of the id as it takes if the name could be mistaken. */
-export function withLabels<Id extends string>(items: Named<Id>[]): Map<Id, Labelled<Id>> {
+/** A label is the name, with as much of the id as it takes if the name could be mistaken. `isOurs`: we made the name. */
+export function withLabels<Id extends string>(items: (Named<Id> & { isOurs?: boolean })[]): Map<Id, Labelled<Id>> {
   const alike = new Map<string, string[]>();
   for (const { id, name } of items) append(alike, skeleton(name), id);
-  const labelOf = ({ id, name }: Named): string => {
+  const labelOf = ({ id, name, isOurs }: (typeof items)[number]): string => {
     const others = (alike.get(skeleton(name)) ?? []).filter((other) => other !== id);
-    if (others.length === 0 && !isSuspect(name)) return name;
+    if (others.length === 0 && (isOurs || !isSuspect(name))) return name;
     let digits = ID_PREFIX_DIGITS;
     while (others.some((other) => other.startsWith(id.slice(0, digits)))) digits++;
     return `${name}#${id.slice(0, digits)}`;
   };
-  return new Map(items.map((item) => [item.id, { ...item, label: labelOf(item) }]));
+  return new Map(items.map((item) => [item.id, { id: item.id, name: item.name, label: labelOf(item) }]));
 }
 
 const UNKNOWN = {

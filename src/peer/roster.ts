@@ -56,7 +56,12 @@ export class Roster implements Observer {
   #allGroups(): Map<GroupId, Labelled<GroupId>> {
     const { id: network, projection } = this.#replica;
     if (!this.#groups) {
-      this.#groups = withLabels(projection.membership.groups().map((id) => ({ id, name: this.#nameOf(id) })));
+      const named = (id: GroupId) => ({
+        id,
+        name: this.#nameOf(id),
+        isOurs: !!projection.membership.group(id)?.direct,
+      });
+      this.#groups = withLabels(projection.membership.groups().map(named));
       if (this.#groups.has(network)) this.#groups.set(network, { id: network, name: MAIN, label: MAIN });
     }
     return this.#groups;

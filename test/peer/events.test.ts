@@ -153,6 +153,7 @@ describe("two users with one name", () => {
         .sort(),
     ).toEqual([first.label, second.label].sort());
     expect(thrownBy(() => alice.change({ do: "remove", user: "sam" }))).toMatchObject(refusal("ambiguous_name"));
+    expect(alice.peer.groups.direct(second.label).name).toBe(`@${second.label}`);
     alice.change({ do: "remove", user: second.label });
     expect(alice.peer.members.get("sam").id).toBe(first.id);
   });
