@@ -1,15 +1,15 @@
 /** The control events that a device owes a group. Each duty ends once it, or a senior's, has been done. */
 import { required } from "../errors.ts";
-import type { PeerId } from "../wire/ids.ts";
+import type { PeerId, UserId } from "../wire/ids.ts";
 import { mayRemoveOthers } from "./changes.ts";
-import { type Eviction, evictionOf, spares, stands } from "./evictions.ts";
-import type { Node } from "./graph.ts";
+import { answers, knewOf, removalOf, UNSEEN } from "./evictions.ts";
+import { type Node, sortedIds } from "./graph.ts";
 import type { Group } from "./group.ts";
 import type { View } from "./network.ts";
 import { evictedDevice } from "./rules.ts";
 import { compareStanding, standingOf } from "./standing.ts";
-import { activeDevice, devicesOf, isLapsed, type Member, NO_RANK, userReads } from "./state.ts";
-import type { ActionOf } from "./types.ts";
+import { activeDevice, devicesOf, isLapsed, NO_RANK, userReads } from "./state.ts";
+import type { ActionOf, EvictionDuty, HeldBefore, Position } from "./types.ts";
 
 /** Whether the device is an admin's, and sees an event that no device standing at least as high wrote or built on. */
 export function owesAck({ group, own, main }: View, peer: PeerId): boolean {
@@ -32,37 +32,63 @@ export function owesAck({ group, own, main }: View, peer: PeerId): boolean {
   return [...juniors].some((node) => node !== group.founding && node.event.action.kind !== "ack" && !isCovered(node));
 }
 
-/**
- * Whether an eviction of ours would spare an event that others void, and that we held before we heard of the removal.
- * Without this an ex-member could undo its own removal from the child, by evicting the remover at old heads.
- */
-function wouldSpare({ group }: View, ours: Eviction, others: Eviction[], peers: PeerId[], heardAt: number): boolean {
-  if (others.length === 0) return false;
-  const held = peers.flatMap((peer) => group.byAuthor.get(peer) ?? []).filter(({ index }) => index < heardAt);
-  return held.some((node) => node !== group.founding && !spares(others, node) && spares([...others, ours], node));
+/** Every removal from `main` of a user who has been in the child or has written in it, and of such a user's devices. */
+function removalsConcerning({ group, own, main }: View): ActionOf<"evict">[] {
+  const authors = [...group.seats.values()].flatMap(([node]) => node?.device.user ?? []);
+  return [...new Set<UserId>([...own.state.members.keys(), ...authors])].sort().flatMap((user) => {
+    const ofDevices = devicesOf(main.state, user).flatMap(({ removal }) => removal ?? []);
+    const removals = [...(main.state.members.get(user)?.removals ?? []), ...ofDevices];
+    return removals.map((cites) => ({ kind: "evict" as const, user, cites }));
+  });
 }
 
-function isDue(view: View, mainGroup: Group, member: Member, action: ActionOf<"evict">): boolean {
-  const { group, main } = view;
-  const ours = evictionOf(undefined, action, main.state, group.nodes);
-  const others = group.evictions.filter((eviction) => eviction.target === ours.target && stands(eviction, main));
-  const heardAt = required(mainGroup.nodes.get(action.cites), "a removal in main").index;
+/** When we heard of a removal, and how many control events we held in good faith by then. */
+interface Hearing {
+  heardAt: number;
+  held: number;
+}
+
+/** Where the device should write this eviction, as numbers of events arrived, the best first. None if it need not. */
+function occasionsFor(view: View, peer: PeerId, action: ActionOf<"evict">, { heardAt, held }: Hearing): number[] {
+  const { group, own, main } = view;
+  const { user, cites } = action;
   const device = evictedDevice(main.state, action);
-  const peers = device ? [device.id] : devicesOf(main.state, member.id).map(({ id }) => id);
-  const isNews = device
-    ? others.length === 0 && member.reads && !member.knownAtEntry?.has(action.cites)
-    : isLapsed(member, main.state) && action.cites === main.state.members.get(member.id)?.removals.at(-1);
-  return isNews || wouldSpare(view, ours, others, peers, heardAt);
+  const member = own.state.members.get(user);
+  const isStillIn = device
+    ? member?.reads && !member.knownAtEntry?.has(cites)
+    : member && isLapsed(member, main.state) && cites === main.state.members.get(user)?.removals.at(-1);
+  const atStake = (device ? [device] : devicesOf(main.state, user))
+    .flatMap(({ id }) => group.byAuthor.get(id) ?? [])
+    .filter((node) => node !== group.founding && !knewOf(node, cites));
+  const removal = removalOf(action, main.state);
+  const written = group.evictions.filter((eviction) => answers(eviction, removal, main));
+
+  // One who had left needs an eviction too, or else an ex-member's, at old heads, would be the only one.
+  if (written.length === 0) return isStillIn || atStake.length > 0 ? [held, heardAt, Infinity] : [];
+  const wouldSpare = atStake.some(({ id, index }) => index < held && own.outcomes.get(id) === UNSEEN);
+  const hasSpoken = group.evictions.some((each) => each.cites === cites && each.node.event.author === peer);
+  // On top of the others it spares nothing, and only ends a role that they have left standing.
+  return [...(wouldSpare && !hasSpoken ? [held] : []), ...(isStillIn && !device ? [Infinity] : [])];
 }
 
-/** The removals from `main` that a child has yet to hear of. */
-export function evictionsDue(view: View, mainGroup: Group): ActionOf<"evict">[] {
-  const main = view.main.state;
-  const members = [...view.own.state.members.values()].sort((a, b) => a.order - b.order);
-  return members.flatMap((member) => {
-    const ofDevices = devicesOf(main, member.id).flatMap(({ removal }) => removal ?? []);
-    return [...(main.members.get(member.id)?.removals ?? []), ...ofDevices]
-      .map((cites) => ({ kind: "evict" as const, user: member.id, cites }))
-      .filter((action) => isDue(view, mainGroup, member, action));
+/** The evictions that a device owes a child. `allows` says whether it may write one at a position. */
+export function evictionsDue(
+  view: View,
+  mainGroup: Group,
+  peer: PeerId,
+  heldBefore: HeldBefore,
+  allows: (action: ActionOf<"evict">, position: Position) => boolean,
+): EvictionDuty[] {
+  const { group } = view;
+  return removalsConcerning(view).flatMap((action) => {
+    const { index: heardAt, event } = required(mainGroup.nodes.get(action.cites), "a removal in main");
+    const isOurs = event.author === peer;
+    const held = isOurs ? heardAt : heldBefore(heardAt);
+    for (const arrived of occasionsFor(view, peer, action, { heardAt, held })) {
+      const heads = sortedIds(arrived === Infinity ? group.heads : group.headsAfter(arrived));
+      const position = { group: group.founding.id, heads, parentHeads: sortedIds(mainGroup.heads) };
+      if (allows(action, position)) return { action, position, heardAt, isOurs };
+    }
+    return [];
   });
 }

@@ -22,6 +22,8 @@ export const NO_PAST: Past = { has: () => false };
 
 export const seatOf = ({ device }: Deed): string => [device.id, device.user, device.link, device.turn].join("/");
 
+export const sortedIds = (nodes: readonly Node[]): EventId[] => nodes.map(({ id }) => id).sort();
+
 /** The events at or behind `heads` that are not in `past`, ancestors first. */
 export function beyond(heads: readonly Node[], past: Past): Node[] {
   const found = new Set(heads.filter(({ id }) => !past.has(id)));

@@ -6,12 +6,13 @@ import { VOIDED_SETS_MAX } from "../limits.ts";
 import { append } from "../lists.ts";
 import type { EventId, PeerId, UserId } from "../wire/ids.ts";
 import { Cache } from "./cache.ts";
-import { type Eviction, evictionOf, voidedEvents } from "./evictions.ts";
-import { type Node, seatOf } from "./graph.ts";
+import { voidedEvents } from "./disputes.ts";
+import { answers, type Eviction, removalOf, type Voided } from "./evictions.ts";
+import { headsOf, type Node, type Past, seatOf } from "./graph.ts";
 import type { Replay } from "./replay.ts";
 import { Replayer } from "./replayer.ts";
 import type { Deed, Snapshot, State } from "./state.ts";
-import type { ActionOf, History, Refusal } from "./types.ts";
+import type { History, Refusal } from "./types.ts";
 
 /** The users and devices whose right to read an event may change, whether or not the replay applies it. */
 function concerned({ event: { action, author }, device }: Deed): (UserId | PeerId)[] {
@@ -83,27 +84,39 @@ export class Group {
     ends[node.strand] = node;
     this.#strandEnds.set(seat, ends);
     append(this.seats, seat, node);
-    if (action.kind === "evict" && deed.main) this.evictions.push(evictionOf(id, action, deed.main.state, seen));
+    const { main } = deed;
+    if (action.kind === "evict" && main) {
+      const removal = removalOf(action, main.state);
+      const isRepeat = this.evictions.some((earlier) => seen.has(earlier.node.id) && answers(earlier, removal, main));
+      this.evictions.push({ ...removal, node, seen, isRepeat });
+    }
     this.#index(node);
     this.plain.after(node);
   }
 
-  /** The replay at some heads. An eviction that is being checked there counts already, as it spares all it has seen. */
-  at(heads: readonly Node[], main: Snapshot | undefined, checking?: ActionOf<"evict">): Replay {
+  /** The replay at some heads. `main` is the parent as it is known there, for a child. */
+  at(heads: readonly Node[], main: Snapshot | undefined): Replay {
     const plain = this.plain.at(heads);
-    if (!main) return plain;
-    const own = checking ? [evictionOf(undefined, checking, main.state, plain.outcomes)] : [];
-    const voided = voidedEvents(this.seats.values(), [...this.evictions, ...own], plain.outcomes, main);
-    return this.#replayer(voided).at(heads);
+    return main ? this.#withoutVoid(plain.outcomes, main, (replayer) => replayer.at(heads)) : plain;
   }
 
   /** The replay of every event. `main` is the latest of the parent, for a child. */
   latest(main: Snapshot | undefined): Replay {
-    if (!main) return this.plain.latest(this.heads);
-    return this.#replayer(voidedEvents(this.seats.values(), this.evictions, this.nodes, main)).latest(this.heads);
+    const { heads } = this;
+    return main ? this.#withoutVoid(this.nodes, main, (replayer) => replayer.latest(heads)) : this.plain.latest(heads);
   }
 
-  #replayer(voided: ReadonlyMap<EventId, Refusal>): Replayer {
+  /** The heads that the group had when only so many control events had arrived, in the whole network. */
+  headsAfter(arrived: number): Node[] {
+    return headsOf([...this.nodes.values()].filter(({ index }) => index < arrived));
+  }
+
+  #withoutVoid(past: Past, main: Snapshot, run: (replayer: Replayer) => Replay): Replay {
+    const replay = (voided: Voided) => run(this.#replayer(voided));
+    return replay(voidedEvents({ seats: this.seats, evictions: this.evictions, past, main }, replay));
+  }
+
+  #replayer(voided: Voided): Replayer {
     if (voided.size === 0) return this.plain;
     const key = [...voided].map(([id, { message }]) => id + message).sort();
     return this.#voiding.get(key.join(), () => this.plain.voiding(voided));

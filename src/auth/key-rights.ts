@@ -1,5 +1,6 @@
 /** Who may hold a group's key, and whether a writer may still use it. `then` is the group at the key's heads. */
-import type { PeerId, UserId } from "../wire/ids.ts";
+import { required } from "../errors.ts";
+import type { EventId, PeerId, UserId } from "../wire/ids.ts";
 import { beyond, type Node, type Past } from "./graph.ts";
 import type { Group } from "./group.ts";
 import type { Network, View } from "./network.ts";
@@ -35,14 +36,16 @@ function* outsiders(network: Network, now: View): Generator<{ peer: PeerId; user
 
 /**
  * Whether what the key's maker knew of the outsiders is the last word. An event that it had not seen, and that had not
- * seen all of that, may have overturned a removal for a while: long enough for key repair to hand the key over.
+ * seen all that it had, may have reordered the replay and let one in for a while: long enough for key repair to hand
+ * the key over. An eviction may do that wherever it stands.
  */
-function isSettled(group: Group, seen: Past, outsiderIds: ReadonlySet<UserId | PeerId>): boolean {
-  const about = [...outsiderIds].flatMap((id) => group.concerning.get(id) ?? []);
-  if (!about.every(({ id }) => seen.has(id))) return false;
-  const isFirstUnseen = ({ parents }: Node) => parents.every(({ id }) => seen.has(id));
-  const firstUnseen = beyond(group.heads, seen).filter(isFirstUnseen);
-  return firstUnseen.every((node) => about.every((event) => group.plain.isBehind(event, node)));
+function isSettled(group: Group, seen: Past, ids: readonly EventId[], watched: ReadonlySet<UserId | PeerId>): boolean {
+  const isSeen = ({ id }: Node) => seen.has(id);
+  const about = [...watched].flatMap((id) => group.concerning.get(id) ?? []);
+  if (!about.every(isSeen) || !group.evictions.every(({ node }) => isSeen(node))) return false;
+  const heads = required(group.resolve(ids), "the heads of a key");
+  const firstUnseen = beyond(group.heads, seen).filter(({ parents }) => parents.every(isSeen));
+  return firstUnseen.every((node) => heads.every((head) => group.plain.isBehind(head, node)));
 }
 
 export function isSafe(network: Network, then: View, now: View, key: KeyOrigin): boolean {
@@ -55,8 +58,12 @@ export function isSafe(network: Network, then: View, now: View, key: KeyOrigin):
     if (!now.main.state.devices.get(peer)?.removal) for (const user of users) outsiderIds.add(user);
   }
   if (outsiderIds.size > 0) {
-    if (network.main && !isSettled(network.main, then.main.outcomes, outsiderIds)) return false;
-    if (now.group !== network.main && !isSettled(now.group, then.own.outcomes, outsiderIds)) return false;
+    const main = required(network.main, "main");
+    if (!isSettled(now.group, then.own.outcomes, key.heads, outsiderIds)) return false;
+    // Where evictors stand in `main` decides whose word counts, and so who is in a child.
+    const evictors = now.group.evictions.flatMap(({ node: { device } }) => [device.id, device.user]);
+    const watched = new Set([...outsiderIds, ...evictors]);
+    if (now.group !== main && !isSettled(main, then.main.outcomes, key.parentHeads, watched)) return false;
   }
   return now.group.history === "full" || readingUsers(now).every((user) => covers(then, key, user));
 }

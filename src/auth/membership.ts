@@ -3,7 +3,7 @@ import { required } from "../errors.ts";
 import type { EventId, GroupId, InviteId, PeerId, UserId } from "../wire/ids.ts";
 import { Cache } from "./cache.ts";
 import { evictionsDue, owesAck } from "./duties.ts";
-import type { Group } from "./group.ts";
+import { sortedIds } from "./graph.ts";
 import { findInvite } from "./joining.ts";
 import { judge, writeRefusalIn } from "./judge.ts";
 import { isEntitled, isSafe, readingUsers } from "./key-rights.ts";
@@ -15,12 +15,14 @@ import { compareDevices } from "./standing.ts";
 import { deviceReads, devicesOf, type Invite, invitesWithId, isRefusal, type Member, userReads } from "./state.ts";
 import type {
   Act,
+  Action,
   AuditEntry,
   Claim,
   ControlEvent,
   DeviceInfo,
-  Duty,
+  EvictionDuty,
   GroupInfo,
+  HeldBefore,
   InviteInfo,
   KeyOrigin,
   PeerStatus,
@@ -30,8 +32,6 @@ import type {
   Verdict,
 } from "./types.ts";
 import { isUpset } from "./upsets.ts";
-
-const sortedHeads = (group: Group): EventId[] => group.heads.map(({ id }) => id).sort();
 
 const inviteInfo = ({ event: _event, turn: _turn, ...info }: Invite): InviteInfo => info;
 
@@ -92,7 +92,11 @@ export class Membership {
   position(id: GroupId): Position {
     const { main, groups } = this.#network;
     const group = required(groups.get(id), "the group to write in");
-    return { group: id, heads: sortedHeads(group), parentHeads: main && main !== group ? sortedHeads(main) : [] };
+    return {
+      group: id,
+      heads: sortedIds(group.heads),
+      parentHeads: main && main !== group ? sortedIds(main.heads) : [],
+    };
   }
 
   // ── Groups, users and devices ─────────────────────────────────────────────────────────────────────────────────────
@@ -223,16 +227,20 @@ export class Membership {
     return !isRefusal(then) && isEntitled(then, this.#now(key.group), key, peer);
   }
 
-  /** What this device should write now, in order. An eviction builds on all that an ack would. */
-  duties(peer: PeerId): Duty[] {
-    const { main } = this.#network;
-    return this.groups().flatMap((group): Duty[] => {
-      const view = this.#now(group);
-      const due = main && view.group !== main ? evictionsDue(view, main) : [];
-      const allowed = due.filter((action) => !this.check({ ...this.position(group), id: group, author: peer, action }));
-      if (allowed.length > 0) return allowed.map((action) => ({ group, action }));
-      return owesAck(view, peer) ? [{ group, action: { kind: "ack" } }] : [];
-    });
+  // ── Duties ────────────────────────────────────────────────────────────────────────────────────────────────────────
+
+  /** The evictions that this device should write now. */
+  evictionsDue(peer: PeerId, heldBefore: HeldBefore): EvictionDuty[] {
+    const { main, groups } = this.#network;
+    const allows = (action: Action, at: Position) => !this.check({ ...at, id: at.group, author: peer, action });
+    return [...groups].flatMap(([id, group]) =>
+      main && group !== main ? evictionsDue(this.#now(id), main, peer, heldBefore, allows) : [],
+    );
+  }
+
+  /** The groups in which this device should write an ack. */
+  acksDue(peer: PeerId): GroupId[] {
+    return this.groups().filter((group) => owesAck(this.#now(group), peer));
   }
 
   // ── Proofs: events of `main`, ancestors first, without those at or behind `known` ─────────────────────────────────

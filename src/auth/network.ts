@@ -137,7 +137,7 @@ export class Network {
     const found = this.#locate(event);
     if (!found) return BAD_HEADS;
     const { group, heads, main } = found;
-    const before = group.at(heads, main, action.kind === "evict" ? action : undefined).state;
+    const before = group.at(heads, main).state;
     const device = activeDevice(main?.state ?? before, event.author);
     if (!device) return NOT_IN_NETWORK;
     if (action.kind === "invite" && invitesWithId(before, action.invite).length > 0) {

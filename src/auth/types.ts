@@ -154,7 +154,18 @@ export interface AuditEntry {
   skipped?: Refusal;
 }
 
-export interface Duty {
-  group: GroupId;
-  action: Action;
+/** An eviction that a device owes a group, and where to write it. */
+export interface EvictionDuty {
+  action: ActionOf<"evict">;
+  position: Position;
+  /** The place of the removal in the order of arrival. */
+  heardAt: number;
+  /** The device wrote the removal itself, so nobody knows of it sooner. */
+  isOurs: boolean;
 }
+
+/**
+ * Given a removal's place in the order of arrival, how many control events were held in good faith. Those that came in
+ * one catch-up with it were not, whichever came first.
+ */
+export type HeldBefore = (heardAt: number) => number;

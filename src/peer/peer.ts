@@ -10,6 +10,7 @@ import { answerJoin } from "./admitter.ts";
 import type { Devices, Groups, Invites, Members, Peer } from "./api.ts";
 import { devicesOf } from "./devices.ts";
 import { ContentEvents } from "./events.ts";
+import { Evicting } from "./evicting.ts";
 import { groupsOf } from "./groups.ts";
 import { invitesOf } from "./invites.ts";
 import { Joiner } from "./joiner.ts";
@@ -34,6 +35,7 @@ export class NetworkPeer implements Peer {
   readonly #switchboard: Switchboard;
   readonly #timers: Timers;
   readonly #roster: Roster;
+  readonly #evicting: Evicting;
   readonly #upkeep: Upkeep;
   readonly #joiner: Joiner;
   readonly #neighbourhood: Neighbourhood;
@@ -44,13 +46,15 @@ export class NetworkPeer implements Peer {
   constructor(replica: Replica, switchboard: Switchboard, onErased: () => void) {
     const { transport } = switchboard;
     const neighbours = () => this.#neighbourhood.channels.neighbours().map(({ peer }) => peer);
+    const settledSeq = () => this.#neighbourhood.channels.exchange.settledSeq;
     this.id = replica.id;
     this.replica = replica;
     this.#switchboard = switchboard;
     this.#onErased = onErased;
     this.#timers = new Timers(replica.clock, (error) => replica.noteFailure(error));
     this.#roster = new Roster(replica);
-    this.#upkeep = new Upkeep(replica, transport, this.#timers);
+    this.#evicting = new Evicting(replica, this.#timers, settledSeq);
+    this.#upkeep = new Upkeep(replica, transport, this.#timers, () => this.#evicting.isBehind);
     this.#joiner = new Joiner(replica, {
       hasNeighbours: () => neighbours().length > 0,
       onAdmitted: (host) => this.#neighbourhood.admittedBy(host),
@@ -80,8 +84,8 @@ export class NetworkPeer implements Peer {
     this.groups = groupsOf(replica, this.#roster);
     this.devices = devicesOf(replica, this.#roster);
 
-    const witnessing = new Witnessing(replica, () => this.#neighbourhood.channels.exchange.settledSeq);
-    replica.observers = [this.#upkeep, witnessing, this.#roster, this.#neighbourhood, this.events];
+    const witnessing = new Witnessing(replica, settledSeq);
+    replica.observers = [this.#evicting, this.#upkeep, witnessing, this.#roster, this.#neighbourhood, this.events];
   }
 
   status(): NetworkView {
@@ -133,6 +137,7 @@ export class NetworkPeer implements Peer {
     const { replica } = this;
     this.#joiner.accepted();
     if (!isIntroduced(replica)) introduce(replica, this.#switchboard.transport, replica.projection.join?.name ?? null);
+    this.#evicting.caughtUp();
     this.#departIfDelivered();
   }
 

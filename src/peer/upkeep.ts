@@ -1,7 +1,5 @@
-import type { Duty } from "../auth/types.ts";
 import { ack } from "../events/types/ack.ts";
 import { address } from "../events/types/address.ts";
-import { evict } from "../events/types/evict.ts";
 import { counterAbove, discardOldPrekeys, isPrekeyDue, publishPrekey } from "../keys/prekeys.ts";
 import { neededKeys } from "../keys/repair.ts";
 import { shareOwedKeys } from "../keys/share.ts";
@@ -57,15 +55,17 @@ export class Upkeep implements Observer {
   readonly noticesSoon: () => void;
   readonly #replica: Replica;
   readonly #transport: Transport;
+  readonly #owesEviction: () => boolean;
   readonly #notices: Allowance;
   readonly #dutiesSoon: () => void;
   readonly #wakeSoon: () => void;
   #areDutiesDue = true;
   #keysNeededBefore = new Set<Hint>();
 
-  constructor(replica: Replica, transport: Transport, timers: Timers) {
+  constructor(replica: Replica, transport: Transport, timers: Timers, owesEviction: () => boolean) {
     this.#replica = replica;
     this.#transport = transport;
+    this.#owesEviction = owesEviction;
     this.#notices = new Allowance(replica.clock, NOTICE_RATE);
     const atOnce = () => 0;
     this.noticesSoon = timers.soon(atOnce, () => this.#publishNotices([]));
@@ -83,13 +83,6 @@ export class Upkeep implements Observer {
       if (parked.awaits("upgrade")) replica.transact(() => parked.wake("upgrade"));
       this.#takeWoken();
     });
-  }
-
-  /** An eviction spares whatever lies behind it, so any delay would let a backdated event in. */
-  beforeCommit({ hasProjected }: Change): void {
-    const { membership } = this.#replica.projection;
-    if (hasProjected && this.#mayWrite && membership.groups().length > 1)
-      this.#evict(membership.duties(this.#replica.me.peer));
   }
 
   afterCommit(change: Change): void {
@@ -130,19 +123,12 @@ export class Upkeep implements Observer {
     if (hasMoved(replica, this.#transport) && this.#notices.take()) publishAddress(replica, this.#transport);
   }
 
-  #evict(duties: Duty[]): void {
-    for (const { group, action } of duties) {
-      if (action.kind === "evict") writeAuth(this.#replica, group, evict, { user: action.user, cites: action.cites });
-    }
-  }
-
   #doDuties(): void {
     const replica = this.#replica;
     if (this.#mayWrite) {
-      const duties = replica.projection.membership.duties(replica.me.peer);
-      this.#evict(duties);
-      for (const { group, action } of duties) if (action.kind === "ack") writeAuth(replica, group, ack, {});
-      shareOwedKeys(replica);
+      for (const group of replica.projection.membership.acksDue(replica.me.peer)) writeAuth(replica, group, ack, {});
+      // The commit of the eviction brings us back here.
+      if (!this.#owesEviction()) shareOwedKeys(replica);
     }
     this.#areDutiesDue = false;
   }

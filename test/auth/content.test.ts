@@ -1,5 +1,20 @@
 import { describe, expect, test } from "vitest";
-import { ACK, add, admit, bundle, grant, invite, peer, remove, removeDevice, revoke, Story, UPKEEP } from "./story.ts";
+import {
+  ACK,
+  add,
+  admit,
+  bundle,
+  grant,
+  invite,
+  peer,
+  remove,
+  removeDevice,
+  revoke,
+  revokeInvite,
+  Story,
+  UPKEEP,
+  user,
+} from "./story.ts";
 
 const hits = (verdict, devices) => devices.filter((device) => verdict.hit(peer(device)));
 
@@ -94,6 +109,38 @@ describe("keys", () => {
     expect(story.membership.isEntitled(peer("dave"), key)).toBe(true);
     story.write("alice", ACK, key);
     expect([story.status("dave"), story.membership.isSafe(key)]).toEqual(["removed", false]);
+  });
+
+  test("so may a joiner whom a senior's ack let in for a while", () => {
+    const story = new Story().join("bob", "carol", "dave");
+    story.write("alice", bundle(grant("bob"), grant("carol")));
+    const invited = story.write("alice", invite("link"));
+    const admitted = story.write("dave", admit("erin", "link"), invited);
+    story.write("carol", revokeInvite("link"), invited);
+    const [key, both] = [story.key("carol"), story.now()];
+    story.write("bob", ACK, admitted);
+    expect(story.membership.isEntitled(peer("erin"), key)).toBe(true);
+    story.write("alice", ACK, both);
+    expect([story.status("erin"), story.membership.isSafe(key)]).toEqual(["unknown", false]);
+
+    const fresh = story.key("carol");
+    story.join("frank").doDuties("alice");
+    expect(story.membership.isSafe(fresh)).toBe(true);
+  });
+
+  test("so may an ex-member of a group whom an eviction let back in for a while", () => {
+    const story = new Story().join("bob", "carol", "dave", "bob/phone");
+    const group = story.found("bob", { members: ["carol", "dave"] });
+    const before = story.now(group);
+    story.write("bob/phone", remove("carol"), before);
+    const seen = story.now(group);
+    const { heads } = story.write("bob", removeDevice("bob/phone"));
+    const eviction = { kind: "evict", user: user("bob"), cites: heads[0] };
+    const key = story.key("dave", group);
+    story.write("carol", eviction, { ...before, parentHeads: heads });
+    expect(story.membership.isEntitled(peer("carol"), key)).toBe(true);
+    story.write("dave", eviction, { ...seen, parentHeads: heads });
+    expect([story.members(group), story.membership.isSafe(key)]).toEqual([["bob owner admin", "dave"], false]);
   });
 
   test("so may a joiner whose admission is skipped", () => {

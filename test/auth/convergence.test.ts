@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { voidedEvents } from "../../src/auth/evictions.ts";
+import { voidedEvents } from "../../src/auth/disputes.ts";
 import { Membership } from "../../src/auth/membership.ts";
 import { Network } from "../../src/auth/network.ts";
 import { inOrder, resume } from "../../src/auth/replay.ts";
@@ -61,8 +61,9 @@ test("a child's state is that of a replay from nothing too, whatever is void", (
         const view = network.now(history.child);
         if (!view) continue;
         const { group, main, own } = view;
-        const setting = group.plain.voiding(voidedEvents(group.seats.values(), group.evictions, group.nodes, main));
-        const fromNothing = resume(setting, group.plain.after(group.founding), group.heads);
+        const replay = (voided) => resume(group.plain.voiding(voided), group.plain.after(group.founding), group.heads);
+        const { seats, evictions, nodes } = group;
+        const fromNothing = replay(voidedEvents({ seats, evictions, past: nodes, main }, replay));
         const outcomes = (replay) => inOrder(replay).map(({ id }) => [id, replay.outcomes.get(id)]);
         expect(outcomes(own)).toEqual(outcomes(fromNothing));
       }

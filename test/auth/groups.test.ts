@@ -110,3 +110,48 @@ test("an ex-member cannot get back in by evicting its remover at old heads", () 
   expect(story.doDuties("dave")).toEqual(["evict"]);
   expect(story.members(group)).toEqual(["dave"]);
 });
+
+test("one who had left a group is evicted too, so an ex-member's eviction is not the only one", () => {
+  const story = new Story().join("bob", "dave", "erin");
+  const group = story.found("bob", { members: ["erin"] });
+  const before = story.now(group);
+  story.write("bob", bundle(remove("erin"), add("dave"), remove("bob")), before);
+  const removal = story.write("alice", remove("bob"));
+  expect(story.doDuties("dave")).toEqual(["evict"]);
+  story.write("erin", evict("bob", removal), { ...before, parentHeads: removal.heads });
+  expect(story.members(group)).toEqual(["dave"]);
+});
+
+test.each([
+  ["a member either way has the first word", ["erin", "dave"], add("erin")],
+  ["else the senior in main has it", ["dave", "erin"], bundle(add("erin"), remove("dave"))],
+])("somebody whom a backdated event adds cannot spare it: %s", (_, names, backdated) => {
+  const story = new Story().join("bob", ...names);
+  const group = story.found("bob", { members: ["dave"] });
+  const before = story.now(group);
+  const removal = story.write("alice", remove("bob"));
+  story.doDuties("dave");
+  const added = story.write("bob", backdated, before);
+  story.write("erin", evict("bob", removal), { ...added, parentHeads: removal.heads });
+  expect(story.members(group)).toEqual(["dave"]);
+});
+
+test("what a member held in good faith stays, also once that member has left", () => {
+  const { story, group, before } = club();
+  const late = story.write("carol", add("erin"), before);
+  const removal = story.write("alice", remove("carol"));
+  story.write("bob", evict("carol", removal), { ...before, parentHeads: removal.heads });
+  expect(story.members(group)).toEqual(["bob admin", "dave"]);
+  story.write("dave", evict("carol", removal), { ...late, parentHeads: removal.heads });
+  story.write("dave", remove("dave"), story.now(group));
+  expect(story.members(group)).toEqual(["bob admin", "erin"]);
+});
+
+test("an eviction on top of another spares nothing more", () => {
+  const { story, group, before } = club();
+  const removal = story.write("alice", remove("carol"));
+  story.doDuties("dave");
+  story.write("carol", add("erin"), before);
+  story.write("bob", evict("carol", removal), story.now(group));
+  expect(story.members(group)).toEqual(["bob admin", "dave"]);
+});

@@ -114,9 +114,11 @@ export class Story {
 
   /** Writes what the device owes, and returns the kinds. */
   doDuties(device) {
-    const duties = this.membership.duties(peer(device));
-    for (const { group, action } of duties) this.write(device, action, this.now(group));
-    return duties.map(({ action }) => action.kind);
+    const evictions = this.membership.evictionsDue(peer(device), (heardAt) => heardAt);
+    for (const { action, position } of evictions) this.write(device, action, position);
+    const acks = this.membership.acksDue(peer(device));
+    for (const group of acks) this.write(device, ACK, this.now(group));
+    return [...evictions.map(() => "evict"), ...acks.map(() => "ack")];
   }
 
   /** Such as `["alice owner admin", "bob"]`. */
