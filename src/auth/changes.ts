@@ -68,9 +68,8 @@ function move(state: State, change: Move, deed: Deed, occasion: Occasion): Decis
 
 function withTrait(state: State, user: UserId, trait: string, isHeld: boolean, deed: Deed): State {
   const role = roleOf(state, user);
-  const traits = [...state.policy.traits.keys()].filter((name) =>
-    name === trait ? isHeld : role.traits.includes(name),
-  );
+  const held = new Set(role.traits);
+  const traits = [...state.policy.traits.keys()].filter((name) => (name === trait ? isHeld : held.has(name)));
   return withRole(state, user, { state: role.state, traits }, deed);
 }
 

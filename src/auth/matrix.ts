@@ -1,12 +1,13 @@
 /** Turns the sections of a manifest into one form: for each event, the rules that allow or deny operations on it. */
+import { append } from "../lists.ts";
 import { ANY, gatedEntries, type Manifest, type SignedOp } from "./manifest.ts";
 
 export interface Rule {
   /** States, traits or contexts. The rule holds for whoever has one of them. */
-  operators: readonly string[];
-  ops: readonly SignedOp[];
+  operators: ReadonlySet<string>;
+  ops: ReadonlySet<SignedOp>;
   /** The states that the target may be in. */
-  scope?: readonly string[];
+  scope?: ReadonlySet<string>;
   /** While this gate is closed, the rule allows nothing. */
   gate?: string;
 }
@@ -28,18 +29,21 @@ interface Entry {
   gate?: { operator: string[] } | undefined;
 }
 
+const CREATE: Rule["ops"] = new Set(["C"]);
+const READ: Rule["ops"] = new Set(["R"]);
+
 const gateOf = (entry: Entry) => (entry.gate && entry.alias ? { gate: entry.alias } : {});
 
 const ruleOf = (entry: Entry & { operator: string; ops: SignedOp[] }): Rule => ({
-  operators: [entry.operator],
-  ops: entry.ops,
+  operators: new Set([entry.operator]),
+  ops: new Set(entry.ops),
   ...gateOf(entry),
 });
 
 const scopedRule = (entry: Entry & { scope: string[] }, operators: string[]): Rule => ({
-  operators,
-  ops: ["C"],
-  scope: entry.scope,
+  operators: new Set(operators),
+  ops: CREATE,
+  scope: new Set(entry.scope),
   ...gateOf(entry),
 });
 
@@ -48,20 +52,24 @@ function* rulesOf(manifest: Manifest): Generator<[kind: Row["kind"], event: stri
   for (const entry of manifest.slots) yield ["slot", `${entry.event}(${entry.key})`, ruleOf(entry)];
   for (const entry of manifest.moves) yield ["control", moveEvent(entry.from, entry.to, entry.preserve), ruleOf(entry)];
   for (const entry of manifest.grants) {
-    for (const trait of entry.trait) yield ["control", `${entry.event}(${trait})`, scopedRule(entry, entry.operator)];
+    const rule = scopedRule(entry, entry.operator);
+    for (const trait of new Set(entry.trait)) yield ["control", `${entry.event}(${trait})`, rule];
   }
   for (const entry of manifest.transfers) {
     yield ["control", `Transfer(${entry.trait})`, scopedRule(entry, [entry.trait])];
   }
   for (const { alias, gate } of gatedEntries(manifest)) {
-    if (gate && alias) yield ["control", `Gate(${alias})`, { operators: gate.operator, ops: ["C"] }];
+    if (gate && alias) yield ["control", `Gate(${alias})`, { operators: new Set(gate.operator), ops: CREATE }];
   }
   for (const entry of [...manifest.groups, ...manifest.lifecycle]) yield ["control", entry.event, ruleOf(entry)];
 }
 
-/** A reader may name a whole family: `Move` covers every `Move(…)`. */
-const covers = (reads: typeof ANY | string[], event: string): boolean =>
-  reads === ANY || reads.includes(ANY) || reads.includes(event) || reads.includes(event.replace(/\(.*/, ""));
+/** The operators that may read an event. A reader may name a whole family: `Move` covers every `Move(…)`. */
+function readersIn({ readers }: Manifest): (event: string) => Set<string> {
+  const byName = new Map<string, string[]>();
+  for (const { type, reads } of readers) for (const name of new Set([reads].flat())) append(byName, name, type);
+  return (event) => new Set([ANY, event, event.replace(/\(.*/, "")].flatMap((name) => byName.get(name) ?? []));
+}
 
 export function buildMatrix(manifest: Manifest): Matrix {
   const matrix = new Map<string, Row>();
@@ -71,17 +79,27 @@ export function buildMatrix(manifest: Manifest): Matrix {
     matrix.set(event, row);
   }
   const forAnyType = [...(matrix.get(ANY)?.rules ?? [])];
+  const readersOf = readersIn(manifest);
   for (const row of matrix.values()) {
     if (row.kind === "custom" && row.event !== ANY) row.rules.push(...forAnyType);
-    const operators = manifest.readers.filter(({ reads }) => covers(reads, row.event)).map(({ type }) => type);
-    if (operators.length > 0) row.rules.push({ operators, ops: ["R"] });
+    const operators = readersOf(row.event);
+    if (operators.size > 0) row.rules.push({ operators, ops: READ });
   }
   return matrix;
 }
 
-/** Every operation and denial that some rules give to one state, trait or context. */
-export const opsOf = (rules: readonly Rule[], operator: string): SignedOp[] =>
-  rules.filter((rule) => rule.operators.includes(operator)).flatMap((rule) => rule.ops);
+/** Makes a lookup of every operation and denial that some rules give to one state, trait or context. */
+export function opsByOperator(rules: readonly Rule[]): (operator: string) => SignedOp[] {
+  const index = new Map<string, Set<SignedOp>>();
+  for (const { operators, ops } of rules) {
+    for (const operator of operators) {
+      const held = index.get(operator) ?? new Set();
+      for (const op of ops) held.add(op);
+      index.set(operator, held);
+    }
+  }
+  return (operator) => [...(index.get(operator) ?? [])];
+}
 
 export const isDenial = (op: SignedOp): boolean => op.startsWith("_");
 

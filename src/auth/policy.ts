@@ -3,8 +3,9 @@ import { z } from "zod";
 import { required, SealsyncError } from "../errors.ts";
 import { POLICY_BYTES_MAX } from "../limits.ts";
 import { gatedEntries, type Manifest, manifestSchema, OUTSIDER, PENDING, parseTrait } from "./manifest.ts";
-import { allRules, buildMatrix, isDenial, type Matrix, opsOf } from "./matrix.ts";
-import { type Role, readsEverything } from "./rights.ts";
+import { allRules, buildMatrix, isDenial, type Matrix, opsByOperator } from "./matrix.ts";
+import { type Reading, readingOf, readsEverything } from "./reading.ts";
+import type { Role } from "./rights.ts";
 import { findFault } from "./validation.ts";
 
 export interface Trait {
@@ -18,6 +19,7 @@ export interface Policy {
   /** Plain JSON that parses to this policy again. */
   readonly manifest: Manifest;
   readonly matrix: Matrix;
+  readonly reading: Reading;
   readonly traits: ReadonlyMap<string, Trait>;
   readonly gates: readonly string[];
   readonly founder: Role;
@@ -40,22 +42,22 @@ function parseManifest(input: unknown): Manifest {
 }
 
 function traitsOf(manifest: Manifest, matrix: Matrix): Map<string, Trait> {
-  const rules = allRules(matrix);
+  const opsOf = opsByOperator(allRules(matrix));
   return new Map(
     manifest.traits.map(parseTrait).map(({ name, rank }) => {
-      const ops = opsOf(rules, name);
+      const ops = opsOf(name);
       return [name, { rank: required(rank, "a checked rank"), onlyDenies: ops.length > 0 && ops.every(isDenial) }];
     }),
   );
 }
 
 /** Of the states to which an outsider can be moved: the first that reads, or else the first that may do anything. */
-function entryStateOf(manifest: Manifest, matrix: Matrix, founder: Role): string {
-  const rules = allRules(matrix);
+function entryStateOf(manifest: Manifest, matrix: Matrix, reading: Reading, founder: Role): string {
+  const opsOf = opsByOperator(allRules(matrix));
   const reachable = manifest.moves.filter(({ from, to }) => from === OUTSIDER && to !== PENDING).map(({ to }) => to);
   return (
-    reachable.find((state) => readsEverything(matrix, { state, traits: [] }, false)) ??
-    reachable.find((state) => !opsOf(rules, state).every(isDenial)) ??
+    reachable.find((state) => readsEverything(reading, { state, traits: [] }, false)) ??
+    reachable.find((state) => !opsOf(state).every(isDenial)) ??
     founder.state
   );
 }
@@ -69,15 +71,17 @@ export function parsePolicy(input: unknown): Policy {
 
   const { state, traits } = required(manifest.init[0], "the founder's entry");
   const founder = { state, traits: [...new Set(traits)] };
-  if (state === OUTSIDER || state === PENDING || !readsEverything(matrix, founder, true)) {
+  const reading = readingOf(matrix);
+  if (state === OUTSIDER || state === PENDING || !readsEverything(reading, founder, true)) {
     throw badPolicy("Founder: init must put the founder in the group, in a role that reads every event.");
   }
   return {
     manifest,
     matrix,
+    reading,
     traits: traitsOf(manifest, matrix),
     gates: [...new Set(gatedEntries(manifest).flatMap(({ gate, alias }) => (gate && alias ? [alias] : [])))],
     founder,
-    entryState: entryStateOf(manifest, matrix, founder),
+    entryState: entryStateOf(manifest, matrix, reading, founder),
   };
 }

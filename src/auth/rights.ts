@@ -26,12 +26,14 @@ const CONTEXT_WORDS = new Map([
   ["Public", "every member"],
 ]);
 
-function operatorsOf(role: Role, { self, sender }: Question): string[] {
-  return [role.state, ...role.traits, "Public", ...(self ? ["Self"] : []), ...(sender ? ["Sender"] : [])];
+function operatorsOf(role: Role, { self, sender }: Question): Set<string> {
+  return new Set([role.state, ...role.traits, "Public", ...(self ? ["Self"] : []), ...(sender ? ["Sender"] : [])]);
 }
 
 function missingRight(right: string, allowing: readonly Rule[]): Refusal {
-  const holders = new Set(allowing.flatMap((rule) => rule.operators).map((name) => CONTEXT_WORDS.get(name) ?? name));
+  const holders = new Set(
+    allowing.flatMap((rule) => [...rule.operators]).map((name) => CONTEXT_WORDS.get(name) ?? name),
+  );
   const who = holders.size > 0 ? `belongs to: ${[...holders].join(", ")}` : "this policy gives to nobody";
   return { code: "no_right", message: `This needs the right to ${right}, which ${who}.` };
 }
@@ -40,23 +42,24 @@ function missingRight(right: string, allowing: readonly Rule[]): Refusal {
 export function refusalOf(row: Pick<Row, "event" | "rules">, role: Role, question: Question): Refusal | undefined {
   const { op, targetState, closedGates = [] } = question;
   const operators = operatorsOf(role, question);
-  const heldOperator = (rule: Rule) => rule.operators.find((operator) => operators.includes(operator));
+  const heldOperator = (rule: Rule) => [...rule.operators].find((operator) => operators.has(operator));
   const right = `${VERBS[op]} ${row.event}`;
 
-  const denial = row.rules.find((rule) => rule.ops.includes(`_${op}`) && heldOperator(rule));
+  const denial = row.rules.find((rule) => rule.ops.has(`_${op}`) && heldOperator(rule));
   if (denial) return { code: "no_right", message: `The right to ${right} is denied to: ${heldOperator(denial)}.` };
 
-  const allowing = row.rules.filter((rule) => rule.ops.includes(op));
+  const allowing = row.rules.filter((rule) => rule.ops.has(op));
   const held = allowing.filter(heldOperator);
   if (held.length === 0) return missingRight(right, allowing);
 
-  const inScope = held.filter(({ scope }) => !scope || (targetState !== undefined && scope.includes(targetState)));
+  const inScope = held.filter(({ scope }) => !scope || (targetState !== undefined && scope.has(targetState)));
   if (inScope.length === 0) {
-    const states = [...new Set(held.flatMap(({ scope }) => scope ?? []))].join(" or ");
+    const states = [...new Set(held.flatMap(({ scope }) => [...(scope ?? [])]))].join(" or ");
     return { code: "wrong_state", message: `${row.event} needs a user who is ${states}. This one is ${targetState}.` };
   }
 
-  if (inScope.some(({ gate }) => gate === undefined || !closedGates.includes(gate))) return undefined;
+  const closed = new Set(closedGates);
+  if (inScope.some(({ gate }) => gate === undefined || !closed.has(gate))) return undefined;
   return { code: "gate_closed", message: `The right to ${right} is behind the closed gate "${inScope[0]?.gate}".` };
 }
 
@@ -77,21 +80,4 @@ export function writeRefusal(matrix: Matrix, role: Role, act: Act, closedGates: 
   const row = act.kind === "content" ? contentRow(matrix, act.type) : rowOf(matrix, `${act.scope}(${act.key})`);
   const op = act.op ?? "C";
   return refusalOf(row, role, { op, sender: op !== "C" && act.own === true, closedGates });
-}
-
-/**
- * Whether the role has the right to the group's keys. One key opens every type of event, so only a role that may read
- * them all gets it. With `asPublic` false, what the policy lets `Public` read does not count.
- */
-export function readsEverything(matrix: Matrix, role: Role, asPublic: boolean): boolean {
-  const rows = [...matrix.values()];
-  const content = rows.filter(({ kind }) => kind !== "control");
-  const own = [role.state, ...role.traits];
-  const has = ({ rules }: Row, op: "R" | "_R", withPublic: boolean) =>
-    rules.some(
-      ({ ops, operators }) =>
-        ops.includes(op) && operators.some((name) => own.includes(name) || (withPublic && name === "Public")),
-    );
-  const covered = content.length > 0 ? content : rows;
-  return covered.length > 0 && covered.every((row) => has(row, "R", asPublic) && !has(row, "_R", true));
 }

@@ -4,7 +4,8 @@ import { required } from "../errors.ts";
 import type { EventId, InviteId, PeerId, UserId } from "../wire/ids.ts";
 import { OUTSIDER, PENDING } from "./manifest.ts";
 import type { Policy } from "./policy.ts";
-import { type Role, readsEverything } from "./rights.ts";
+import { readsEverything } from "./reading.ts";
+import type { Role } from "./rights.ts";
 import type { ControlEvent, DeviceInfo, InviteInfo, Lifecycle, Refusal, RefusalCode } from "./types.ts";
 
 export interface State {
@@ -126,9 +127,9 @@ export const newAccount = (recovery: InviteId): Account => ({ recovery, recoveri
 
 /** Nobody outside `main` is served, so there `Public` must not let in the removed, the blocked or the pending. */
 export function mayRead({ policy, isMain }: State, role: Role): boolean {
-  if (!isMain) return readsEverything(policy.matrix, role, true);
+  if (!isMain) return readsEverything(policy.reading, role, true);
   if (role.state === OUTSIDER || role.state === PENDING) return false;
-  return readsEverything(policy.matrix, role, role.state === policy.entryState || role.state === policy.founder.state);
+  return readsEverything(policy.reading, role, role.state === policy.entryState || role.state === policy.founder.state);
 }
 
 function rankOf(policy: Policy, role: Role): number {

@@ -1,6 +1,6 @@
 /** The rules that a manifest must keep. Each returns what is wrong, or nothing. */
 import { CONTEXTS, gatedEntries, type Manifest, OUTSIDER, parseTrait } from "./manifest.ts";
-import { allRules, isDenial, type Matrix, opsOf } from "./matrix.ts";
+import { allRules, isDenial, type Matrix, opsByOperator } from "./matrix.ts";
 
 type Check = (manifest: Manifest, matrix: Matrix) => string | undefined;
 
@@ -8,12 +8,12 @@ const traitNames = (manifest: Manifest) => manifest.traits.map((text) => parseTr
 const firstNotIn = (names: string[], known: readonly string[]) => names.find((name) => !known.includes(name));
 
 const inAndOut: Check = ({ states, moves, init }, matrix) => {
-  const rules = allRules(matrix);
+  const opsOf = opsByOperator(allRules(matrix));
   for (const state of states) {
     if (!moves.some(({ to }) => to === state) && !init.some((entry) => entry.state === state)) {
       return `nobody can get into the state ${state}. Add a move to it.`;
     }
-    if (opsOf(rules, state).every(isDenial) && !moves.some(({ from }) => from === state)) {
+    if (opsOf(state).every(isDenial) && !moves.some(({ from }) => from === state)) {
       return `the state ${state} allows nothing and has no way out. Add a move from it.`;
     }
   }
@@ -45,8 +45,8 @@ const validOperators: Check = (manifest) => {
 
 const readWriteCompleteness: Check = (_manifest, matrix) => {
   for (const { event, rules } of matrix.values()) {
-    if (!rules.some(({ ops }) => ops.includes("C"))) return `nobody may create ${event}. Give some operator C on it.`;
-    if (!rules.some(({ ops }) => ops.includes("R"))) return `nobody may read ${event}. Add it to the readers.`;
+    if (!rules.some(({ ops }) => ops.has("C"))) return `nobody may create ${event}. Give some operator C on it.`;
+    if (!rules.some(({ ops }) => ops.has("R"))) return `nobody may read ${event}. Add it to the readers.`;
   }
   return undefined;
 };
