@@ -1,6 +1,7 @@
 /** The choice that the replay makes in each round: the earliest event left of the device that stands highest. */
 import { append } from "../lists.ts";
 import type { EventId, UserId } from "../wire/ids.ts";
+import { inForkOrder } from "./forks.ts";
 import { beyond, type Node } from "./graph.ts";
 import { compareStanding, type Standing, standingLast, standingOf } from "./standing.ts";
 import type { Snapshot, State } from "./state.ts";
@@ -20,8 +21,6 @@ export interface Progress extends Snapshot {
 export interface Setting {
   /** Events that stand last and are skipped whatever the state, with the reason. */
   readonly voided: ReadonlyMap<EventId, Refusal>;
-  /** Whether `ancestor` is `node` or lies behind it. */
-  isBehind(ancestor: Node, node: Node): boolean;
 }
 
 export const seatIn = ({ voided }: Setting, node: Node): string => (voided.has(node.id) ? `-${node.seat}` : node.seat);
@@ -29,12 +28,13 @@ export const seatIn = ({ voided }: Setting, node: Node): string => (voided.has(n
 export const standingIn = ({ voided }: Setting, state: State, node: Node): Standing =>
   voided.has(node.id) ? standingLast(node.device.id) : standingOf(state, node.device);
 
-/** Events of one seat that follow one another. */
-interface Strand {
+/** The events of one seat. */
+interface Seat {
   /** Any one of them: they all stand alike. */
   readonly sample: Node;
-  /** The earliest is last. */
+  /** The first to arrive is last. */
   readonly left: Node[];
+  hasForked: boolean;
   standing: Standing;
 }
 
@@ -47,8 +47,8 @@ function userMovedBy({ event: { action }, device }: Node): Moved {
   return action.kind === "invite" || action.kind === "remove_device" ? device.user : "anybody";
 }
 
-/** The strand's earliest event that has not been replayed. */
-function frontOf({ left }: Strand, { outcomes }: Progress): Node | undefined {
+/** The last of `left` that has not been replayed. Drops those after it. */
+function frontOf(left: Node[], { outcomes }: Progress): Node | undefined {
   for (let node = left.at(-1); node; node = left.at(-1)) {
     if (!outcomes.has(node.id)) return node;
     left.pop();
@@ -60,27 +60,31 @@ function frontOf({ left }: Strand, { outcomes }: Progress): Node | undefined {
 export class Agenda {
   readonly #setting: Setting;
   /** The highest standing last. */
-  readonly #strands: Strand[];
-  readonly #byUser = new Map<Moved, Strand[]>();
-  /** How far the replay had come when the strands were last sorted. */
+  readonly #seats: Seat[];
+  readonly #byUser = new Map<Moved, Seat[]>();
+  /** How far the replay had come when the seats were last sorted. */
   #sortedAt: Trail;
+  /** If the senior has forked, its events, the next one last. The order holds for as long as it stays the senior. */
+  #forks: { seats: ReadonlySet<Seat>; left: Node[] } | undefined;
 
   /** Holds what lies at or behind `heads` and has not been replayed. */
   constructor(setting: Setting, heads: readonly Node[], progress: Progress) {
-    const strands = new Map<string, Strand>();
+    const seats = new Map<string, Seat>();
     for (const node of beyond(heads, progress.outcomes).reverse()) {
-      const key = `${node.strand}/${seatIn(setting, node)}`;
-      const strand = strands.get(key) ?? {
+      const key = seatIn(setting, node);
+      const seat = seats.get(key) ?? {
         sample: node,
         left: [],
+        hasForked: false,
         standing: standingIn(setting, progress.state, node),
       };
-      strand.left.push(node);
-      strands.set(key, strand);
+      seat.left.push(node);
+      seat.hasForked ||= node.strand !== seat.sample.strand;
+      seats.set(key, seat);
     }
-    for (const strand of strands.values()) append(this.#byUser, strand.sample.device.user, strand);
+    for (const seat of seats.values()) append(this.#byUser, seat.sample.device.user, seat);
     this.#setting = setting;
-    this.#strands = [...strands.values()];
+    this.#seats = [...seats.values()];
     this.#sortedAt = progress.trail;
     this.#sort();
   }
@@ -88,12 +92,23 @@ export class Agenda {
   /** Of a device that has forked, the earliest event with the lowest id. */
   next(progress: Progress): Node | undefined {
     this.#catchUp(progress);
-    const fronts = this.#frontsOfSenior(progress).sort((a, b) => (a.id < b.id ? -1 : 1));
-    return fronts.find((node) => !fronts.some((other) => other !== node && this.#setting.isBehind(other, node)));
+    const seats = this.#seatsOfSenior(progress);
+    const [first] = seats;
+    if (!first || (seats.length === 1 && !first.hasForked)) {
+      this.#forks = undefined;
+      return first && frontOf(first.left, progress);
+    }
+    let forks = this.#forks;
+    if (forks?.seats.size !== seats.length || !seats.every((seat) => forks?.seats.has(seat))) {
+      const own = seats.flatMap(({ left }) => left);
+      forks = { seats: new Set(seats), left: inForkOrder(own, progress.outcomes).reverse() };
+    }
+    this.#forks = forks;
+    return frontOf(forks.left, progress);
   }
 
   #sort(): void {
-    this.#strands.sort((a, b) => compareStanding(b.standing, a.standing));
+    this.#seats.sort((a, b) => compareStanding(b.standing, a.standing));
   }
 
   #catchUp({ state, trail }: Progress): void {
@@ -101,25 +116,26 @@ export class Agenda {
     for (let at: Trail | undefined = trail; at && at !== this.#sortedAt; at = at.earlier)
       moved.add(userMovedBy(at.node));
     this.#sortedAt = trail;
-    const stale = moved.has("anybody") ? this.#strands : [...moved].flatMap((id) => this.#byUser.get(id) ?? []);
+    const stale = moved.has("anybody") ? this.#seats : [...moved].flatMap((id) => this.#byUser.get(id) ?? []);
     let isSorted = true;
-    for (const strand of stale) {
-      const standing = standingIn(this.#setting, state, strand.sample);
-      isSorted &&= compareStanding(standing, strand.standing) === 0;
-      strand.standing = standing;
+    for (const seat of stale) {
+      const standing = standingIn(this.#setting, state, seat.sample);
+      isSorted &&= compareStanding(standing, seat.standing) === 0;
+      seat.standing = standing;
     }
     if (!isSorted) this.#sort();
   }
 
-  #frontsOfSenior(progress: Progress): Node[] {
-    let top = this.#strands.at(-1);
-    while (top && !frontOf(top, progress)) {
-      this.#strands.pop();
-      top = this.#strands.at(-1);
+  /** The seats with events left that stand highest. There are several only if one device has several. */
+  #seatsOfSenior(progress: Progress): Seat[] {
+    let top = this.#seats.at(-1);
+    while (top && !frontOf(top.left, progress)) {
+      this.#seats.pop();
+      top = this.#seats.at(-1);
     }
     const highest = top?.standing;
     if (!highest) return [];
-    const lower = this.#strands.findLastIndex(({ standing }) => compareStanding(standing, highest) !== 0);
-    return this.#strands.slice(lower + 1).flatMap((strand) => frontOf(strand, progress) ?? []);
+    const lower = this.#seats.findLastIndex(({ standing }) => compareStanding(standing, highest) !== 0);
+    return this.#seats.slice(lower + 1).filter(({ left }) => frontOf(left, progress));
   }
 }

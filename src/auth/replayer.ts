@@ -41,6 +41,7 @@ export class Replayer implements Setting {
     return new Replayer(voided, this);
   }
 
+  /** Whether `ancestor` is `node` or lies behind it. */
   isBehind(ancestor: Node, node: Node): boolean {
     return (this.#plain ?? this).after(node).outcomes.has(ancestor.id);
   }
