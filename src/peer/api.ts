@@ -119,5 +119,6 @@ export interface Groups {
 export interface Devices {
   /** The devices of a user, or our own, the highest standing first. */
   list(user?: string): { devices: DeviceView[] };
-  remove(device: string): void;
+  /** Unless `now`, refuses to remove another device of our user while events that it wrote may be still to come. */
+  remove(device: string, options?: { now?: boolean }): void;
 }

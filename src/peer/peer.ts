@@ -8,6 +8,7 @@ import { Timers } from "../sync/timers.ts";
 import type { GroupId, PeerId } from "../wire/ids.ts";
 import { answerJoin } from "./admitter.ts";
 import type { Devices, Groups, Invites, Members, Peer } from "./api.ts";
+import { Backlog } from "./backlog.ts";
 import { devicesOf } from "./devices.ts";
 import { ContentEvents } from "./events.ts";
 import { Evicting } from "./evicting.ts";
@@ -35,6 +36,7 @@ export class NetworkPeer implements Peer {
   readonly #switchboard: Switchboard;
   readonly #timers: Timers;
   readonly #roster: Roster;
+  readonly #backlog: Backlog;
   readonly #evicting: Evicting;
   readonly #upkeep: Upkeep;
   readonly #joiner: Joiner;
@@ -82,7 +84,8 @@ export class NetworkPeer implements Peer {
     this.invites = invitesOf(replica, this.#roster, transport, neighbours);
     this.members = membersOf(replica, this.#roster);
     this.groups = groupsOf(replica, this.#roster);
-    this.devices = devicesOf(replica, this.#roster);
+    this.#backlog = new Backlog(replica, this.#neighbourhood.channels);
+    this.devices = devicesOf(replica, this.#roster, this.#backlog);
 
     const witnessing = new Witnessing(replica, settledSeq);
     replica.observers = [this.#evicting, this.#upkeep, witnessing, this.#roster, this.#neighbourhood, this.events];
@@ -138,6 +141,7 @@ export class NetworkPeer implements Peer {
     this.#joiner.accepted();
     if (!isIntroduced(replica)) introduce(replica, this.#switchboard.transport, replica.projection.join?.name ?? null);
     this.#evicting.caughtUp();
+    this.#backlog.compared();
     this.#departIfDelivered();
   }
 

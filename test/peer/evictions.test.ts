@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { evict } from "../../src/events/types/evict.ts";
 import { controlKey } from "../../src/keys/rotate.ts";
 import { takeRecords } from "../../src/pipeline/runner.ts";
-import { forge, team } from "../team.ts";
+import { forge, refusal, team, thrownBy } from "../team.ts";
 
 /** While Dave is away, Alice removes Bob, who then adds Erin to his group. Only Carol, who is not in it, carries that. */
 function backdatedWhileDaveIsAway(members) {
@@ -94,4 +94,34 @@ test("an ex-member gets neither the group nor its keys by evicting a remover who
   world.settle();
   expect([dave.members("club"), dave.texts()]).toEqual([["dave"], ["after she left"]]);
   expect([erin.texts(), erin.peer.events.hidden().events]).toEqual([[], []]);
+});
+
+/** Alice, who has a group to herself, recovers on a phone. It is ready, and has none of her notes yet. */
+function recovering() {
+  const { alice, world, join, recoveryCode } = team(["alice", "bob"]);
+  alice.peer.groups.create({ name: "notes", members: [] });
+  alice.send("note", { group: "notes" });
+  world.settle();
+  return { world, old: alice.replica.me.peer, phone: join("phone", recoveryCode, "alice") };
+}
+
+test("a recovered device does not remove the old one before it holds the history, which then stays", () => {
+  const { world, old, phone } = recovering();
+  expect(thrownBy(() => phone.peer.devices.remove(old))).toMatchObject(refusal("not_ready"));
+  world.run(10_000);
+  world.partition();
+  world.run(60_000);
+  expect(phone.status().neighbours).toEqual([]);
+  phone.peer.devices.remove(old);
+  expect([phone.replica.isMember(old), phone.texts()]).toEqual([false, ["note"]]);
+});
+
+test("a device that has reached nobody removes a stolen one only when told to do it now", () => {
+  const { world, old, phone } = recovering();
+  phone.device.stop();
+  world.partition();
+  phone.device.start();
+  expect(thrownBy(() => phone.peer.devices.remove(old)).message).toMatch(/not caught up.*--now/);
+  phone.peer.devices.remove(old, { now: true });
+  expect(phone.replica.isMember(old)).toBe(false);
 });

@@ -33,12 +33,13 @@ export function registerDevices(program: Command, context: Context): void {
     context.show(reply, () => out.table(["ID", "ADDED", "STATE", ""], rows));
   });
 
-  define(family, "remove <id>", "shut out a device that is lost or no longer used", "devices remove 1f2e3d4c").action(
-    async (id: string) => {
+  define(family, "remove <id>", "shut out a device that is lost or no longer used", "devices remove 1f2e3d4c")
+    .option("--now", "do not wait to catch up; what it wrote that no other member has is then hidden")
+    .action(async (id: string, flags: { now?: boolean }) => {
       const { api } = await context.network();
-      context.show(await api.call("DELETE", path`/devices/${id}`), `Removed the device ${shortId(id)}.`);
-    },
-  );
+      const reply = await api.call("DELETE", path`/devices/${id}`, { query: { now: flags.now } });
+      context.show(reply, `Removed the device ${shortId(id)}.`);
+    });
 
   const summary = "show a user's safety fingerprint, or this daemon's for invite --for";
   define(program, "fingerprint [user]", summary, "fingerprint bob", "fingerprint").action((user?: string) =>

@@ -6,6 +6,7 @@ import { NETWORK, route } from "../route.ts";
 const MEMBER = `${NETWORK}/members/:user`;
 const inGroup = { query: membersInput.pick({ group: true }) };
 const ofUser = { query: z.strictObject({ user: z.string().min(1).optional() }) };
+const atOnce = { query: z.strictObject({ now: z.boolean().default(false) }) };
 
 const membership = (method: "PUT" | "DELETE", change: "add" | "remove") =>
   route(method, MEMBER, inGroup, ({ peer, part, query }) =>
@@ -28,5 +29,7 @@ export const memberRoutes = [
   route("GET", `${NETWORK}/audit`, inGroup, ({ peer, query }) => peer().members.audit(query.group)),
 
   route("GET", `${NETWORK}/devices`, ofUser, ({ peer, query }) => peer().devices.list(query.user)),
-  route("DELETE", `${NETWORK}/devices/:device`, {}, ({ peer, part }) => peer().devices.remove(part("device"))),
+  route("DELETE", `${NETWORK}/devices/:device`, atOnce, ({ peer, part, query }) =>
+    peer().devices.remove(part("device"), query),
+  ),
 ];
