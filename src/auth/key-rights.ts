@@ -1,6 +1,7 @@
 /** Who may hold a group's key, and whether a writer may still use it. `then` is the group at the key's heads. */
 import { required } from "../errors.ts";
 import type { EventId, PeerId, UserId } from "../wire/ids.ts";
+import { type Eviction, UNSEEN } from "./evictions.ts";
 import { beyond, type Node, type Past } from "./graph.ts";
 import type { Group } from "./group.ts";
 import type { Network, View } from "./network.ts";
@@ -15,13 +16,25 @@ export function readingUsers({ own, main }: View): UserId[] {
   return [...candidates.keys()].filter((user) => userReads(own.state, main.state, user));
 }
 
+/**
+ * Whether the user may be in only because evictions have turned out otherwise than the key's maker saw them: its
+ * removal is now void, or an eviction is now skipped. Whoever wins such a dispute must not win the secrets too.
+ */
+function isInByDispute(then: View, now: View, user: UserId): boolean {
+  const removals = then.own.state.members.get(user)?.removals ?? [];
+  const isOverruled = ({ node: { id } }: Eviction) => then.own.outcomes.get(id) === null && now.own.outcomes.get(id);
+  return removals.some((id) => now.own.outcomes.get(id) === UNSEEN) || now.group.evictions.some(isOverruled);
+}
+
 /** Goes by the user, so that a new device reads all that the older ones do. */
-const covers = (then: View, key: KeyOrigin, user: UserId): boolean =>
-  key.kind === "roster" || then.group.history === "full" || userReads(then.own.state, then.main.state, user);
+function covers(then: View, now: View, key: KeyOrigin, user: UserId): boolean {
+  if (userReads(then.own.state, then.main.state, user)) return true;
+  return (key.kind === "roster" || then.group.history === "full") && !isInByDispute(then, now, user);
+}
 
 export function isEntitled(then: View, now: View, key: KeyOrigin, peer: PeerId): boolean {
   const device = activeDevice(now.main.state, peer);
-  return device !== undefined && reads(now, peer) && reads(then, key.author) && covers(then, key, device.user);
+  return device !== undefined && reads(now, peer) && reads(then, key.author) && covers(then, now, key, device.user);
 }
 
 /** The devices that lack the right now, but that some member may once have taken for readers, with their users. */
@@ -65,5 +78,6 @@ export function isSafe(network: Network, then: View, now: View, key: KeyOrigin):
     const watched = new Set([...outsiderIds, ...evictors]);
     if (now.group !== main && !isSettled(main, then.main.outcomes, key.parentHeads, watched)) return false;
   }
-  return now.group.history === "full" || readingUsers(now).every((user) => covers(then, key, user));
+  const coversAll = now.group.history === "full" && now.group.evictions.length === 0;
+  return coversAll || readingUsers(now).every((user) => covers(then, now, key, user));
 }

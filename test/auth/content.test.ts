@@ -128,19 +128,21 @@ describe("keys", () => {
     expect(story.membership.isSafe(fresh)).toBe(true);
   });
 
-  test("so may an ex-member of a group whom an eviction let back in for a while", () => {
-    const story = new Story().join("bob", "carol", "dave", "bob/phone");
-    const group = story.found("bob", { members: ["carol", "dave"] });
+  test("so may one whom an eviction let into a group for a while", () => {
+    const story = new Story().join("bob", "carol", "dave", "erin", "bob/phone");
+    const group = story.found("bob", { members: ["carol", "erin"] });
+    story.write("bob", grant("carol"), story.now(group));
     const before = story.now(group);
-    story.write("bob/phone", remove("carol"), before);
+    story.write("bob/phone", revoke("carol"), before);
+    story.write("carol", add("dave"), before);
     const seen = story.now(group);
     const { heads } = story.write("bob", removeDevice("bob/phone"));
     const eviction = { kind: "evict", user: user("bob"), cites: heads[0] };
-    const key = story.key("dave", group);
+    const key = story.key("erin", group);
     story.write("carol", eviction, { ...before, parentHeads: heads });
-    expect(story.membership.isEntitled(peer("carol"), key)).toBe(true);
-    story.write("dave", eviction, { ...seen, parentHeads: heads });
-    expect([story.members(group), story.membership.isSafe(key)]).toEqual([["bob owner admin", "dave"], false]);
+    expect(story.membership.isEntitled(peer("dave"), key)).toBe(true);
+    story.write("erin", eviction, { ...seen, parentHeads: heads });
+    expect([story.membership.reads(peer("dave"), group), story.membership.isSafe(key)]).toEqual([false, false]);
   });
 
   test("so may a joiner whose admission is skipped", () => {

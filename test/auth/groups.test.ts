@@ -155,3 +155,27 @@ test("an eviction on top of another spares nothing more", () => {
   story.write("bob", evict("carol", removal), story.now(group));
   expect(story.members(group)).toEqual(["bob admin", "dave"]);
 });
+
+test("an ex-member who wins a dispute by standing in main gets no key from after its removal", () => {
+  const story = new Story().join("bob", "erin", "dave");
+  const group = story.found("bob", { members: ["erin"] });
+  const before = story.now(group);
+  story.write("bob", bundle(remove("erin"), add("dave")), before);
+  const key = story.key("dave", group);
+  const removal = story.write("alice", remove("bob"));
+  story.doDuties("dave");
+  story.write("erin", evict("bob", removal), { ...before, parentHeads: removal.heads });
+  expect([story.members(group), story.membership.isEntitled(peer("erin"), key)]).toEqual([["erin"], false]);
+});
+
+test("nor does a removed owner's friend get one from after the eviction that it overrules", () => {
+  const story = new Story().join("bob", "erin", "dave");
+  const group = story.found("bob", { members: ["dave"] });
+  const before = story.now(group);
+  const removal = story.write("alice", remove("bob"));
+  story.doDuties("dave");
+  const key = story.key("dave", group);
+  const added = story.write("bob", bundle(add("erin"), remove("dave")), before);
+  story.write("erin", evict("bob", removal), { ...added, parentHeads: removal.heads });
+  expect([story.members(group), story.membership.isEntitled(peer("erin"), key)]).toEqual([["erin"], false]);
+});
