@@ -1,7 +1,7 @@
 import { neededKeys } from "../keys/repair.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import type { Channels } from "../sync/channels.ts";
-import { isExhausted } from "../sync/round.ts";
+import { gap, isExhausted } from "../sync/round.ts";
 import { LANES } from "../wire/record.ts";
 
 /** Whether this device holds what its user's others wrote. In a group of one user, no other can be the witness. */
@@ -17,22 +17,22 @@ export class Backlog {
 
   /** To be called after comparing with a neighbour, so that having been level outlasts the connection. */
   compared(): void {
-    this.#wasEverEmpty ||= this.#levels().includes(true);
+    this.#wasEverEmpty ||= this.#pairs().some((pair) => LANES.every((lane) => isExhausted(pair, lane)));
   }
 
   /** Why some events may be still to come, or nothing if none are. */
   reason(): string | undefined {
-    const levels = this.#levels();
-    if (levels.includes(false) || this.#replica.store.parked.hasWoken()) return "This device is still fetching events.";
-    if (neededKeys(this.#replica).length > 0) return "This device still waits for the keys to some events.";
-    if (levels.length === 0 && !this.#wasEverEmpty)
-      return "This device has not caught up with any member since it started.";
-    return undefined;
+    this.compared();
+    if (!this.#wasEverEmpty) return "This device has not caught up with any member since it started.";
+    const isBehind = this.#pairs().some((pair) =>
+      LANES.some((lane) => gap(pair, lane) > 0 && !isExhausted(pair, lane)),
+    );
+    if (isBehind || this.#replica.store.parked.hasWoken()) return "This device is still fetching events.";
+    return neededKeys(this.#replica).length > 0 ? "This device still waits for the keys to some events." : undefined;
   }
 
-  /** For each neighbour, whether we want nothing more of it. */
-  #levels(): boolean[] {
+  #pairs() {
     const { set } = this.#channels.exchange;
-    return this.#channels.neighbours().map((channel) => LANES.every((lane) => isExhausted({ set, channel }, lane)));
+    return this.#channels.neighbours().map((channel) => ({ set, channel }));
   }
 }

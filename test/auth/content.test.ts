@@ -134,12 +134,12 @@ describe("keys", () => {
     story.write("bob", grant("carol"), story.now(group));
     const before = story.now(group);
     story.write("bob/phone", revoke("carol"), before);
-    story.write("carol", add("dave"), before);
+    const added = story.write("carol", add("dave"), before);
     const seen = story.now(group);
     const { heads } = story.write("bob", removeDevice("bob/phone"));
     const eviction = { kind: "evict", user: user("bob"), cites: heads[0] };
     const key = story.key("erin", group);
-    story.write("carol", eviction, { ...before, parentHeads: heads });
+    story.write("carol", eviction, { ...added, parentHeads: heads });
     expect(story.membership.isEntitled(peer("dave"), key)).toBe(true);
     story.write("erin", eviction, { ...seen, parentHeads: heads });
     expect([story.membership.reads(peer("dave"), group), story.membership.isSafe(key)]).toEqual([false, false]);

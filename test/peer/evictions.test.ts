@@ -49,7 +49,11 @@ test("a member who was away does not put out those whom the removed had added in
   dave.device.stop();
   bob.change({ do: "add", user: "carol" }, "club");
   world.settle();
+  world.partition(["alice", "bob"], ["carol"]);
   alice.change({ do: "remove", user: "bob" });
+  // So much comes between the removal and Carol's eviction that they reach Dave in different pages.
+  for (let count = 0; count < 40; count++) carol.invite({ kind: "device" });
+  world.heal();
   world.settle();
   dave.device.start();
   world.settle();
@@ -102,7 +106,7 @@ function recovering() {
   alice.peer.groups.create({ name: "notes", members: [] });
   alice.send("note", { group: "notes" });
   world.settle();
-  return { world, old: alice.replica.me.peer, phone: join("phone", recoveryCode, "alice") };
+  return { alice, world, old: alice.replica.me.peer, phone: join("phone", recoveryCode, "alice") };
 }
 
 test("a recovered device does not remove the old one before it holds the history, which then stays", () => {
@@ -114,6 +118,16 @@ test("a recovered device does not remove the old one before it holds the history
   expect(phone.status().neighbours).toEqual([]);
   phone.peer.devices.remove(old);
   expect([phone.replica.isMember(old), phone.texts()]).toEqual([false, ["note"]]);
+});
+
+test("nor does a device that was level once, while it fetches what it has missed since", () => {
+  const { alice, world, old, phone } = recovering();
+  world.run(10_000);
+  world.partition();
+  alice.sendMany("more", 300);
+  world.heal();
+  world.runUntil(() => phone.count() > 1);
+  expect(thrownBy(() => phone.peer.devices.remove(old)).message).toMatch(/still fetching/);
 });
 
 test("a device that has reached nobody removes a stolen one only when told to do it now", () => {
