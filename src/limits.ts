@@ -209,9 +209,6 @@ export const DISCOVERED_HOSTS_MAX = 1024;
 /** After a change, the next comparison comes this soon. By then the pushes have arrived. */
 export const SUMMARY_DELAY_MS = 250;
 
-/** The same while changes keep coming, when most differences are only pushes under way. */
-export const SUMMARY_BUSY_DELAY_MS = SECOND_MS;
-
 /** A request is repeated after three times as long as the last reply took, within these bounds, doubling each time. */
 export const REQUEST_PATIENCE_MS_LEAST = SECOND_MS;
 export const REQUEST_PATIENCE_MS_MAX = 6 * SECOND_MS;

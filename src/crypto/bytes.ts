@@ -7,7 +7,9 @@ export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-export const toHex = (bytes: Uint8Array): string => asBuffer(bytes).toString("hex");
+/** Copies, because asking a small array for its memory makes V8 move it off the heap, which costs far more. */
+export const toHex = (bytes: Uint8Array): string =>
+  (Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes)).toString("hex");
 
 export const fromHex = (hex: string): Uint8Array => Buffer.from(hex, "hex");
 

@@ -1,4 +1,4 @@
-import { NO_SPACE_PAUSE_MS, SUMMARY_BUSY_DELAY_MS, SUMMARY_DELAY_MS } from "../limits.ts";
+import { NO_SPACE_PAUSE_MS, SUMMARY_DELAY_MS } from "../limits.ts";
 import type { Change } from "../pipeline/replica.ts";
 import { takeRecords } from "../pipeline/runner.ts";
 import type { Message, Summary } from "../wire/messages.ts";
@@ -6,6 +6,7 @@ import { LANES } from "../wire/record.ts";
 import type { Channel } from "./channel.ts";
 import { pullLane } from "./pull.ts";
 import { type Arrival, Pusher } from "./push.ts";
+import { chance } from "./rate.ts";
 import { RecordSet } from "./record-set.ts";
 import { repairKeys } from "./repair.ts";
 import { isLevel, type KeyRepair, type Round } from "./round.ts";
@@ -34,8 +35,7 @@ export class Exchange {
   /** For each pull of the `auth` lane that is under way, the last event that we held when it began. */
   readonly #catchUps = new Map<Channel, number>();
   #arrival: Arrival | undefined;
-  /** When a change last led to a comparison. Another change soon after it means that a stream is flowing. */
-  #comparedAt = Number.NEGATIVE_INFINITY;
+  #changedAt = 0;
 
   constructor(wiring: Wiring, timers: Timers, options: ExchangeOptions) {
     this.set = new RecordSet(wiring.replica.store);
@@ -43,14 +43,8 @@ export class Exchange {
     this.#options = options;
     this.#pusher = new Pusher(wiring, timers, options.neighbours);
     this.#compareSoon = timers.soon(
-      () =>
-        wiring.replica.clock.steadyMs() - this.#comparedAt < SUMMARY_DELAY_MS
-          ? SUMMARY_BUSY_DELAY_MS
-          : SUMMARY_DELAY_MS,
-      () => {
-        this.#comparedAt = wiring.replica.clock.steadyMs();
-        this.compare();
-      },
+      () => SUMMARY_DELAY_MS,
+      () => this.#compareAfterChange(),
     );
   }
 
@@ -72,13 +66,13 @@ export class Exchange {
     };
   }
 
-  /** Tells every neighbour what we have, and takes up any pull that was left unfinished. */
-  compare(): void {
+  /** Tells neighbours what we have, and takes up any pull that was left unfinished. */
+  compare(channels = this.#options.trusted()): void {
     const summary = this.summary();
-    for (const channel of this.#options.trusted()) {
+    for (const channel of channels) {
       const differs = !LANES.every((lane) => isLevel({ set: this.set, channel }, lane));
       channel.send({ type: "summary", summary: differs ? { ...summary, sated: channel.exhausted } : summary });
-      this.#pull(channel);
+      if (LANES.some((lane) => channel.unfinishedSince[lane] !== undefined)) this.#pull(channel);
     }
     this.set.saveIfDue();
   }
@@ -114,8 +108,18 @@ export class Exchange {
   committed(change: Change): void {
     this.set.apply(change);
     if (change.added.length === 0) return;
+    this.#changedAt = this.#wiring.replica.clock.steadyMs();
     this.#compareSoon();
     this.#pusher.committed(change, this.#arrival);
+  }
+
+  /** While records keep coming, most differences are only pushes under way, so one neighbour at a time is enough. */
+  #compareAfterChange(): void {
+    const { clock, random } = this.#wiring.replica;
+    const isFlowing = clock.steadyMs() - this.#changedAt < SUMMARY_DELAY_MS / 2;
+    const all = this.#options.trusted();
+    if (isFlowing) this.#compareSoon();
+    this.compare(isFlowing ? all.splice(Math.floor(chance(random) * all.length), 1) : all);
   }
 
   /** On a full disk, whatever we fetched could not be stored. */

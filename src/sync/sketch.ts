@@ -9,7 +9,7 @@
  * Every entry is in symbol 0, and in symbol i with a chance of about 1 / (1 + i / 2). Subtracting two rows cancels
  * what the sets share. A symbol left with one entry reveals it, and taking that out of the row uncovers others.
  */
-import { toHex } from "../crypto/bytes.ts";
+import { concat, toHex } from "../crypto/bytes.ts";
 import { SKETCH_SYMBOLS_MAX } from "../limits.ts";
 import { DIGEST_BYTES } from "../wire/record.ts";
 
@@ -27,6 +27,7 @@ export class Sketch {
   readonly #bytes = new Uint8Array(SKETCH_BYTES);
   readonly #symbols = viewOf(this.#bytes);
   readonly #entry = new Entry();
+  #snapshot: Uint8Array | undefined;
 
   /** An empty set, or a copy of the one that `toBytes` gave. */
   constructor(bytes?: Uint8Array) {
@@ -36,11 +37,13 @@ export class Sketch {
   add(digest: Uint8Array): void {
     this.#entry.load(digest);
     this.#entry.addTo(this.#symbols, 1);
+    this.#snapshot = undefined;
   }
 
   remove(digest: Uint8Array): void {
     this.#entry.load(digest);
     this.#entry.addTo(this.#symbols, -1);
+    this.#snapshot = undefined;
   }
 
   get size(): number {
@@ -49,12 +52,13 @@ export class Sketch {
 
   /** A copy of symbol 0, which covers the whole set. */
   fingerprint(): Uint8Array {
-    return this.#bytes.slice(0, SYMBOL_BYTES);
+    return concat(this.#bytes.subarray(0, SYMBOL_BYTES));
   }
 
-  /** A copy of all symbols. Symbol i starts at `i * SYMBOL_BYTES`. */
+  /** All symbols as they are now, in a copy that callers share and must not change. Symbol i starts at `i * SYMBOL_BYTES`. */
   toBytes(): Uint8Array {
-    return this.#bytes.slice();
+    this.#snapshot ??= this.#bytes.slice();
+    return this.#snapshot;
   }
 }
 

@@ -1,11 +1,9 @@
 /** An event's plaintext: `scheme (1) ‖ signature ‖ body`, where the body is a CBOR array and is what is signed. */
-import { z } from "zod";
 import { concat, fromHex, NO_BYTES } from "../crypto/bytes.ts";
 import { type Scheme, SIGNATURE_BYTES } from "../crypto/signing.ts";
-import { TAGS_MAX } from "../limits.ts";
-import { encodeCbor } from "./cbor.ts";
-import { anyBytes, bytes, count, decodeAs, eventId, heads, peerId, word } from "./fields.ts";
-import type { EventId, GroupId, PeerId } from "./ids.ts";
+import { HEADS_MAX, NAME_CHARACTERS_MAX, TAGS_MAX } from "../limits.ts";
+import { decodeCbor, encodeCbor } from "./cbor.ts";
+import { type EventId, type GroupId, ID_BYTES, type PeerId, toId } from "./ids.ts";
 
 const EVENT_VERSION = 1;
 const SCHEMES: readonly Scheme[] = ["ed25519", "hybrid"];
@@ -44,28 +42,6 @@ export interface SignedEvent {
   body: EventBody;
 }
 
-/** One set of heads has one encoding. */
-const sortedHeads = heads.refine((ids) => ids.every((id, index) => (ids[index - 1] ?? "") < id));
-
-const bodyFields = z.tuple([
-  z.literal(EVENT_VERSION),
-  word,
-  eventId.nullable(),
-  eventId.nullable(),
-  peerId,
-  sortedHeads,
-  sortedHeads,
-  z.int(),
-  count,
-  count.nullable(),
-  z.array(word).max(TAGS_MAX),
-  word.nullable(),
-  word.nullable(),
-  count,
-  anyBytes,
-  bytes(SALT_BYTES),
-]);
-
 export function encodeBody(body: EventBody): Uint8Array {
   return encodeCbor([
     EVENT_VERSION,
@@ -87,16 +63,51 @@ export function encodeBody(body: EventBody): Uint8Array {
   ]);
 }
 
+const BODY_FIELDS = 16;
+
+const isBytes = (value: unknown, length?: number): value is Uint8Array =>
+  value instanceof Uint8Array && (length === undefined || value.length === length);
+const isId = (value: unknown): value is Uint8Array => isBytes(value, ID_BYTES);
+const isCount = (value: unknown): value is number => typeof value === "number" && value >= 0;
+const isWord = (value: unknown): value is string =>
+  typeof value === "string" && value.length > 0 && value.length <= NAME_CHARACTERS_MAX;
+
+/** Ascending, so that one set of heads has one encoding. */
+function decodeHeads(value: unknown): EventId[] | undefined {
+  if (!Array.isArray(value) || value.length > HEADS_MAX || !value.every(isId)) return undefined;
+  const ids = value.map(toId<EventId>);
+  return ids.every((id, index) => (ids[index - 1] ?? "") < id) ? ids : undefined;
+}
+
+/** Checked field by field, and not by a schema, because every record that is received or read passes here. */
 function decodeBody(encoded: Uint8Array): EventBody | undefined {
-  const fields = decodeAs(bodyFields, encoded);
-  if (!fields) return undefined;
-  const [, type, network, group, signedBy, heads, parentHeads, createdAt, clock, expiresAt, ...rest] = fields;
-  const [tags, causation, correlation, payloadVersion, payload, salt] = rest;
+  const fields = decodeCbor(encoded);
+  if (!Array.isArray(fields) || fields.length !== BODY_FIELDS) return undefined;
+  const [version, type, network, group, signedBy, ownHeads, mainHeads, createdAt, clock, ...rest]: unknown[] = fields;
+  const [expiresAt, tags, causation, correlation, payloadVersion, payload, salt] = rest;
+  const [heads, parentHeads] = [decodeHeads(ownHeads), decodeHeads(mainHeads)];
+  const isWellFormed =
+    version === EVENT_VERSION &&
+    isWord(type) &&
+    (network === null || isId(network)) &&
+    (group === null || isId(group)) &&
+    isId(signedBy) &&
+    heads &&
+    parentHeads &&
+    typeof createdAt === "number" &&
+    isCount(clock) &&
+    (expiresAt === null || isCount(expiresAt)) &&
+    (causation === null || isWord(causation)) &&
+    (correlation === null || isWord(correlation)) &&
+    isCount(payloadVersion) &&
+    isBytes(payload) &&
+    isBytes(salt, SALT_BYTES);
+  if (!isWellFormed || !Array.isArray(tags) || tags.length > TAGS_MAX || !tags.every(isWord)) return undefined;
   return {
     type,
-    network,
-    group,
-    signedBy,
+    network: network && toId<GroupId>(network),
+    group: group && toId<GroupId>(group),
+    signedBy: toId(signedBy),
     heads,
     parentHeads,
     createdAt,

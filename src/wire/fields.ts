@@ -1,4 +1,4 @@
-/** The pieces from which events and messages are described, and the way between such a description and bytes. */
+/** The pieces from which payloads and messages are described, and the way between such a description and bytes. */
 import { z } from "zod";
 import { fromHex } from "../crypto/bytes.ts";
 import { KEY_BYTES } from "../crypto/crypto.ts";

@@ -1,5 +1,6 @@
 /** What crosses the wire: `mode (1) ‖ hint (16) ‖ ciphertext`. The mode also serves as the frame's version. */
-import { asBuffer, concat, fromHex } from "../crypto/bytes.ts";
+import { Buffer } from "node:buffer";
+import { concat, fromHex } from "../crypto/bytes.ts";
 import { NONCE_BYTES } from "../crypto/crypto.ts";
 import { FRAME_BYTES_MAX } from "../limits.ts";
 import { HINT_BYTES, type Hint, toId } from "./ids.ts";
@@ -35,7 +36,7 @@ export function decodeFrame(bytes: Uint8Array): Frame | undefined {
 }
 
 export function counterNonce(counter: number): Uint8Array {
-  const nonce = new Uint8Array(NONCE_BYTES);
-  asBuffer(nonce).writeUIntBE(counter, NONCE_BYTES - COUNTER_BYTES, COUNTER_BYTES);
+  const nonce = Buffer.allocUnsafe(NONCE_BYTES).fill(0);
+  nonce.writeUIntBE(counter, NONCE_BYTES - COUNTER_BYTES, COUNTER_BYTES);
   return nonce;
 }
