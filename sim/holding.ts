@@ -2,6 +2,7 @@ import { EVENTS_PER_CALL_MAX } from "../src/limits.ts";
 import type { Peer } from "../src/peer/api.ts";
 import type { PageInput } from "../src/peer/inputs.ts";
 import type { EventView, GroupView, HiddenEventView, NetworkView } from "../src/peer/views.ts";
+import { decodeRecord } from "../src/wire/record.ts";
 import { textOf } from "./ledger.ts";
 import { listed, quoted } from "./scenario/words.ts";
 import type { Device } from "./world/device.ts";
@@ -12,12 +13,14 @@ export class Holding {
   readonly device: Device;
   readonly status: NetworkView;
   readonly peer: Peer;
+  readonly #junk: ReadonlySet<string>;
   #events: EventView[] | undefined;
   #hidden: HiddenEventView[] | undefined;
   #groups: GroupView[] | undefined;
   #digests: Set<string> | undefined;
 
-  constructor(device: Device, status: NetworkView) {
+  constructor(device: Device, status: NetworkView, junk: ReadonlySet<string> = new Set()) {
+    this.#junk = junk;
     this.device = device;
     this.status = status;
     this.peer = device.core.network(status.id);
@@ -42,13 +45,20 @@ export class Holding {
     return this.#groups;
   }
 
-  /** The synced set, straight from the database. */
+  /** The synced set, straight from the database. Junk is left out: a courier carries it, and a reader drops it. */
   get digests(): Set<string> {
     const sql = `SELECT hex(digest) AS digest FROM records
       WHERE network = (SELECT network FROM networks WHERE lower(hex(id)) = ?)`;
     const read = () => this.device.database.prepare(sql).all(this.status.id) as { digest: string }[];
-    this.#digests ??= new Set(read().map(({ digest }) => digest));
+    this.#digests ??= new Set(read().flatMap(({ digest }) => (this.#junk.has(digest) ? [] : digest)));
     return this.#digests;
+  }
+
+  /** The hint of the key under which it accepted an event. */
+  hintOf(event: string): string | undefined {
+    const sql = "SELECT bytes FROM events JOIN records ON records.seq = events.record WHERE lower(hex(id)) = ?";
+    const row = this.device.database.prepare(sql).get(event) as { bytes: Uint8Array } | undefined;
+    return row && decodeRecord(this.device.crypto, row.bytes)?.hint;
   }
 
   /** The id of the group with this name, if this device knows one. */
@@ -91,12 +101,13 @@ function allPages<Item>(read: (page: PageInput) => { events: Item[]; next: strin
   return items;
 }
 
-export function holdingsOf(device: Device): Holding[] {
-  return device.state === "running" ? device.core.networks().map((status) => new Holding(device, status)) : [];
+export function holdingsOf(device: Device, junk?: ReadonlySet<string>): Holding[] {
+  return device.state === "running" ? device.core.networks().map((status) => new Holding(device, status, junk)) : [];
 }
 
 /** What every running device has. */
-export const survey = (world: World): Holding[] => world.devices.flatMap(holdingsOf);
+export const survey = (world: World, junk?: ReadonlySet<string>): Holding[] =>
+  world.devices.flatMap((device) => holdingsOf(device, junk));
 
 /** The ready peers of each network, in sets whose members reach each other directly or through one another. */
 export function islands(world: World, holdings: Holding[]): Holding[][] {

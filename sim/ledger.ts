@@ -1,3 +1,4 @@
+import { append } from "../src/lists.ts";
 import type { EventView } from "../src/peer/views.ts";
 
 /** Every message carries it, so that a leak shows even where the text is too short to search for. */
@@ -62,6 +63,11 @@ export class Ledger {
   readonly acknowledged: { id: string; text: string; write: Write }[] = [];
   /** Texts, names and links that must never be stored or sent in the clear, each with the field that holds it. */
   readonly secrets: { field: string; value: string }[] = [];
+  /** The ids of the events that were written on a copy of a folder. */
+  readonly dishonestEvents = new Set<string>();
+  /** The digests, as SQLite prints them, of the records that were forged or spoilt. */
+  readonly junk = new Set<string>();
+  readonly #leakers = new Map<string, string[]>();
   readonly #byId = new Map<string, { text: string; write: Write }>();
   readonly #interrupted: { texts: Set<string>; write: Write }[] = [];
   readonly #seats = new Map<string, Seat>();
@@ -93,6 +99,25 @@ export class Ledger {
   acknowledge(id: string, text: string, write: Write): void {
     this.acknowledged.push({ id, text, write });
     this.#byId.set(id, { text, write });
+  }
+
+  /** Runs steps whose writes may show, but which no device has undertaken to keep. */
+  withoutPromise(steps: () => void): void {
+    const { length } = this.acknowledged;
+    try {
+      steps();
+    } finally {
+      this.acknowledged.length = length;
+    }
+  }
+
+  /** Notes that a dishonest peer opened keys that it held to others. */
+  leak(device: string, hints: string[]): void {
+    for (const hint of hints) append(this.#leakers, hint, device);
+  }
+
+  leakersOf(hint: string | undefined): string[] {
+    return this.#leakers.get(hint ?? "") ?? [];
   }
 
   /** Notes a write whose device crashed before it answered. Its events may exist, under ids that we never learnt. */

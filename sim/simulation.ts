@@ -1,4 +1,6 @@
 import type { Crypto } from "../src/crypto/crypto.ts";
+import { Mouth } from "./dishonest/mouth.ts";
+import { Tape } from "./dishonest/tape.ts";
 import { FrameTally } from "./frame-tally.ts";
 import { holdingsOf, survey } from "./holding.ts";
 import type { Checker, Invariant } from "./invariants/define.ts";
@@ -75,7 +77,14 @@ export class Simulation {
     this.world = world;
     this.#tally = new FrameTally(world);
     this.#reader = new StepReader(peers);
-    this.#stage = { world, ledger, settle: () => this.#settle(), framesOf: (device) => this.#tally.of(device) };
+    this.#stage = {
+      world,
+      ledger,
+      mouth: new Mouth(world),
+      tape: new Tape(world),
+      settle: () => this.#settle(),
+      framesOf: (device) => this.#tally.of(device),
+    };
     this.#checkers = Object.entries(invariants).map(([check, invariant]) =>
       invariant({ world, ledger, violated: (message) => this.#violate(check, message) }),
     );
@@ -123,7 +132,7 @@ export class Simulation {
 
   #settle(): void {
     const lastWriteAt = this.world.settle();
-    const holdings = survey(this.world);
+    const holdings = survey(this.world, this.ledger.junk);
     for (const checker of this.#checkers) checker.atRest?.(holdings);
     if (this.#violation === undefined) this.convergedAt.push(lastWriteAt);
   }

@@ -3,7 +3,7 @@ import { EventEmitter } from "node:events";
 import { loadCrypto } from "../src/crypto/backend.ts";
 import type { Crypto } from "../src/crypto/crypto.ts";
 import type { Cancel } from "../src/ports.ts";
-import { SIM_LOSS_REACHABLE_MAX, SIM_PATIENCE_MS, SIM_QUIET_MS } from "./limits.pending.ts";
+import { SIM_LOSS_REACHABLE_MAX, SIM_PATIENCE_MS, SIM_QUIET_MS } from "./limits.ts";
 import { Device, type Surroundings } from "./world/device.ts";
 import { Dice } from "./world/dice.ts";
 import type { WorldEvents } from "./world/events.ts";
@@ -40,6 +40,8 @@ const HANDSHAKE_FRAMES = 4;
  */
 export class World {
   readonly seed: number;
+  /** The back end itself. What is encrypted with it is not reported to `events`. */
+  readonly crypto: Crypto;
   readonly events: WorldEvents = new EventEmitter();
   /** May be changed at any time. */
   readonly links: LinkSettings;
@@ -52,6 +54,7 @@ export class World {
 
   constructor({ seed = 1, crypto = loadCrypto(), links }: WorldOptions = {}) {
     this.seed = seed;
+    this.crypto = crypto;
     this.#lan = new Lan(this.#scheduler, new Dice(seed, "links"), this.events);
     this.links = Object.assign(this.#lan.settings, links);
     this.#around = { seed, crypto, scheduler: this.#scheduler, lan: this.#lan, events: this.events };
@@ -155,6 +158,10 @@ export class World {
   /** Watches, drops or alters frames until it is cancelled. */
   tap(tap: Tap): Cancel {
     return this.#lan.tap(tap);
+  }
+
+  isConnected(from: Device | string, to: Device | string): boolean {
+    return this.#lan.isConnected(nameOf(from), nameOf(to));
   }
 
   /** Has `to` receive these bytes from `from` when the world next runs. The two must be connected. */

@@ -1,7 +1,10 @@
 import type { Scenario } from "../scenario/schema.ts";
 import type { Step } from "../steps/table.ts";
 import { Dice } from "../world/dice.ts";
-import { bringIn, found, MOVES, type Plot } from "./moves.ts";
+import { DISHONEST_MOVES } from "./dishonest.ts";
+import { MEMBERSHIP_MOVES, settleIn } from "./membership.ts";
+import { MOVES } from "./moves.ts";
+import { bringIn, found, type Move, type Plot } from "./plot.ts";
 
 const CAST = ["alice", "bob", "carol", "dave", "erin", "frank", "grace", "heidi", "ivan", "judy", "ken", "lena"];
 const USUAL_PEERS_MAX = 5;
@@ -9,16 +12,41 @@ const USUAL_PEERS_MAX = 5;
 /** The whole cast is more than a peer keeps channels to. It costs ten times as much, so it comes rarely. */
 const WHOLE_CAST_CHANCE = 0.02;
 
+/** The sets of moves that a seed plays with. Faults alone keep a share, since few peers stay in to meet them otherwise. */
+const GAMES = [
+  [MOVES],
+  [MOVES, MEMBERSHIP_MOVES],
+  [MOVES, MEMBERSHIP_MOVES, DISHONEST_MOVES],
+  [MOVES, MEMBERSHIP_MOVES, DISHONEST_MOVES],
+];
+
 /** The scenario of a seed: a network is founded, random moves follow, and then every fault ends and all must converge. */
 export function generateScenario(seed: number): Scenario {
   const dice = new Dice(seed, "explore");
-  const peers = CAST.slice(0, dice.chance(WHOLE_CAST_CHANCE) ? CAST.length : dice.between(2, USUAL_PEERS_MAX));
+  const game = dice.pick(GAMES);
+  const hasMembership = game.includes(MEMBERSHIP_MOVES);
+  const usualCount = dice.between(hasMembership ? 4 : 2, USUAL_PEERS_MAX);
+  const peers = CAST.slice(0, dice.chance(WHOLE_CAST_CHANCE) ? CAST.length : usualCount);
   let labels = 0;
   const label = (kind: string) => `${kind} no. ${++labels}`;
-  const plot: Plot = { dice, peers, networks: new Map(), down: new Set(), snapshots: [], label };
+  const plot: Plot = {
+    dice,
+    peers,
+    networks: new Map(),
+    down: new Set(),
+    snapshots: [],
+    groups: [],
+    admins: [],
+    twins: [],
+    recoveryCodes: [],
+    label,
+  };
 
-  const steps: Step[] = [...found(plot, dice.pick(peers)), ...bringIn(plot)];
-  const deck = dealDeck(dice);
+  const steps: Step[] = [...found(plot, dice.pick(peers)), ...(hasMembership ? settleIn(plot) : bringIn(plot))];
+  const deck = dealDeck(
+    dice,
+    game.flatMap((moves) => Object.values(moves)),
+  );
   for (let left = dice.between(15, 45); left > 0; left--) steps.push(...dice.pick(deck).steps(plot));
 
   const goodLinks = {
@@ -34,12 +62,13 @@ export function generateScenario(seed: number): Scenario {
   for (const [network, members] of plot.networks) {
     for (const on of members) steps.push({ send: { on, network, text: label("Afterword"), fails: "maybe" } });
   }
+  for (const { network, group, peers: members } of plot.groups) {
+    for (const on of members) steps.push({ send: { on, network, group, text: label("Afterword"), fails: "maybe" } });
+  }
   return { name: `explore seed ${seed}`, seed, peers, steps: [...steps, "settle"] };
 }
 
 /** Each seed makes some moves far likelier than usual: a fault that needs one thing three times is rare in an even mix. */
-function dealDeck(dice: Dice) {
-  return Object.values(MOVES).flatMap((move) =>
-    Array.from({ length: move.weight * dice.pick([1, 1, 1, 4]) }, () => move),
-  );
+function dealDeck(dice: Dice, moves: Move[]) {
+  return moves.flatMap((move) => Array.from({ length: move.weight * dice.pick([1, 1, 1, 4]) }, () => move));
 }

@@ -1,38 +1,7 @@
-/** What `explore` can do in its phase of faults. One more move is one more entry. */
+/** The moves of `explore` that write, join and cause faults. One more move is one more entry. */
 import { required } from "../../src/errors.ts";
 import type { Step } from "../steps/table.ts";
-import type { Dice } from "../world/dice.ts";
-
-/**
- * What the scenario has set out to do so far. It is written before it is run, so this is a guess: a peer that was told
- * to join may not be in yet. Steps that a peer could refuse therefore say `fails: maybe`.
- */
-export interface Plot {
-  readonly dice: Dice;
-  readonly peers: string[];
-  /** For each network, its founder and then those who were told to join it. */
-  readonly networks: Map<string, string[]>;
-  readonly down: Set<string>;
-  readonly snapshots: { on: string; from: string }[];
-  /** A name that has not been used yet. */
-  label(kind: string): string;
-}
-
-export interface Move {
-  /** How often it is chosen, against the others. */
-  weight: number;
-  /** No steps, if it makes no sense now. */
-  steps(plot: Plot): Step[];
-}
-
-const fails = "maybe";
-
-/** A network and one of its peers, a running one if there is any. */
-function someMember({ dice, networks, down }: Plot): { on: string; network: string } {
-  const [network, members] = dice.pick([...networks]);
-  const running = members.filter((peer) => !down.has(peer));
-  return { on: dice.pick(running.length > 0 ? running : members), network };
-}
+import { bringIn, fails, found, type Move, type Plot, someMember } from "./plot.ts";
 
 function takeDown(plot: Plot): string {
   const peer = plot.dice.pick(plot.peers);
@@ -40,32 +9,8 @@ function takeDown(plot: Plot): string {
   return peer;
 }
 
-/** Every member may invite under this policy, so joins go through many different peers. */
-export function found(plot: Plot, on: string): Step[] {
-  const network = plot.label("Network");
-  plot.networks.set(network, [on]);
-  return [{ create: { on, network, policy: "chat", fails } }];
-}
-
-export function bringIn(plot: Plot): Step[] {
-  const { on, network } = someMember(plot);
-  const members = plot.networks.get(network) ?? [];
-  const outsiders = plot.peers.filter((peer) => !members.includes(peer) && !plot.down.has(peer));
-  const joiners = plot.dice.shuffled(outsiders).slice(0, plot.dice.between(1, Math.ceil(plot.peers.length / 2)));
-  if (joiners.length === 0) return [];
-  const link = plot.label("link");
-  const shortLived = plot.dice.chance(0.1) ? { expires: "100ms" } : {};
-  members.push(...joiners);
-  return [
-    { invite: { on, network, as: link, uses: joiners.length, ...shortLived, fails } },
-    ...joiners.map((joiner): Step => ({ join: { on: joiner, link, fails } })),
-    // Half of the joins get time to finish, or few peers would ever be able to write. The rest meet the next fault.
-    ...(plot.dice.chance(0.5) ? [{ wait: "2s" }] : []),
-  ];
-}
-
 /** The steps of some moves, for a fault that needs something to happen while it lasts. */
-const meanwhile = (plot: Plot, ...moves: string[]): Step[] =>
+export const meanwhile = (plot: Plot, ...moves: string[]): Step[] =>
   moves.flatMap((name) => required(MOVES[name], `the move ${name}`).steps(plot));
 
 export const MOVES: Record<string, Move> = {

@@ -1,4 +1,4 @@
-import { SIM_SHRINK_RUNS_MAX } from "../limits.pending.ts";
+import { SIM_SHRINK_RUNS_MAX } from "../limits.ts";
 import { type RunOptions, type RunResult, runScenario } from "../run.ts";
 import { Mistake } from "../scenario/mistakes.ts";
 import type { Scenario } from "../scenario/schema.ts";

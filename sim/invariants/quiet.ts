@@ -1,4 +1,4 @@
-import { SIM_REST_BYTES_MAX, SIM_REST_FRAMES_MAX, SIM_REST_WINDOW_MS } from "../limits.pending.ts";
+import { SIM_REST_BYTES_MAX, SIM_REST_FRAMES_MAX, SIM_REST_WINDOW_MS } from "../limits.ts";
 import { formatDuration } from "../scenario/duration.ts";
 import type { Invariant } from "./define.ts";
 

@@ -30,7 +30,8 @@ function objectionTo(reader: Holding, event: EventView, ledger: Ledger): string 
 
   const keepsHistory = reader.groups.some(({ id, history }) => id === write.group && history === "full");
   const cameLater = admissions.every((order) => order > write.order);
-  if (cameLater && !keepsHistory) return "from before it came into a group that keeps no history";
+  const wasGiven = () => ledger.leakersOf(reader.hintOf(event.id)).some((leaker) => leaker !== reader.name);
+  if (cameLater && !keepsHistory && !wasGiven()) return "from before it came into a group that keeps no history";
 
   // A removal may have been overturned, which only the replay can tell, or undone by a later step.
   const wasShutOut = write.shutOut.has(me.user) || write.shutOut.has(me.peer);

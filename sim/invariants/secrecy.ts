@@ -2,7 +2,7 @@ import { encode } from "cborg";
 import { concat, utf8 } from "../../src/crypto/bytes.ts";
 import type { Database } from "../../src/ports.ts";
 import { MARKER_TAG } from "../ledger.ts";
-import { SIM_SECRET_BYTES_MIN } from "../limits.pending.ts";
+import { SIM_SECRET_BYTES_MIN } from "../limits.ts";
 import { quoted } from "../scenario/words.ts";
 import type { Invariant } from "./define.ts";
 import { Needles } from "./needles.ts";

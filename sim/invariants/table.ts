@@ -1,6 +1,9 @@
+import { agreement } from "./agreement.ts";
+import { authenticity } from "./authenticity.ts";
 import { convergence } from "./convergence.ts";
 import type { Invariant } from "./define.ts";
 import { durability } from "./durability.ts";
+import { exclusion } from "./exclusion.ts";
 import { honesty } from "./honesty.ts";
 import { nonces } from "./nonces.ts";
 import { quiet } from "./quiet.ts";
@@ -11,9 +14,12 @@ import { secrecy } from "./secrecy.ts";
 export const INVARIANTS: Record<string, Invariant> = {
   secrecy,
   nonces,
+  authenticity,
+  exclusion,
   rights,
   durability,
   convergence,
+  agreement,
   honesty,
   quiet,
 };

@@ -1,6 +1,6 @@
 import { required } from "../../src/errors.ts";
 import { decodeFrame } from "../../src/wire/frame.ts";
-import { SIM_REPORT_MARKS_MAX } from "../limits.pending.ts";
+import { SIM_REPORT_MARKS_MAX } from "../limits.ts";
 import type { DeviceState } from "../world/events.ts";
 import type { World } from "../world.ts";
 

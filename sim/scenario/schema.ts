@@ -1,6 +1,6 @@
 /** What a scenario is, and the one place where it is checked: for files, for TypeScript and for editors. */
 import { z } from "zod";
-import { SCENARIO_PEERS_MAX, SCENARIO_STEPS_MAX } from "../limits.pending.ts";
+import { SCENARIO_PEERS_MAX, SCENARIO_STEPS_MAX } from "../limits.ts";
 import type { Stage, StepKind } from "../steps/define.ts";
 import { STEPS, type Step, UNBUILT_STEPS } from "../steps/table.ts";
 import { links, Names, text, word } from "./fields.ts";

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { required } from "../../src/errors.ts";
 import { EVENTS_PER_CALL_MAX } from "../../src/limits.ts";
 import { MARKER_TAG, type Write } from "../ledger.ts";
-import { SCENARIO_SEND_COUNT_MAX } from "../limits.pending.ts";
+import { SCENARIO_SEND_COUNT_MAX } from "../limits.ts";
 import { text, word } from "../scenario/fields.ts";
 import { Crash } from "../world/crash.ts";
 import { type Actor, defineAction } from "./define.ts";

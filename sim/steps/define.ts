@@ -2,6 +2,8 @@
 import { z } from "zod";
 import { ERROR_STATUS, SealsyncError } from "../../src/errors.ts";
 import type { FrameMode } from "../../src/wire/frame.ts";
+import type { Mouth } from "../dishonest/mouth.ts";
+import type { Tape } from "../dishonest/tape.ts";
 import { type Holding, holdingsOf } from "../holding.ts";
 import type { Ledger } from "../ledger.ts";
 import type { Names } from "../scenario/fields.ts";
@@ -14,6 +16,8 @@ import type { World } from "../world.ts";
 export interface Stage {
   readonly world: World;
   readonly ledger: Ledger;
+  readonly mouth: Mouth;
+  readonly tape: Tape;
   /** Runs the world to rest, then checks the invariants. */
   settle(): void;
   /** The frames that a device sent or was sent during the last step in which time ran. */
@@ -140,6 +144,11 @@ export class Actor {
   /** Another peer, in the same network. */
   other(name: string): Actor {
     return new Actor(this.stage, name, this.#network);
+  }
+
+  /** The same peer and network, on another stage. */
+  within(stage: Stage): Actor {
+    return new Actor(stage, this.device.name, this.#network);
   }
 
   /** Calls the core, then `note`s it unless it was refused: a call cut short by a crash may have taken effect. */

@@ -184,6 +184,23 @@ export const EXPECTATIONS = {
     field: () => amount,
     check: ({ holding }, wanted) => within("records without a key", wanted, holding.status.records.awaiting_key),
   }),
+  skipped: expectation({
+    about: "The types of exactly those control events that the replay skips, apart from acks and evictions.",
+    field: () => oneOrMore(word),
+    check(actor, wanted, group) {
+      const { entries } = actor.holding.peer.members.audit(actor.group(group));
+      const types = entries.flatMap(({ type, skipped }) => (skipped && type !== "ack" && type !== "evict" ? type : []));
+      return exactly("skipped events", wanted, types);
+    },
+  }),
+  dropped: expectation({
+    about: "For a reason, such as bad_signature, the frames and records that it has dropped since it started.",
+    field: () => z.record(word, amount),
+    check: ({ holding: { status } }, wanted) =>
+      firstOf(
+        Object.entries(wanted).map(([why, count]) => within(`drops for ${why}`, count, status.dropped[why] ?? 0)),
+      ),
+  }),
   crashes: expectation({
     about: "How often it has crashed.",
     field: () => amount,

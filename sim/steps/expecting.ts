@@ -1,7 +1,7 @@
 /** Steps that hold peers to the expectations. */
 import { z } from "zod";
 import { SealsyncError } from "../../src/errors.ts";
-import { SCENARIO_WAIT_MAX_MS, SIM_PATIENCE_MS, SIM_POLL_MS } from "../limits.pending.ts";
+import { SCENARIO_WAIT_MAX_MS, SIM_PATIENCE_MS, SIM_POLL_MS } from "../limits.ts";
 import { durationUpTo, formatDuration } from "../scenario/duration.ts";
 import type { Names } from "../scenario/fields.ts";
 import { Actor, defineStep, type Stage, Unmet } from "./define.ts";

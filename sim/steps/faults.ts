@@ -1,6 +1,6 @@
 /** Steps that do things to links, devices and time. */
 import { z } from "zod";
-import { SCENARIO_WAIT_MAX_MS } from "../limits.pending.ts";
+import { SCENARIO_WAIT_MAX_MS } from "../limits.ts";
 import { duration, durationUpTo, signedDuration } from "../scenario/duration.ts";
 import { links as linkFields } from "../scenario/fields.ts";
 import type { Device } from "../world/device.ts";

@@ -1,12 +1,20 @@
 import type { z } from "zod";
 import { contentSteps } from "./content.ts";
+import { dishonestSteps } from "./dishonest.ts";
 import { expectingSteps } from "./expecting.ts";
 import { faultSteps } from "./faults.ts";
 import { joiningSteps } from "./joining.ts";
 import { membershipSteps } from "./membership.ts";
 
 /** Every step, by the word that a scenario uses for it. The loader, the JSON Schema and the type `Step` follow from it. */
-export const STEPS = { ...joiningSteps, ...contentSteps, ...membershipSteps, ...faultSteps, ...expectingSteps };
+export const STEPS = {
+  ...joiningSteps,
+  ...contentSteps,
+  ...membershipSteps,
+  ...dishonestSteps,
+  ...faultSteps,
+  ...expectingSteps,
+};
 
 /** Words that are kept for features that the core lacks. */
 export const UNBUILT_STEPS = new Map([["delete", 'The step "delete" is not supported: events cannot be deleted yet.']]);

@@ -1,5 +1,5 @@
 import type { Cancel, HostId, Transport } from "../../src/ports.ts";
-import { SIM_CONGESTED_BYTES, SIM_DISCOVERY_INTERVAL_MS, SIM_SILENCE_TIMEOUT_MS } from "../limits.pending.ts";
+import { SIM_CONGESTED_BYTES, SIM_DISCOVERY_INTERVAL_MS, SIM_SILENCE_TIMEOUT_MS } from "../limits.ts";
 import type { Dice } from "./dice.ts";
 import type { Frame, WorldEvents } from "./events.ts";
 import { addressOf, End, type Host } from "./host.ts";
@@ -70,6 +70,10 @@ export class Lan {
     const end = this.#endsOf(to).find(({ far }) => far.host.name === from);
     if (end === undefined) throw new Error(`${from} has no connection to ${to}`);
     this.#arrive(end, bytes, this.#scheduler.now);
+  }
+
+  isConnected(from: string, to: string): boolean {
+    return this.#endsOf(to).some(({ far }) => far.host.name === from);
   }
 
   reaches(a: string, b: string): boolean {

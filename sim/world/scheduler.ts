@@ -1,6 +1,6 @@
 import { required } from "../../src/errors.ts";
 import type { Cancel } from "../../src/ports.ts";
-import { SIM_TASKS_PER_INSTANT_MAX } from "../limits.pending.ts";
+import { SIM_TASKS_PER_INSTANT_MAX } from "../limits.ts";
 
 interface Entry {
   at: number;

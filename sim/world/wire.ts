@@ -1,4 +1,4 @@
-import { SIM_QUEUE_BYTES_MAX } from "../limits.pending.ts";
+import { SIM_QUEUE_BYTES_MAX } from "../limits.ts";
 import type { Dice } from "./dice.ts";
 
 export interface LinkQuality {

@@ -65,3 +65,9 @@ export const SIM_SHRINK_RUNS_MAX = 400;
 
 /** Lines and ticks in the picture of one run. A browser draws this many without delay. */
 export const SIM_REPORT_MARKS_MAX = 30_000;
+
+/** Frames of each mode that are kept of each peer, for a replay. A handshake and the exchange after it fit. */
+export const SIM_TAPED_FRAMES_MAX = 16;
+
+/** Records that one replay sends again. So many of the usual size fit in one frame. */
+export const SIM_REPLAYED_RECORDS_MAX = 8;

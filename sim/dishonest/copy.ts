@@ -1,0 +1,48 @@
+import { NetworkPeer } from "../../src/peer/peer.ts";
+import type { Replica } from "../../src/pipeline/replica.ts";
+import type { GroupId } from "../../src/wire/ids.ts";
+import { type Stage, Unmet } from "../steps/define.ts";
+import { World } from "../world.ts";
+
+export interface Written {
+  network: GroupId;
+  bytes: Uint8Array;
+}
+
+/**
+ * Runs `work` on a second core, opened on a copy of a peer's folder: the snapshot `at`, or the folder as it is now. That
+ * core has the peer's keys and knows nothing of what came later, so it writes at old heads. It is in a world of its own
+ * in which no time passes, and is then thrown away. Returns the records that it wrote.
+ */
+export function inCopy(stage: Stage, name: string, at: string | undefined, work: (copy: Stage) => void): Written[] {
+  const { world, ledger } = stage;
+  const snapshot =
+    at === undefined ? { device: name, folder: world.device(name).snapshot() } : ledger.snapshots.get(at);
+  if (snapshot?.device !== name)
+    throw new Unmet(`${at} is a copy of the folder of ${snapshot?.device}, not of ${name}`);
+
+  const apart = new World({ seed: world.seed, crypto: world.crypto });
+  try {
+    apart.jump(world.now);
+    const device = apart.add(name);
+    // The count of starts picks a core's randomness, which must be neither the real device's nor another copy's.
+    device.counts.starts = -2 - ledger.nextOrder();
+    device.restore(snapshot.folder);
+    apart.events.on("encrypt", (...encryption) => world.events.emit("encrypt", ...encryption));
+
+    const { database } = device;
+    const { last } = database.prepare("SELECT coalesce(max(seq), 0) AS last FROM records").get() as { last: number };
+    ledger.withoutPromise(() => work({ ...stage, world: apart }));
+    const sql = `SELECT lower(hex(id)) AS network, bytes FROM records JOIN networks USING (network)
+      WHERE seq > ? ORDER BY seq`;
+    return database.prepare(sql).all(last) as Written[];
+  } finally {
+    apart.close();
+  }
+}
+
+/** What lies behind the core's API. */
+export function replicaOf(peer: object): Replica {
+  if (peer instanceof NetworkPeer) return peer.replica;
+  throw new Error("Invariant broken: a core gave out a peer that is not its own");
+}

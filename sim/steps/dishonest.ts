@@ -1,0 +1,223 @@
+/** Steps in which a peer does what the production core never would. */
+import { z } from "zod";
+import { toHex } from "../../src/crypto/bytes.ts";
+import { SealsyncError } from "../../src/errors.ts";
+import { change } from "../../src/events/types/change.ts";
+import { content } from "../../src/events/types/content.ts";
+import { chooseKey } from "../../src/keys/choose.ts";
+import { controlKey } from "../../src/keys/rotate.ts";
+import { KEYS_PER_SHARE_MAX, RECORDS_PER_PAGE_MAX } from "../../src/limits.ts";
+import { moveOut } from "../../src/peer/members.ts";
+import { requireReady } from "../../src/peer/standing.ts";
+import { toError } from "../../src/pipeline/refusals.ts";
+import type { Replica } from "../../src/pipeline/replica.ts";
+import type { GroupId, PeerId } from "../../src/wire/ids.ts";
+import type { Message } from "../../src/wire/messages.ts";
+import { decodeRecord, type SyncRecord } from "../../src/wire/record.ts";
+import { inCopy, replicaOf, type Written } from "../dishonest/copy.ts";
+import { askByPrekey, inTheNameOf, reannounceOldestKeys, withSpoiltHeader } from "../dishonest/forgeries.ts";
+import { holdingsOf } from "../holding.ts";
+import { SIM_REPLAYED_RECORDS_MAX } from "../limits.ts";
+import { type Names, text } from "../scenario/fields.ts";
+import { contentSteps } from "./content.ts";
+import { Actor, defineAction, defineStep, type Stage, type StepKind, Unmet } from "./define.ts";
+import { joiningSteps } from "./joining.ts";
+import { membershipSteps } from "./membership.ts";
+
+const routeFields = (names: Names) => ({
+  to: names.peers.optional().describe("Who is sent it. Everyone by default."),
+  via: names.peer.optional().describe("An accomplice, who sends it over its own channels."),
+});
+
+const copyFields = (names: Names) => ({
+  at: names.known("snapshot").optional().describe("Acts on this copy of its folder, and so at those heads."),
+  ...routeFields(names),
+});
+
+type Route = z.output<z.ZodObject<ReturnType<typeof routeFields>>>;
+
+function tell(
+  { world, mouth }: Stage,
+  author: string,
+  { to, via = author }: Route,
+  network: GroupId,
+  message: Message,
+) {
+  const speaker = world.device(via);
+  for (const listener of to ?? world.devices.map(({ name }) => name)) mouth.say(via, listener, network, message);
+  // A core that is out stops calling once the others know. After a start it calls again, which gives us a channel.
+  if (holdingsOf(speaker).some(({ status }) => status.id === network && status.state === "removed")) {
+    speaker.stop();
+    speaker.start();
+  }
+}
+
+function push(stage: Stage, author: string, route: Route, network: GroupId, records: Uint8Array[]): void {
+  for (let start = 0; start < records.length; start += RECORDS_PER_PAGE_MAX) {
+    const page = records.slice(start, start + RECORDS_PER_PAGE_MAX);
+    tell(stage, author, route, network, { type: "push", records: page, reached: [] });
+  }
+}
+
+const decoded = ({ world }: Stage, records: Uint8Array[]): SyncRecord[] =>
+  records.flatMap((bytes) => decodeRecord(world.crypto, bytes) ?? []);
+
+/** Sends what a copy wrote. One step writes in one network. */
+function publish(stage: Stage, author: string, route: Route, written: Written[]): void {
+  const records = written.map(({ bytes }) => bytes);
+  for (const { id } of decoded(stage, records)) stage.ledger.dishonestEvents.add(toHex(id));
+  if (written[0]) push(stage, author, route, written[0].network, records);
+}
+
+/** Runs `work` on a copy of the actor's folder, and sends what it wrote. */
+function cheat(actor: Actor, fields: Route & { at?: string }, work: (replica: Replica, copy: Actor) => void): void {
+  const { name } = actor.device;
+  const written = inCopy(actor.stage, name, fields.at, (stage) => {
+    const copy = actor.within(stage);
+    const replica = replicaOf(copy.holding.peer);
+    requireReady(replica);
+    work(replica, copy);
+  });
+  publish(actor.stage, name, fields, written);
+}
+
+/** The id of a group in which the copy may write upkeep. */
+function ownGroup({ projection: { membership }, me }: Replica, copy: Actor, name: string | undefined): GroupId {
+  const group = copy.group(name) as GroupId;
+  const refusal = membership.mayWrite(me.peer, group, { kind: "upkeep" });
+  if (refusal) throw toError(refusal);
+  return group;
+}
+
+/** The records that the real device holds, the latest last. */
+function recordsOf({ stage, device, holding }: Actor): SyncRecord[] {
+  const sql = "SELECT bytes FROM records JOIN networks USING (network) WHERE lower(hex(id)) = ? ORDER BY seq";
+  const rows = device.database.prepare(sql).all(holding.status.id) as { bytes: Uint8Array }[];
+  return decoded(
+    stage,
+    rows.map(({ bytes }) => bytes),
+  );
+}
+
+const { add, remove, role, group, unlink, rotate } = membershipSteps;
+const BACKDATED = { ...contentSteps, invite: joiningSteps.invite, add, remove, role, group, unlink, rotate };
+const BACKDATED_NAMES = Object.keys(BACKDATED) as (keyof typeof BACKDATED)[];
+
+type BackdatedFields = {
+  [Name in keyof typeof BACKDATED]: z.ZodOptional<ReturnType<(typeof BACKDATED)[Name]["fields"]>>;
+};
+
+/** The keys that a peer knows of in a group. */
+function hintsIn(actor: Actor, group: string | undefined): string[] {
+  const { keyring } = replicaOf(actor.holding.peer).projection;
+  return keyring.announcedIn(actor.group(group) as GroupId).map(({ hint }) => hint);
+}
+
+const backdate = defineStep({
+  about: "Takes one step on an old copy of a peer's folder, and sends what it wrote. Two from one copy make a fork.",
+  fields(names) {
+    const steps = BACKDATED_NAMES.map((name) => [name, BACKDATED[name].fields(names).optional()]);
+    return z
+      .strictObject({ ...copyFields(names), ...(Object.fromEntries(steps) as BackdatedFields) })
+      .refine((fields) => BACKDATED_NAMES.filter((name) => fields[name] !== undefined).length === 1, {
+        message: `must have exactly one of ${BACKDATED_NAMES.join(", ")}`,
+      });
+  },
+  run(stage, fields) {
+    if (fields.invite?.for !== undefined) throw new Unmet('A backdated invite cannot have "for"');
+    for (const name of BACKDATED_NAMES) {
+      const step = fields[name];
+      if (step === undefined) continue;
+      let handedOver: string[] = [];
+      const written = inCopy(stage, step.on, fields.at, (copy) => {
+        (BACKDATED[name] as StepKind).run(copy, step);
+        const actor = new Actor(copy, step.on, step.network);
+        if (fields.add && actor.hasNetwork) handedOver = hintsIn(actor, fields.add.group);
+      });
+      // Adding a user hands it the group's keys, whether or not the addition comes to count.
+      if (written.length > 0) stage.ledger.leak(step.on, handedOver);
+      publish(stage, step.on, fields, written);
+    }
+  },
+});
+
+const forge = defineAction({
+  about: "Sends a message, a removal or both in the name of another peer.",
+  fields: (names) => ({
+    as: names.peer.describe("The peer whose name is used."),
+    text: text.optional(),
+    remove: names.peer.optional().describe("The user to remove."),
+    group: names.group.optional(),
+    ...copyFields(names),
+  }),
+  run(actor, fields) {
+    cheat(actor, fields, (replica, copy) => {
+      const group = ownGroup(replica, copy, fields.group);
+      const userOf = (peer: string) => replica.projection.membership.userOf(peerOf(peer));
+      const peerOf = (name: string) => actor.ledger.seat(name, replica.id)?.peer as PeerId;
+      const [author, target] = [peerOf(fields.as), fields.remove && userOf(fields.remove)];
+      if (!userOf(fields.as) || author === replica.me.peer || (fields.remove && !target)) {
+        throw new SealsyncError("unknown_device", "A forgery must name other peers that the forger knows of.");
+      }
+      const message = (text: string) => ({
+        type: content("message"),
+        key: chooseKey(replica, group, "content"),
+        payload: { data: { text } },
+      });
+      const removal = target && {
+        type: change,
+        key: controlKey(replica, group),
+        payload: { changes: [moveOut(replica, group, target)] },
+      };
+      const drafts = [...(fields.text === undefined ? [] : [message(fields.text)]), ...(removal ? [removal] : [])];
+      pushJunk(actor, fields, inTheNameOf(replica, author, drafts));
+    });
+  },
+});
+
+function pushJunk({ stage, ledger, device, holding }: Actor, route: Route, records: Uint8Array[]): void {
+  for (const { digest } of decoded(stage, records)) ledger.junk.add(toHex(digest).toUpperCase());
+  push(stage, device.name, route, holding.status.id as GroupId, records);
+}
+
+const reannounce = defineAction({
+  about: "Announces a group's oldest keys as new ones of its own making, whether or not it holds them.",
+  fields: (names) => ({ group: names.group.optional(), ...copyFields(names) }),
+  run(actor, fields) {
+    cheat(actor, fields, (replica, copy) => {
+      const group = ownGroup(replica, copy, fields.group);
+      const held = reannounceOldestKeys(replica, group).filter((hint) => replica.projection.keyring.holds(hint));
+      actor.ledger.leak(actor.device.name, held);
+    });
+  },
+});
+
+const pry = defineAction({
+  about: "Asks for the key of every record that it holds or that its accomplice holds, by key repair and in a prekey.",
+  fields: copyFields,
+  run(actor, fields) {
+    const records = recordsOf(fields.via === undefined ? actor : actor.other(fields.via));
+    const hints = [...new Set(records.map(({ hint }) => hint))].slice(-KEYS_PER_SHARE_MAX);
+    const network = actor.holding.status.id as GroupId;
+    tell(actor.stage, actor.device.name, { to: fields.to }, network, { type: "get_keys", id: 0, hints });
+    cheat(actor, fields, (replica) => askByPrekey(replica, hints));
+  },
+});
+
+const replay = defineAction({
+  about:
+    "Sends the latest frames of all peers again, and its own latest records, as they were and with spoilt headers.",
+  fields: routeFields,
+  run(actor, route) {
+    const { stage, device, holding } = actor;
+    const records = recordsOf(actor).slice(-SIM_REPLAYED_RECORDS_MAX);
+    for (const listener of route.to ?? stage.world.devices.map(({ name }) => name)) {
+      stage.tape.replay(route.via ?? device.name, listener);
+    }
+    const again = records.map(({ bytes }) => bytes);
+    push(stage, device.name, route, holding.status.id as GroupId, again);
+    pushJunk(actor, route, records.map(withSpoiltHeader));
+  },
+});
+
+export const dishonestSteps = { backdate, forge, reannounce, pry, replay };
