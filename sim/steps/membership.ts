@@ -123,7 +123,8 @@ const unlink = defineAction({
     const seat = actor.ledger.seat(device, status.id);
     if (seat?.peer === undefined) throw new SealsyncError("unknown_device", `${device} has not joined this network.`);
     actor.ledger.usersWithRemovedDevices.add(actor.userOf(device).reference);
-    peer.devices.remove(seat.peer);
+    // As for a stolen device, with no wait for what it may have written.
+    peer.devices.remove(seat.peer, { now: true });
   },
 });
 
