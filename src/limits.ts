@@ -45,6 +45,12 @@ export const POLICY_ENTRIES_MAX = 255;
 /** The name of a state, trait, gate, slot or event type in a manifest. */
 export const POLICY_NAME_CHARACTERS_MAX = 64;
 
+/**
+ * Times that the evictions of a group are gone through for more that count. Each costs a replay, and is needed only if
+ * an evictor was itself let in by an event that the round before spared.
+ */
+export const EVICTION_ROUNDS_MAX = 4;
+
 /** Changes in one atomic bundle, which is also the most users that one command adds to a group. */
 export const BUNDLE_CHANGES_MAX = 1024;
 
@@ -263,6 +269,9 @@ export const UPKEEP_INTERVAL_MS = 10 * SECOND_MS;
 
 /** The average wait before an `ack` or a key share, which another member may write first. */
 export const DUTY_DELAY_MS = SECOND_MS;
+
+/** How long an eviction waits for a catch-up to end. A neighbour that stalls one gains no more. */
+export const EVICTION_WAIT_MS_MAX = 10 * SECOND_MS;
 
 /** New addresses and prekeys of one peer. Two copies of one folder would otherwise outbid each other without end. */
 export const NOTICE_RATE = { burst: 12, perSecond: 1 / 30 };

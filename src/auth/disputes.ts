@@ -5,8 +5,9 @@
  * fewest events: an ex-member would void its own removal. The two cases can make the same graph, so the word goes first
  * to whoever is a member either way, and failing that to whoever stands highest in `main`.
  */
+
+import { EVICTION_ROUNDS_MAX } from "../limits.ts";
 import { type Eviction, type Scope, stands, type Voided, voidedBy } from "./evictions.ts";
-import { EVICTION_ROUNDS_MAX } from "./limits.pending.ts";
 import { compareStanding, standingOf } from "./standing.ts";
 import type { Snapshot } from "./state.ts";
 

@@ -1,7 +1,7 @@
-import { EVICTION_WAIT_MS_MAX } from "../auth/limits.pending.ts";
 import type { EvictionDuty } from "../auth/types.ts";
 import { evict } from "../events/types/evict.ts";
 import { controlKey } from "../keys/rotate.ts";
+import { EVICTION_WAIT_MS_MAX } from "../limits.ts";
 import type { Change, Observer, Replica } from "../pipeline/replica.ts";
 import { write } from "../pipeline/runner.ts";
 import type { Timers } from "../sync/timers.ts";
