@@ -20,7 +20,7 @@ steps:
   - join: { on: spare, link: code }
   - settle
   - unlink: { on: spare, device: alice }
-  - remove: { on: alice, user: bob }
+  - role: { on: alice, user: bob, grant: muted }
   - heal
   - settle
   - backdate: { at: loot, via: bob, role: { on: alice, user: bob, transfer: owner } }
@@ -32,4 +32,4 @@ steps:
       traits: { alice: [owner, admin], bob: [] }
       devices: { alice: 1 }
       sees: [before the theft, after the recovery]
-  - expect: { on: alice, lacks: after the recovery }
+  - expect: { on: alice, state: removed, lacks: after the recovery }

@@ -65,6 +65,8 @@ export class Ledger {
   readonly secrets: { field: string; value: string }[] = [];
   /** The ids of the events that were written on a copy of a folder. */
   readonly dishonestEvents = new Set<string>();
+  /** The messages among them. */
+  readonly backdated: { id: string; text: string; write: Write }[] = [];
   /** The digests, as SQLite prints them, of the records that were forged or spoilt. */
   readonly junk = new Set<string>();
   readonly #leakers = new Map<string, string[]>();
@@ -102,12 +104,12 @@ export class Ledger {
   }
 
   /** Runs steps whose writes may show, but which no device has undertaken to keep. */
-  withoutPromise(steps: () => void): void {
+  asBackdated(steps: () => void): void {
     const { length } = this.acknowledged;
     try {
       steps();
     } finally {
-      this.acknowledged.length = length;
+      this.backdated.push(...this.acknowledged.splice(length));
     }
   }
 

@@ -1,5 +1,3 @@
-import { NetworkPeer } from "../../src/peer/peer.ts";
-import type { Replica } from "../../src/pipeline/replica.ts";
 import type { GroupId } from "../../src/wire/ids.ts";
 import { type Stage, Unmet } from "../steps/define.ts";
 import { World } from "../world.ts";
@@ -32,17 +30,11 @@ export function inCopy(stage: Stage, name: string, at: string | undefined, work:
 
     const { database } = device;
     const { last } = database.prepare("SELECT coalesce(max(seq), 0) AS last FROM records").get() as { last: number };
-    ledger.withoutPromise(() => work({ ...stage, world: apart }));
+    ledger.asBackdated(() => work({ ...stage, world: apart }));
     const sql = `SELECT lower(hex(id)) AS network, bytes FROM records JOIN networks USING (network)
       WHERE seq > ? ORDER BY seq`;
     return database.prepare(sql).all(last) as Written[];
   } finally {
     apart.close();
   }
-}
-
-/** What lies behind the core's API. */
-export function replicaOf(peer: object): Replica {
-  if (peer instanceof NetworkPeer) return peer.replica;
-  throw new Error("Invariant broken: a core gave out a peer that is not its own");
 }

@@ -2,11 +2,10 @@
 import type { AuditEntry } from "../../src/auth/types.ts";
 import { toHex } from "../../src/crypto/bytes.ts";
 import { hash } from "../../src/crypto/derive.ts";
-import { SealsyncError } from "../../src/errors.ts";
 import type { Replica } from "../../src/pipeline/replica.ts";
 import { decodeSignedEvent } from "../../src/wire/event.ts";
 import { type GroupId, ID_BYTES } from "../../src/wire/ids.ts";
-import { replicaOf } from "../dishonest/copy.ts";
+import { runningReplica } from "../replica.ts";
 import type { World } from "../world.ts";
 
 /** One group, as it looks at one set of heads. */
@@ -37,7 +36,7 @@ export class Outlooks {
       // What is under a control key is signed hybrid, and an ex-member keeps that key by design.
       if (!signed?.body.network || signed.scheme === "hybrid") return;
       const { network, group } = signed.body;
-      const replica = this.#replica(device, network);
+      const replica = runningReplica(world.device(device), network);
       if (!replica?.projection.membership.has(group ?? network)) return;
       const outlook = this.#outlookOf(replica, group ?? network);
       this.writes.set(toHex(hash(world.crypto, "event-id", blob)), { device, outlook });
@@ -56,24 +55,13 @@ export class Outlooks {
   #look(device: string): void {
     const { database } = this.#world.device(device);
     for (const { id } of database.prepare("SELECT lower(hex(id)) AS id FROM networks").all() as { id: string }[]) {
-      const replica = this.#replica(device, id);
+      const replica = runningReplica(this.#world.device(device), id);
       if (!replica) continue;
       this.#peers.set(device, (this.#peers.get(device) ?? new Set<string>()).add(replica.me.peer));
       for (const group of replica.projection.membership.groups()) {
         const { hints } = this.#outlookOf(replica, group);
         for (const { hint } of replica.projection.keyring.announcedIn(group)) hints.add(hint);
       }
-    }
-  }
-
-  /** A core does not list a network while it is founding it or starting up, and nobody is out of one then. */
-  #replica(name: string, network: string): Replica | undefined {
-    const device = this.#world.device(name);
-    try {
-      return device.state === "running" ? replicaOf(device.core.network(network)) : undefined;
-    } catch (error) {
-      if (error instanceof SealsyncError) return undefined;
-      throw error;
     }
   }
 

@@ -4,6 +4,7 @@ import { convergence } from "./convergence.ts";
 import type { Invariant } from "./define.ts";
 import { durability } from "./durability.ts";
 import { exclusion } from "./exclusion.ts";
+import { finality } from "./finality.ts";
 import { honesty } from "./honesty.ts";
 import { nonces } from "./nonces.ts";
 import { quiet } from "./quiet.ts";
@@ -16,6 +17,7 @@ export const INVARIANTS: Record<string, Invariant> = {
   nonces,
   authenticity,
   exclusion,
+  finality,
   rights,
   durability,
   convergence,
