@@ -47,7 +47,7 @@ export class Holding {
 
   /** The synced set, straight from the database. Junk is left out: a courier carries it, and a reader drops it. */
   get digests(): Set<string> {
-    const sql = `SELECT hex(digest) AS digest FROM records
+    const sql = `SELECT lower(hex(digest)) AS digest FROM records
       WHERE network = (SELECT network FROM networks WHERE lower(hex(id)) = ?)`;
     const read = () => this.device.database.prepare(sql).all(this.status.id) as { digest: string }[];
     this.#digests ??= new Set(read().flatMap(({ digest }) => (this.#junk.has(digest) ? [] : digest)));

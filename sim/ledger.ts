@@ -67,7 +67,7 @@ export class Ledger {
   readonly dishonestEvents = new Set<string>();
   /** The messages among them. */
   readonly backdated: { id: string; text: string; write: Write }[] = [];
-  /** The digests, as SQLite prints them, of the records that were forged or spoilt. */
+  /** The digests of the records that were forged or spoilt. */
   readonly junk = new Set<string>();
   readonly #leakers = new Map<string, string[]>();
   readonly #byId = new Map<string, { text: string; write: Write }>();

@@ -4,7 +4,7 @@ import type { Invariant } from "./define.ts";
 export const authenticity: Invariant = ({ world, ledger, violated }) => ({
   atRest() {
     if (ledger.junk.size === 0) return;
-    const sql = "SELECT hex(digest) AS digest FROM events JOIN records ON records.seq = events.record";
+    const sql = "SELECT lower(hex(digest)) AS digest FROM events JOIN records ON records.seq = events.record";
     for (const { name, database } of world.devices) {
       const accepted = database.prepare(sql).all() as { digest: string }[];
       if (accepted.some(({ digest }) => ledger.junk.has(digest))) violated(`${name} has accepted a forged record`);

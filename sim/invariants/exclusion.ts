@@ -16,7 +16,8 @@ export const exclusion: Invariant = ({ world, ledger, violated }) => {
     const id = toHex(record.id);
     const write = outlooks.writes.get(id);
     const peers = outlooks.peersOf(device);
-    if (!write || ledger.dishonestEvents.has(id) || readsIn(write.outlook, peers)) return undefined;
+    const isDishonest = ledger.dishonestEvents.has(id) || ledger.junk.has(toHex(record.digest));
+    if (!write || isDishonest || readsIn(write.outlook, peers)) return undefined;
     // Any member can give away what it can read. That is held against the giver alone.
     if (ledger.leakersOf(record.hint).some((leaker) => leaker !== device)) return undefined;
     if (wasLetIn(peers, record.hint, write.outlook, outlooks.all)) return undefined;

@@ -177,7 +177,7 @@ const forge = defineAction({
 });
 
 function pushJunk({ stage, ledger, device, holding }: Actor, route: Route, records: Uint8Array[]): void {
-  for (const { digest } of decoded(stage, records)) ledger.junk.add(toHex(digest).toUpperCase());
+  for (const { digest } of decoded(stage, records)) ledger.junk.add(toHex(digest));
   push(stage, device.name, route, holding.status.id as GroupId, records);
 }
 

@@ -94,16 +94,18 @@ const join = defineAction({
     const user: User = link.user ?? { name: device.name };
     const seat: Seat = { user, link };
     ledger.secrets.push({ field: "name", value: user.name });
-    const former = ledger.seat(device.name, link.network)?.peer;
+    const former = ledger.seat(device.name, link.network);
     const joined = actor.call(
       () => device.core.join({ link: link.text, user: link.user ? undefined : user.name }),
       () => {
+        // Another link makes another peer, also when a crash keeps us from learning its id.
+        if (former?.peer !== undefined && former.link !== link) ledger.departures.add(former.peer);
         ledger.takeSeat(device.name, link.network, seat);
         if (!link.needsApproval) ledger.admit(user.name, link.network);
       },
     );
     seat.peer = joined.me.peer;
-    if (former !== undefined && former !== seat.peer) ledger.departures.add(former);
+    if (former?.peer !== undefined && former.peer !== seat.peer) ledger.departures.add(former.peer);
     user.id ??= joined.me.user;
     keepRecoveryCode(actor, fields.recovery, joined.recovery_code, link.network, user);
   },
