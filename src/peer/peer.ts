@@ -91,6 +91,10 @@ export class NetworkPeer implements Peer {
     replica.observers = [this.#evicting, this.#upkeep, witnessing, this.#roster, this.#neighbourhood, this.events];
   }
 
+  get name(): string | undefined {
+    return this.replica.projection.names.ofGroup(this.replica.id);
+  }
+
   status(): NetworkView {
     return networkView({
       replica: this.replica,

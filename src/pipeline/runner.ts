@@ -6,15 +6,7 @@ import { ack } from "../events/types/ack.ts";
 import { WOKEN_PER_TRANSACTION_MAX } from "../limits.ts";
 import type { Frame } from "../wire/frame.ts";
 import type { EventId, GroupId } from "../wire/ids.ts";
-import type {
-  Draft,
-  Dropped,
-  FrameEnvelope,
-  MessageEnvelope,
-  Parked,
-  RecordEnvelope,
-  TransitKey,
-} from "./envelopes.ts";
+import type { Draft, Dropped, FrameEnvelope, MessageEnvelope, Parked, TransitKey } from "./envelopes.ts";
 import { eventDecrypt, interpret } from "./event-decrypt.ts";
 import { eventEncrypt } from "./event-encrypt.ts";
 import { nextMerge } from "./heads.ts";
@@ -25,7 +17,7 @@ import { toError } from "./refusals.ts";
 import type { Replica } from "./replica.ts";
 import { resolveDrafts, resolveEventKeys, resolveSigners, resolveTransitKeys } from "./resolve-deps.ts";
 import { sign } from "./sign.ts";
-import { drop, park, store } from "./store.ts";
+import { type SetAside, setAside, store } from "./store.ts";
 import { transitUnwrap } from "./transit-unwrap.ts";
 import { validate } from "./validate.ts";
 
@@ -47,34 +39,21 @@ export function takeFrames<Key extends TransitKey>(
 
 /** A record's way in, and that of the records that it wakes. One call is one transaction. */
 export function takeRecords(replica: Replica, records: Uint8Array[]): void {
+  const { parked, records: stored } = replica.store;
   replica.transact(() => {
-    takeBatch(
-      replica,
-      records.map((bytes) => ({ bytes })),
-    );
+    const arrived = records.map((bytes) => ({ bytes }));
+    takeBatch(replica, arrived);
     for (let room = WOKEN_PER_TRANSACTION_MAX; room > 0; ) {
-      const woken = replica.store.parked.takeWoken(room);
+      const woken = parked.takeWoken(room).map((seq) => ({ seq, bytes: stored.bySeq(seq) }));
       if (woken.length === 0) break;
-      takeBatch(
-        replica,
-        woken.map((seq) => ({ seq, bytes: replica.store.records.bySeq(seq) })),
-      );
+      takeBatch(replica, woken);
       room -= woken.length;
     }
   });
 }
 
 function takeBatch(replica: Replica, batch: { bytes: Uint8Array; seq?: number }[]): void {
-  const sift = sifter<Parked | Dropped<RecordEnvelope | undefined>>((stopped) => {
-    park(
-      replica,
-      stopped.filter((each) => "parked" in each),
-    );
-    drop(
-      replica,
-      stopped.filter((each) => "dropped" in each),
-    );
-  });
+  const sift = sifter<SetAside>((stopped) => setAside(replica, stopped));
   const received = sift(receiveRecords(replica.crypto, batch));
   const keyed = sift(resolveEventKeys(replica, received));
   const opened = sift(eventDecrypt(replica.crypto, replica.id, keyed));
@@ -83,8 +62,7 @@ function takeBatch(replica: Replica, batch: { bytes: Uint8Array; seq?: number }[
   const valid = sift(validate(resolved));
   const stored = store(replica, valid);
   reflect(replica, stored);
-  if (stored.some(({ event, type }) => event.author === replica.me.peer && !type.founds))
-    replica.change.hasLostWrites = true;
+  replica.change.hasLostWrites ||= stored.some(({ event, type }) => event.author === replica.me.peer && !type.founds);
 }
 
 /** Writes events, all or none, and returns their ids. */
@@ -101,13 +79,8 @@ export function write<Payload>(replica: Replica, drafts: Draft<Payload>[]): Even
 export function positionIn(replica: Replica, group: GroupId): Position {
   const { keyring, membership } = replica.projection;
   for (let position = nextMerge(replica, group); position; position = nextMerge(replica, group)) {
-    const draft = {
-      type: ack,
-      key: required(keyring.control(position.group), "a control key").hint,
-      payload: {},
-      position,
-    };
-    replica.transact(() => writeBatch(replica, [draft]));
+    const key = required(keyring.control(position.group), "a control key").hint;
+    replica.transact(() => writeBatch(replica, [{ type: ack, key, payload: {}, position }]));
   }
   return membership.position(group);
 }

@@ -35,7 +35,7 @@ export class Call {
     this.#wiring = wiring;
     this.#onEnd = onEnd;
     this.#retries = HELLO_RETRIES_MS.map((delayMs) => timers.after(delayMs, () => this.hello()));
-    // A request that crossed with the first answer opens a second session, which the other side will then use.
+    // This outlives an answer: a request that crossed with it opens a second session, which the other side may use.
     timers.after(CALL_MS_MAX, () => {
       for (const session of this.#unanswered) session.close();
       this.end(false);

@@ -146,8 +146,8 @@ export class Channels {
     channel.theirs = undefined;
     if (page) channel.doubtedAt = replica.clock.steadyMs();
     if (request.ask !== "appeal") return;
-    if (replica.projection.membership.status(replica.me.peer) !== "removed")
-      channel.tasks.start("inquire", inquire(replica));
+    const isNews = replica.projection.membership.status(replica.me.peer) !== "removed";
+    if (isNews) channel.tasks.start("inquire", inquire(replica));
     else if (this.#isTrusted(channel)) this.#options.onExclusionHeard();
   }
 }

@@ -110,8 +110,7 @@ export class Dialler {
     };
     this.#underWay.add(key);
     if (target.host && switchboard.isConnected(target.host)) reached(target.host);
-    else
-      switchboard.transport.dial({ addresses: target.addresses, ...(target.host && { host: target.host }) }, reached);
+    else switchboard.transport.dial(target, reached);
   }
 
   #targets(hasChannels: boolean): Map<string, Target> {
@@ -131,8 +130,8 @@ export class Dialler {
       claimed.add(host);
       targets.set(key, { host, addresses: [...new Set([...(nearby ?? []), ...addresses])], rank: nearby ? 0.5 : 1 });
     }
-    if (!hasChannels)
-      for (const address of join?.addresses ?? []) targets.set(address, { addresses: [address], rank: 0 });
+    const fromLink = hasChannels ? [] : (join?.addresses ?? []);
+    for (const address of fromLink) targets.set(address, { addresses: [address], rank: 0 });
     return targets;
   }
 }

@@ -2,14 +2,13 @@
 import { asBuffer, concat, fromHex } from "../crypto/bytes.ts";
 import { type Crypto, KEY_BYTES, TAG_BYTES } from "../crypto/crypto.ts";
 import { hash } from "../crypto/derive.ts";
-import { RECORD_BYTES_MAX } from "../limits.ts";
+import { DAY_MS, RECORD_BYTES_MAX } from "../limits.ts";
 import { HINT_BYTES, type Hint, toId } from "./ids.ts";
 
 const RECORD_VERSION = 1;
 const HINT_START = 6;
 const HEADER_BYTES = HINT_START + HINT_BYTES;
 const BLOB_START = HEADER_BYTES + KEY_BYTES + TAG_BYTES;
-const DAY_MS = 86_400_000;
 
 /** A digest starts with a little of the event id, so that the index on digests also finds a record by id. */
 const DIGEST_ID_BYTES = 4;
