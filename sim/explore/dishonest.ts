@@ -1,6 +1,6 @@
 /** The moves of `explore` in which a peer cheats. */
 import type { Step } from "../steps/table.ts";
-import { say, someChange } from "./membership.ts";
+import { promote, say, someChange } from "./membership.ts";
 import { meanwhile } from "./moves.ts";
 import { type Circle, fails, inside, type Move, type Plot, someAdmin, someCircle, someJunior } from "./plot.ts";
 
@@ -77,7 +77,7 @@ export const DISHONEST_MOVES: Record<string, Move> = {
     weight: 8,
     steps(plot) {
       const circle = someCircle(plot);
-      const on = plot.dice.pick(circle.peers);
+      const on = plot.dice.chance(0.5) ? someAdmin(plot, circle) : plot.dice.pick(circle.peers);
       const copies = plot.snapshots.filter((copy) => copy.on === on).map(({ from }) => from);
       const at = copies.length > 0 && plot.dice.chance(0.7) ? plot.dice.pick(copies) : undefined;
       return play(plot, { circle, on, at });
@@ -93,6 +93,7 @@ export const DISHONEST_MOVES: Record<string, Move> = {
       const scope = plot.dice.pick([circle, main]);
       plot.snapshots.push({ on, from: at });
       return [
+        ...(plot.dice.chance(0.6) ? [...promote(plot, circle, on), { wait: "3s" }] : []),
         { snapshot: { on, as: at } },
         ...meanwhile(plot, plot.dice.pick(["split", "heal", "heal"])),
         { remove: { on: someAdmin(plot, scope), ...inside(scope), user: on } },

@@ -25,7 +25,9 @@ export function generateScenario(seed: number): Scenario {
   const dice = new Dice(seed, "explore");
   const game = dice.pick(GAMES);
   const hasMembership = game.includes(MEMBERSHIP_MOVES);
-  const usualCount = dice.between(hasMembership ? 4 : 2, USUAL_PEERS_MAX);
+  const usualCount = hasMembership
+    ? dice.between(USUAL_PEERS_MAX, USUAL_PEERS_MAX + 1)
+    : dice.between(2, USUAL_PEERS_MAX);
   const peers = CAST.slice(0, dice.chance(WHOLE_CAST_CHANCE) ? CAST.length : usualCount);
   let labels = 0;
   const label = (kind: string) => `${kind} no. ${++labels}`;
@@ -37,6 +39,7 @@ export function generateScenario(seed: number): Scenario {
     snapshots: [],
     groups: [],
     admins: [],
+    removals: [],
     twins: [],
     recoveryCodes: [],
     label,

@@ -15,15 +15,16 @@ import {
   someMember,
 } from "./plot.ts";
 
-/** Gives the changes something to work on: three members or more, an admin and a private group. */
+/** Gives the changes something to work on: members, an admin, a private group, and two peers yet to join. */
 export function settleIn(plot: Plot): Step[] {
   const pause: Step = { wait: "3s" };
-  const joins = [...bringIn(plot), pause, ...bringIn(plot), pause];
-  return [...joins, ...promote(plot, someCircle(plot)), ...foundGroup(plot), pause];
+  const joins = [...bringIn(plot, plot.peers.length - 3), pause];
+  const roles = [...promote(plot, someCircle(plot)), ...foundGroup(plot), pause];
+  return [...joins, ...roles, ...(plot.dice.chance(0.4) ? linkDevice(plot) : [])];
 }
 
-function promote(plot: Plot, circle: Circle): Step[] {
-  const [user, [on = user]] = [someJunior(plot, circle), circle.peers];
+export function promote(plot: Plot, circle: Circle, user = someJunior(plot, circle)): Step[] {
+  const [on = user] = circle.peers;
   plot.admins.push({ network: circle.network, group: circle.group, on: user });
   return [{ role: { on, ...inside(circle), user, grant: "admin" } }];
 }
@@ -45,16 +46,18 @@ export const say = (plot: Plot, circle: Circle, on = plot.dice.pick(circle.peers
 /** A removal, a mute or some other change of one user's place, by `on`. */
 export function someChange(plot: Plot, circle: Circle, on: string) {
   const fields = { on, ...inside(circle), user: someJunior(plot, circle) };
-  const anyone = plot.dice.pick(plot.networks.get(circle.network) ?? circle.peers);
-  const changes = [
-    { remove: fields },
-    { remove: fields },
-    { add: fields },
-    { add: { ...fields, user: anyone } },
-    { role: { ...fields, grant: plot.dice.pick(["muted", "admin"]) } },
-    { role: { ...fields, revoke: plot.dice.pick(["muted", "admin"]) } },
-  ];
-  return plot.dice.pick(changes);
+  const { dice, networks, removals } = plot;
+  const isHere = ({ network, group }: Omit<Circle, "peers">) => network === circle.network && group === circle.group;
+  const removed = removals.filter(isHere).map(({ user }) => user);
+  const absent = [...removed, ...(networks.get(circle.network) ?? []).filter((peer) => !circle.peers.includes(peer))];
+  if (absent.length > 0 && dice.chance(0.4)) {
+    const user = dice.pick(absent);
+    if (!circle.peers.includes(user)) circle.peers.push(user);
+    return { add: { ...fields, user } };
+  }
+  if (dice.chance(0.4)) return { role: { ...fields, [dice.pick(["grant", "revoke"])]: dice.pick(["muted", "admin"]) } };
+  removals.push({ network: circle.network, group: circle.group, user: fields.user });
+  return { remove: fields };
 }
 
 /** What a member writes next is what a removed one must not open. */
@@ -73,6 +76,12 @@ function addTwin(plot: Plot, network: string, older: string, link: string): Step
   return [{ join: { on: younger, link, fails } }, ...meanwhile(plot, plot.dice.pick(["moment", "pause"]))];
 }
 
+function linkDevice(plot: Plot): Step[] {
+  const [{ on, network }, link] = [someMember(plot), plot.label("link")];
+  const joining = addTwin(plot, network, on, link);
+  return joining.length > 0 ? [{ invite: { on, network, as: link, device: true, fails } }, ...joining] : [];
+}
+
 /** A move in some circle, by a peer that may well have the right. */
 const byAdmin = (weight: number, steps: (plot: Plot, circle: Circle, on: string) => Step[]): Move => ({
   weight,
@@ -84,7 +93,7 @@ const byAdmin = (weight: number, steps: (plot: Plot, circle: Circle, on: string)
 
 export const MEMBERSHIP_MOVES: Record<string, Move> = {
   say: { weight: 8, steps: (plot) => [say(plot, someCircle(plot))] },
-  promote: byAdmin(3, promote),
+  promote: byAdmin(3, (plot, circle) => promote(plot, circle)),
   change: byAdmin(6, changeAndSay),
   block: byAdmin(1, (plot, circle, on) => [
     { move: { on, ...inside(circle), user: someJunior(plot, circle), to: "BLOCKED" } },
@@ -120,14 +129,7 @@ export const MEMBERSHIP_MOVES: Record<string, Move> = {
       return [{ direct: { on, network, user, fails } }, say(plot, { network, group: `@${user}`, peers: [on] })];
     },
   },
-  linkDevice: {
-    weight: 4,
-    steps(plot) {
-      const [{ on, network }, link] = [someMember(plot), plot.label("link")];
-      const joining = addTwin(plot, network, on, link);
-      return joining.length > 0 ? [{ invite: { on, network, as: link, device: true, fails } }, ...joining] : [];
-    },
-  },
+  linkDevice: { weight: 3, steps: linkDevice },
   recover: {
     weight: 3,
     steps(plot) {

@@ -17,6 +17,7 @@ export interface Plot {
   readonly groups: { network: string; group: string; peers: string[] }[];
   /** The peers that were granted admin, in `main` if there is no group. */
   readonly admins: { network: string; group?: string; on: string }[];
+  readonly removals: { network: string; group?: string; user: string }[];
   /** Each peer that joined by a device link or a recovery code, and the peer that it had that from. */
   readonly twins: { network: string; older: string; younger: string }[];
   readonly recoveryCodes: { network: string; of: string; link: string }[];
@@ -87,11 +88,11 @@ export function someJunior({ dice }: Plot, { peers }: Circle): string {
   return dice.pick(peers.length > 1 && dice.chance(0.9) ? peers.slice(1) : peers);
 }
 
-export function bringIn(plot: Plot): Step[] {
+export function bringIn(plot: Plot, count = plot.dice.between(1, Math.ceil(plot.peers.length / 2))): Step[] {
   const { on, network } = someMember(plot);
   const members = plot.networks.get(network) ?? [];
   const outsiders = outsidersOf(plot, network);
-  const joiners = plot.dice.shuffled(outsiders).slice(0, plot.dice.between(1, Math.ceil(plot.peers.length / 2)));
+  const joiners = plot.dice.shuffled(outsiders).slice(0, count);
   if (joiners.length === 0) return [];
   const link = plot.label("link");
   const shortLived = plot.dice.chance(0.1) ? { expires: "100ms" } : {};
