@@ -72,7 +72,7 @@ export class Ledger {
   readonly #leakers = new Map<string, string[]>();
   readonly #byId = new Map<string, { text: string; write: Write }>();
   readonly #interrupted: { texts: Set<string>; write: Write }[] = [];
-  readonly #seats = new Map<string, Seat>();
+  readonly #seats = new Map<string, Seat[]>();
   readonly #admissions = new Map<string, number[]>();
   #order = 0;
 
@@ -81,11 +81,16 @@ export class Ledger {
   }
 
   seat(device: string, network: string): Seat | undefined {
-    return this.#seats.get(`${network} ${device}`);
+    return this.seats(device, network).at(-1);
+  }
+
+  /** Each seat that a device has had in a network, the present one last. */
+  seats(device: string, network: string): Seat[] {
+    return this.#seats.get(`${network} ${device}`) ?? [];
   }
 
   takeSeat(device: string, network: string, seat: Seat): void {
-    this.#seats.set(`${network} ${device}`, seat);
+    append(this.#seats, `${network} ${device}`, seat);
   }
 
   /** Notes that a step set out to let the user with this name into a group. The id of `main` is the network's. */

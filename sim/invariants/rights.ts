@@ -24,8 +24,9 @@ function objectionTo(reader: Holding, event: EventView, ledger: Ledger): string 
   if (write.peer !== event.author.peer) return `which ${write.device} wrote, as the work of another`;
   if (!ledger.groups.has(write.group)) return undefined;
 
-  const user = ledger.seat(reader.name, network)?.user.name ?? reader.name;
-  const admissions = ledger.admissions(user, write.group);
+  // A device that joins again as another user keeps what it had.
+  const users = ledger.seats(reader.name, network).map(({ user }) => user.name);
+  const admissions = users.flatMap((user) => ledger.admissions(user, write.group));
   if (admissions.length === 0) return "but was never let into its group";
 
   const keepsHistory = reader.groups.some(({ id, history }) => id === write.group && history === "full");
