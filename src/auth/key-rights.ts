@@ -1,7 +1,7 @@
 /** Who may hold a group's key, and whether a writer may still use it. `then` is the group at the key's heads. */
 import { required } from "../errors.ts";
 import type { EventId, PeerId, UserId } from "../wire/ids.ts";
-import { type Eviction, UNSEEN } from "./evictions.ts";
+import { type Eviction, stands, UNSEEN } from "./evictions.ts";
 import { beyond, type Node, type Past } from "./graph.ts";
 import type { Group } from "./group.ts";
 import type { Network, View } from "./network.ts";
@@ -22,7 +22,11 @@ export function readingUsers({ own, main }: View): UserId[] {
  */
 function isInByDispute(then: View, now: View, user: UserId): boolean {
   const removals = then.own.state.members.get(user)?.removals ?? [];
-  const isOverruled = ({ node: { id } }: Eviction) => then.own.outcomes.get(id) === null && now.own.outcomes.get(id);
+  // An eviction that fell with the removal that it cites was in no dispute.
+  const isOverruled = (eviction: Eviction) =>
+    then.own.outcomes.get(eviction.node.id) === null &&
+    now.own.outcomes.get(eviction.node.id) &&
+    stands(eviction, now.main);
   return removals.some((id) => now.own.outcomes.get(id) === UNSEEN) || now.group.evictions.some(isOverruled);
 }
 
@@ -37,13 +41,17 @@ export function isEntitled(then: View, now: View, key: KeyOrigin, peer: PeerId):
   return device !== undefined && reads(now, peer) && reads(then, key.author) && covers(then, now, key, device.user);
 }
 
-/** The devices that lack the right now, but that some member may once have taken for readers, with their users. */
+/**
+ * The devices that lack the right now, but that some member may have taken for readers, with their users. Whoever is out
+ * of `main` is one in every group: a member who has not heard may be adding it just now.
+ */
 function* outsiders(network: Network, now: View): Generator<{ peer: PeerId; users: UserId[] }> {
   const isOpenToAll = mayRead(now.own.state, NO_ROLE);
   for (const [peer, admissions] of network.admissions) {
     const users = admissions.map(({ action }) => action.user);
-    const wasNamed = now.own.state.isMain || isOpenToAll || users.some((user) => now.group.concerning.has(user));
-    if (wasNamed && !reads(now, peer)) yield { peer, users };
+    const isOutOfMain = !deviceReads(now.main.state, now.main.state, peer);
+    const wasNamed = isOpenToAll || users.some((user) => now.group.concerning.has(user));
+    if (isOutOfMain || (wasNamed && !reads(now, peer))) yield { peer, users };
   }
 }
 

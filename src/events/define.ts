@@ -47,6 +47,8 @@ export interface EventType<Payload = unknown> {
   reflect?(scene: Scene, event: Event<Payload>): SharedKey[];
 }
 
+export type PayloadOf<Type> = Type extends EventType<infer Payload> ? Payload : never;
+
 type Definition<Schema extends z.ZodType, Own extends keyof EventType> = {
   type: string;
   payload: Schema;

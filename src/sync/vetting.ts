@@ -4,8 +4,12 @@
  */
 import { SIGNATURE_BYTES } from "../crypto/signing.ts";
 import { required } from "../errors.ts";
+import type { PayloadOf } from "../events/define.ts";
+import { admissionOf } from "../events/proof.ts";
 import { isControl } from "../events/registry.ts";
+import { admit } from "../events/types/admit.ts";
 import { CASE_BYTES_MAX, CASE_PAGE_BYTES, HEADS_MAX } from "../limits.ts";
+import type { OpenedEnvelope } from "../pipeline/envelopes.ts";
 import { eventDecrypt } from "../pipeline/event-decrypt.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import { takeRecords } from "../pipeline/runner.ts";
@@ -43,7 +47,7 @@ function* hear(replica: Replica, question: Ask, isProven: () => boolean): Task {
     from += page.records.length;
     // Counting each as at least the size of a real control record also bounds how many there are.
     for (const { length } of page.records) bytes += Math.max(length, SIGNATURE_BYTES.hybrid);
-    if (isNewcomer) takeControl(replica, page.records, () => true);
+    if (isNewcomer) takeInOrder(replica, controlEvents(replica, page.records));
     else if (bytes > CASE_BYTES_MAX) return;
     else records.push(...page.records);
     if (!page.more || page.records.length === 0) break;
@@ -55,10 +59,19 @@ const NOT_PROVEN = new Error("The case does not hold");
 
 /** Replays the records inside a transaction, and undoes it unless they prove what they were offered for. */
 function tryCase(replica: Replica, records: Uint8Array[], isProven: () => boolean): void {
+  const { membership } = replica.projection;
+  const offered = controlEvents(replica, records);
+  const recoveries = offered.filter((each) => isNewRecovery(replica, each)).map(({ event }) => event.id);
+  // The removed are not heard, but for what a recovery builds on: a thief may have removed whoever admits the owner.
+  const excused = new Set(recoveries);
+  for (const { event } of offered.toReversed())
+    if (excused.has(event.id)) for (const head of event.heads) excused.add(head);
+  const heard = offered.filter(({ event }) => excused.has(event.id) || membership.status(event.author) !== "removed");
+  if (heard.length === 0) return;
   try {
     replica.transact(() => {
-      takeControl(replica, records, (author) => replica.projection.membership.status(author) !== "removed");
-      if (!isProven()) throw NOT_PROVEN;
+      takeInOrder(replica, heard);
+      if (!isProven() || !recoveries.every((id) => membership.has(id))) throw NOT_PROVEN;
     });
   } catch (error) {
     if (error !== NOT_PROVEN) throw error;
@@ -66,21 +79,31 @@ function tryCase(replica: Replica, records: Uint8Array[], isProven: () => boolea
   }
 }
 
-/** Takes only control events of `main` whose heads we have, so that a stranger can park nothing. */
-function takeControl(replica: Replica, records: Uint8Array[], isHeard: (author: PeerId) => boolean): void {
-  const { crypto, projection } = replica;
-  const key = required(projection.keyring.control(replica.id), "the control key of a peer with a channel");
+/** Whether the event claims to admit, by the recovery code of a current member, a device that we have not met. */
+function isNewRecovery({ id, crypto, projection: { membership } }: Replica, { type, event }: OpenedEnvelope): boolean {
+  if (type !== admit) return false;
+  const { signingKey, claim } = event.payload as PayloadOf<typeof admit>;
+  const { peer, user, via } = admissionOf(crypto, signingKey, claim);
+  return via.kind === "recovery" && !membership.userOf(peer) && !!membership.user(id, user)?.member;
+}
+
+/** Opens the records that are control events of `main`, and leaves out the rest. */
+function controlEvents({ id, crypto, projection }: Replica, records: Uint8Array[]): OpenedEnvelope[] {
+  const key = required(projection.keyring.control(id), "the control key of a peer with a channel");
   const keyed = records.flatMap((bytes) => {
     const record = decodeRecord(crypto, bytes);
     return record?.hint === key.hint ? [{ record, key, seq: undefined }] : [];
   });
-  const heard = eventDecrypt(crypto, replica.id, keyed)
+  return eventDecrypt(crypto, id, keyed)
     .filter((outcome) => "event" in outcome)
-    .filter(({ type, event }) => isControl(type) && event.parentHeads.length === 0 && isHeard(event.author));
-  if (heard.length === 0) return;
+    .filter(({ type, event }) => isControl(type) && event.parentHeads.length === 0);
+}
+
+/** Takes only events whose heads we have, so that a stranger can park nothing. */
+function takeInOrder(replica: Replica, events: OpenedEnvelope[]): void {
   replica.transact(() => {
-    for (const { record, event } of heard) {
-      if (event.heads.every((head) => projection.membership.has(head))) takeRecords(replica, [record.bytes]);
+    for (const { record, event } of events) {
+      if (event.heads.every((head) => replica.projection.membership.has(head))) takeRecords(replica, [record.bytes]);
     }
   });
 }

@@ -108,7 +108,7 @@ describe("keys", () => {
     story.write("alice/phone", revoke("bob"), split);
     expect(story.membership.isEntitled(peer("dave"), key)).toBe(true);
     story.write("alice", ACK, key);
-    expect([story.status("dave"), story.membership.isSafe(key)]).toEqual(["removed", false]);
+    expect([story.status("dave"), membership.isSafe(key)]).toEqual(["removed", false]);
   });
 
   test("so may a joiner whom a senior's ack let in for a while", () => {
@@ -121,11 +121,11 @@ describe("keys", () => {
     story.write("bob", ACK, admitted);
     expect(story.membership.isEntitled(peer("erin"), key)).toBe(true);
     story.write("alice", ACK, both);
-    expect([story.status("erin"), story.membership.isSafe(key)]).toEqual(["unknown", false]);
+    expect([story.status("erin"), membership.isSafe(key)]).toEqual(["unknown", false]);
 
     const fresh = story.key("carol");
     story.join("frank").doDuties("alice");
-    expect(story.membership.isSafe(fresh)).toBe(true);
+    expect(membership.isSafe(fresh)).toBe(true);
   });
 
   test("so may one whom an eviction let into a group for a while", () => {
@@ -142,7 +142,7 @@ describe("keys", () => {
     story.write("carol", eviction, { ...added, parentHeads: heads });
     expect(story.membership.isEntitled(peer("dave"), key)).toBe(true);
     story.write("erin", eviction, { ...seen, parentHeads: heads });
-    expect([story.membership.reads(peer("dave"), group), story.membership.isSafe(key)]).toEqual([false, false]);
+    expect([story.membership.reads(peer("dave"), group), membership.isSafe(key)]).toEqual([false, false]);
   });
 
   test("so may a joiner whose admission is skipped", () => {
@@ -160,11 +160,20 @@ describe("keys", () => {
     expect([membership.isSafe(key), membership.isEntitled(peer("carol"), key)]).toEqual([false, false]);
   });
 
+  test("a removal from main spoils the keys of a group that never named the removed, since one may be adding it", () => {
+    const { story, membership } = office();
+    const group = story.found("bob");
+    const key = story.key("bob", group);
+    expect(membership.isSafe(key)).toBe(true);
+    story.write("alice", remove("dave"));
+    expect([key, story.key("bob", group)].map((each) => membership.isSafe(each))).toEqual([false, true]);
+  });
+
   test("without history a newcomer gets the roster but no old content, and a new device gets what its user has", () => {
     const { story, membership } = office();
     const group = story.found("bob", { history: "none" });
     const keys = [story.key("bob", group), story.key("bob", group, "roster")];
-    story.join("bob/phone").write("alice", remove("dave"));
+    story.join("bob/phone");
     expect([membership.isSafe(keys[0]), membership.isEntitled(peer("bob/phone"), keys[0])]).toEqual([true, true]);
     story.write("bob", add("carol"), story.now(group));
     expect(keys.map((key) => membership.isEntitled(peer("carol"), key))).toEqual([false, true]);

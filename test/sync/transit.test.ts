@@ -204,6 +204,21 @@ test("hellos past the rate are dropped before any prekey is made or signed", () 
   ]);
 });
 
+test("a removed member's own recovery code does not get its backdated events heard", () => {
+  const { alice, world, knock, join } = team(["alice"]);
+  const bob = join("bob");
+  world.settle();
+  world.partition(["bob", "spare"]);
+  alice.change({ do: "remove", user: "bob" });
+  const spare = knock("spare", bob.recoveryCode);
+  world.settle();
+  const { held } = alice.status().records;
+  expect(spare.state()).toBe("ready");
+  world.partition(["alice", "spare"]);
+  world.settle();
+  expect([alice.status().records.held, alice.status().neighbours]).toEqual([held, []]);
+});
+
 test("a case of endless tiny records is cut off", () => {
   const { alice, bob, world, id } = team(["alice", "bob"]);
   const heard = overhear(world);
