@@ -108,7 +108,7 @@ describe("keys", () => {
     story.write("alice/phone", revoke("bob"), split);
     expect(story.membership.isEntitled(peer("dave"), key)).toBe(true);
     story.write("alice", ACK, key);
-    expect([story.status("dave"), membership.isSafe(key)]).toEqual(["removed", false]);
+    expect([story.status("dave"), story.membership.isSafe(key)]).toEqual(["removed", false]);
   });
 
   test("so may a joiner whom a senior's ack let in for a while", () => {
@@ -121,11 +121,11 @@ describe("keys", () => {
     story.write("bob", ACK, admitted);
     expect(story.membership.isEntitled(peer("erin"), key)).toBe(true);
     story.write("alice", ACK, both);
-    expect([story.status("erin"), membership.isSafe(key)]).toEqual(["unknown", false]);
+    expect([story.status("erin"), story.membership.isSafe(key)]).toEqual(["unknown", false]);
 
     const fresh = story.key("carol");
     story.join("frank").doDuties("alice");
-    expect(membership.isSafe(fresh)).toBe(true);
+    expect(story.membership.isSafe(fresh)).toBe(true);
   });
 
   test("so may one whom an eviction let into a group for a while", () => {
@@ -142,7 +142,7 @@ describe("keys", () => {
     story.write("carol", eviction, { ...added, parentHeads: heads });
     expect(story.membership.isEntitled(peer("dave"), key)).toBe(true);
     story.write("erin", eviction, { ...seen, parentHeads: heads });
-    expect([story.membership.reads(peer("dave"), group), membership.isSafe(key)]).toEqual([false, false]);
+    expect([story.membership.reads(peer("dave"), group), story.membership.isSafe(key)]).toEqual([false, false]);
   });
 
   test("so may a joiner whose admission is skipped", () => {
