@@ -23,4 +23,5 @@ steps:
   - invite: { on: alice, as: for dave }
   - join: { on: dave, link: for dave }
   - settle
-  - expect: { on: [alice, carol, dave], count: 2, sees: [late, to one who had not heard], hidden: sent by an accomplice }
+  - expect:
+      { on: [alice, carol, dave], count: 2, sees: [late, to one who had not heard], hidden: sent by an accomplice }

@@ -3,20 +3,25 @@ import type { Holding } from "../holding.ts";
 import { type Ledger, textOf } from "../ledger.ts";
 import { quoted } from "../scenario/words.ts";
 import type { Invariant } from "./define.ts";
+import { Outlooks } from "./outlooks.ts";
+import { wasLetIn } from "./outsiders.ts";
 
 /** A peer shows only what a step wrote, as it was written, and only if a step gave its user the right to read it. */
-export const rights: Invariant = ({ ledger, violated }) => ({
-  atRest(holdings) {
-    for (const holding of holdings) {
-      for (const event of holding.events) {
-        const objection = objectionTo(holding, event, ledger);
-        if (objection) return violated(`${holding.name} shows ${quoted(textOf(event))}, ${objection}`);
+export const rights: Invariant = ({ world, ledger, violated }) => {
+  const outlooks = new Outlooks(world);
+  return {
+    atRest(holdings) {
+      for (const holding of holdings) {
+        for (const event of holding.events) {
+          const objection = objectionTo(holding, event, ledger, outlooks);
+          if (objection) return violated(`${holding.name} shows ${quoted(textOf(event))}, ${objection}`);
+        }
       }
-    }
-  },
-});
+    },
+  };
+};
 
-function objectionTo(reader: Holding, event: EventView, ledger: Ledger): string | undefined {
+function objectionTo(reader: Holding, event: EventView, ledger: Ledger, outlooks: Outlooks): string | undefined {
   const { id: network, me } = reader.status;
   const write = ledger.writeOf(event);
   if (write === undefined) return "which no step wrote";
@@ -37,5 +42,9 @@ function objectionTo(reader: Holding, event: EventView, ledger: Ledger): string 
   // A removal may have been overturned, which only the replay can tell, or undone by a later step.
   const wasShutOut = write.shutOut.has(me.user) || write.shutOut.has(me.peer);
   const isBack = reader.isIn(write.group) || admissions.some((order) => order > write.order);
-  return wasShutOut && !isBack ? `which ${write.device} wrote after learning of its removal` : undefined;
+  if (!wasShutOut || isBack) return undefined;
+  // Or it was back for a while, by news that the writer lacked, and is out again.
+  const [writer, hint] = [outlooks.writes.get(event.id)?.outlook, reader.hintOf(event.id)];
+  const wasBack = writer && hint && wasLetIn(outlooks.peersOf(reader.name), hint, writer, outlooks.all);
+  return wasBack ? undefined : `which ${write.device} wrote after learning of its removal`;
 }

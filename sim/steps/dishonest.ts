@@ -1,27 +1,26 @@
 /** Steps in which a peer does what the production core never would. */
 import { z } from "zod";
-import { toHex } from "../../src/crypto/bytes.ts";
 import { SealsyncError } from "../../src/errors.ts";
 import { change } from "../../src/events/types/change.ts";
 import { content } from "../../src/events/types/content.ts";
 import { chooseKey } from "../../src/keys/choose.ts";
 import { controlKey } from "../../src/keys/rotate.ts";
-import { KEYS_PER_SHARE_MAX, RECORDS_PER_PAGE_MAX } from "../../src/limits.ts";
+import { KEYS_PER_SHARE_MAX } from "../../src/limits.ts";
 import { moveOut } from "../../src/peer/members.ts";
 import { requireReady } from "../../src/peer/standing.ts";
+import type { Draft } from "../../src/pipeline/envelopes.ts";
 import { toError } from "../../src/pipeline/refusals.ts";
 import type { Replica } from "../../src/pipeline/replica.ts";
-import type { GroupId, PeerId } from "../../src/wire/ids.ts";
-import type { Message } from "../../src/wire/messages.ts";
-import { decodeRecord, type SyncRecord } from "../../src/wire/record.ts";
-import { inCopy, type Written } from "../dishonest/copy.ts";
+import type { GroupId, PeerId, UserId } from "../../src/wire/ids.ts";
+import type { SyncRecord } from "../../src/wire/record.ts";
+import { inCopy } from "../dishonest/copy.ts";
 import { askByPrekey, inTheNameOf, reannounceOldestKeys, withSpoiltHeader } from "../dishonest/forgeries.ts";
-import { holdingsOf } from "../holding.ts";
+import { decoded, publish, push, pushJunk, type Route, tell } from "../dishonest/sending.ts";
 import { SIM_REPLAYED_RECORDS_MAX } from "../limits.ts";
 import { replicaOf } from "../replica.ts";
 import { type Names, text } from "../scenario/fields.ts";
 import { contentSteps } from "./content.ts";
-import { Actor, defineAction, defineStep, type Stage, type StepKind, Unmet } from "./define.ts";
+import { Actor, defineAction, defineStep, type StepKind, Unmet } from "./define.ts";
 import { joiningSteps } from "./joining.ts";
 import { membershipSteps } from "./membership.ts";
 
@@ -34,41 +33,6 @@ const copyFields = (names: Names) => ({
   at: names.known("snapshot").optional().describe("Acts on this copy of its folder, and so at those heads."),
   ...routeFields(names),
 });
-
-type Route = z.output<z.ZodObject<ReturnType<typeof routeFields>>>;
-
-function tell(
-  { world, mouth }: Stage,
-  author: string,
-  { to, via = author }: Route,
-  network: GroupId,
-  message: Message,
-) {
-  const speaker = world.device(via);
-  for (const listener of to ?? world.devices.map(({ name }) => name)) mouth.say(via, listener, network, message);
-  // A core that is out stops calling once the others know. After a start it calls again, which gives us a channel.
-  if (holdingsOf(speaker).some(({ status }) => status.id === network && status.state === "removed")) {
-    speaker.stop();
-    speaker.start();
-  }
-}
-
-function push(stage: Stage, author: string, route: Route, network: GroupId, records: Uint8Array[]): void {
-  for (let start = 0; start < records.length; start += RECORDS_PER_PAGE_MAX) {
-    const page = records.slice(start, start + RECORDS_PER_PAGE_MAX);
-    tell(stage, author, route, network, { type: "push", records: page, reached: [] });
-  }
-}
-
-const decoded = ({ world }: Stage, records: Uint8Array[]): SyncRecord[] =>
-  records.flatMap((bytes) => decodeRecord(world.crypto, bytes) ?? []);
-
-/** Sends what a copy wrote. One step writes in one network. */
-function publish(stage: Stage, author: string, route: Route, written: Written[]): void {
-  const records = written.map(({ bytes }) => bytes);
-  for (const { id } of decoded(stage, records)) stage.ledger.dishonestEvents.add(toHex(id));
-  if (written[0]) push(stage, author, route, written[0].network, records);
-}
 
 /** Runs `work` on a copy of the actor's folder, and sends what it wrote. */
 function cheat(actor: Actor, fields: Route & { at?: string }, work: (replica: Replica, copy: Actor) => void): void {
@@ -88,6 +52,13 @@ function ownGroup({ projection: { membership }, me }: Replica, copy: Actor, name
   const refusal = membership.mayWrite(me.peer, group, { kind: "upkeep" });
   if (refusal) throw toError(refusal);
   return group;
+}
+
+function knownPeer(replica: Replica, { ledger }: Actor, name: string): { peer: PeerId; user: UserId } {
+  const peer = ledger.seat(name, replica.id)?.peer as PeerId | undefined;
+  const user = peer && replica.projection.membership.userOf(peer);
+  if (peer && user) return { peer, user };
+  throw new SealsyncError("unknown_device", `The forger does not know of ${name}.`);
 }
 
 /** The records that the real device holds, the latest last. */
@@ -154,32 +125,21 @@ const forge = defineAction({
   run(actor, fields) {
     cheat(actor, fields, (replica, copy) => {
       const group = ownGroup(replica, copy, fields.group);
-      const userOf = (peer: string) => replica.projection.membership.userOf(peerOf(peer));
-      const peerOf = (name: string) => actor.ledger.seat(name, replica.id)?.peer as PeerId;
-      const [author, target] = [peerOf(fields.as), fields.remove && userOf(fields.remove)];
-      if (!userOf(fields.as) || author === replica.me.peer || (fields.remove && !target)) {
-        throw new SealsyncError("unknown_device", "A forgery must name other peers that the forger knows of.");
+      const author = knownPeer(replica, copy, fields.as).peer;
+      if (author === replica.me.peer) throw new SealsyncError("bad_input", "A peer cannot forge its own name.");
+      const drafts: Draft[] = [];
+      if (fields.text !== undefined) {
+        const key = chooseKey(replica, group, "content");
+        drafts.push({ type: content("message"), key, payload: { data: { text: fields.text } } });
       }
-      const message = (text: string) => ({
-        type: content("message"),
-        key: chooseKey(replica, group, "content"),
-        payload: { data: { text } },
-      });
-      const removal = target && {
-        type: change,
-        key: controlKey(replica, group),
-        payload: { changes: [moveOut(replica, group, target)] },
-      };
-      const drafts = [...(fields.text === undefined ? [] : [message(fields.text)]), ...(removal ? [removal] : [])];
+      if (fields.remove !== undefined) {
+        const changes = [moveOut(replica, group, knownPeer(replica, copy, fields.remove).user)];
+        drafts.push({ type: change, key: controlKey(replica, group), payload: { changes } });
+      }
       pushJunk(actor, fields, inTheNameOf(replica, author, drafts));
     });
   },
 });
-
-function pushJunk({ stage, ledger, device, holding }: Actor, route: Route, records: Uint8Array[]): void {
-  for (const { digest } of decoded(stage, records)) ledger.junk.add(toHex(digest));
-  push(stage, device.name, route, holding.status.id as GroupId, records);
-}
 
 const reannounce = defineAction({
   about: "Announces a group's oldest keys as new ones of its own making, whether or not it holds them.",

@@ -33,6 +33,8 @@ describe("an expectation that is false fails, and says what is true", () => {
     neighbours: ["alice", "but has [alice, carol]"],
     warnings: ["rolled_back", "but has []"],
     unreadable: [1, "but has 0"],
+    skipped: ["change", "but has []"],
+    dropped: [{ bad_signature: 1 }, "1 drops for bad_signature, but has 0"],
     crashes: [1, "but has 0"],
     frames: [{ symmetric: 0 }, "should have 0 symmetric frames"],
   };
