@@ -4,7 +4,7 @@ import { type Ledger, textOf } from "../ledger.ts";
 import { quoted } from "../scenario/words.ts";
 import type { Invariant } from "./define.ts";
 import { Outlooks } from "./outlooks.ts";
-import { wasLetIn } from "./outsiders.ts";
+import { readsIn, wasLetIn } from "./outsiders.ts";
 
 /** A peer shows only what a step wrote, as it was written, and only if a step gave its user the right to read it. */
 export const rights: Invariant = ({ world, ledger, violated }) => {
@@ -43,8 +43,9 @@ function objectionTo(reader: Holding, event: EventView, ledger: Ledger, outlooks
   const wasShutOut = write.shutOut.has(me.user) || write.shutOut.has(me.peer);
   const isBack = reader.isIn(write.group) || admissions.some((order) => order > write.order);
   if (!wasShutOut || isBack) return undefined;
-  // Or it was back for a while, by news that the writer lacked, and is out again.
+  // Or the device was in as another peer, or was back for a while by news that the writer lacked.
   const [writer, hint] = [outlooks.writes.get(event.id)?.outlook, reader.hintOf(event.id)];
-  const wasBack = writer && hint && wasLetIn(outlooks.peersOf(reader.name), hint, writer, outlooks.all);
-  return wasBack ? undefined : `which ${write.device} wrote after learning of its removal`;
+  const peers = outlooks.peersOf(reader.name);
+  const wasIn = writer && hint && (readsIn(writer, peers) || wasLetIn(peers, hint, writer, outlooks.all));
+  return wasIn ? undefined : `which ${write.device} wrote after learning of its removal`;
 }
