@@ -2,8 +2,8 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from "yaml";
-import { readTextFile } from "../../src/cli/text-file.ts";
 import { SealsyncError } from "../../src/errors.ts";
+import { readTextFile } from "../../src/text-file.ts";
 import { SCENARIO_ALIASES_MAX, SCENARIO_BYTES_MAX } from "../limits.ts";
 import type { Step } from "../steps/table.ts";
 import { Mistake, type Path } from "./mistakes.ts";

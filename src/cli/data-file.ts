@@ -1,7 +1,7 @@
 /** Policies and bundles in files. */
 import { SealsyncError } from "../errors.ts";
 import { DATA_FILE_BYTES_MAX } from "../limits.ts";
-import { readTextFile } from "./text-file.ts";
+import { readTextFile } from "../text-file.ts";
 
 /** Reads JSON or YAML. JSON is YAML, and that parser also refuses a key that is given twice. */
 export async function readDataFile(path: string): Promise<unknown> {

@@ -1,9 +1,9 @@
 /** What a command takes from standard input. */
 import { SealsyncError } from "../errors.ts";
 import { STANDARD_INPUT_BYTES_MAX } from "../limits.ts";
+import { decodeText } from "../text-file.ts";
 import { commandError } from "./errors.ts";
 import { dim, err, escapeUnsafe } from "./terminal.ts";
-import { decodeText } from "./text-file.ts";
 
 /** All of it, without the last line end. A person at a terminal is told what is awaited. */
 export async function readStandardInput(what: string): Promise<string> {

@@ -1,6 +1,6 @@
 /** Reads text however an editor or a shell saved it. */
 import { closeSync, openSync, readSync } from "node:fs";
-import { SealsyncError } from "../errors.ts";
+import { SealsyncError } from "./errors.ts";
 
 const READ_FAILURES: Record<string, string> = {
   ENOENT: "there is no such file",
