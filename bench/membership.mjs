@@ -17,10 +17,10 @@ import { chooseKey } from "../dist/src/keys/choose.js";
 import { answerJoin } from "../dist/src/peer/admitter.js";
 import { createCore } from "../dist/src/peer/core.js";
 import { takeFounding } from "../dist/src/peer/founding.js";
-import { eventEncrypt } from "../dist/src/pipeline/event-encrypt.js";
+import { encryptEvent } from "../dist/src/pipeline/event-encrypt.js";
 import { resolveDrafts } from "../dist/src/pipeline/resolve-deps.js";
 import { takeRecords } from "../dist/src/pipeline/runner.js";
-import { sign } from "../dist/src/pipeline/sign.js";
+import { signEvent } from "../dist/src/pipeline/sign.js";
 import { openDatabase } from "../dist/src/store/sqlite.js";
 import { parseLink } from "../dist/src/wire/link.js";
 
@@ -58,8 +58,8 @@ function recordBy(signer, replica, typeName, payload) {
       ? replica.projection.keyring.control(replica.id).hint
       : chooseKey(replica, replica.id, type.key);
   const [envelope] = resolveDrafts(replica, [{ type, key, payload }]);
-  const signed = sign(crypto, { ...envelope, signer, body: { ...envelope.body, signedBy: toHex(signer.id) } });
-  return eventEncrypt(crypto, signed, () => envelope.key).record.bytes;
+  const signed = signEvent(crypto, { ...envelope, signer, body: { ...envelope.body, signedBy: toHex(signer.id) } });
+  return encryptEvent(crypto, signed, () => envelope.key).record.bytes;
 }
 
 function deviceInvite(signer, replica) {

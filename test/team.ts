@@ -3,9 +3,9 @@ import { onTestFinished } from "vitest";
 import { World } from "../sim/world.ts";
 import { content } from "../src/events/types/content.ts";
 import { chooseKey } from "../src/keys/choose.ts";
-import { eventEncrypt } from "../src/pipeline/event-encrypt.ts";
+import { encryptEvent } from "../src/pipeline/event-encrypt.ts";
 import { resolveDrafts } from "../src/pipeline/resolve-deps.ts";
-import { sign } from "../src/pipeline/sign.ts";
+import { signEvent } from "../src/pipeline/sign.ts";
 import { decodeMessage } from "../src/wire/messages.ts";
 
 export function newWorld(options = {}) {
@@ -88,7 +88,7 @@ export function forge(person, alter = () => {}, draft = undefined) {
   });
   const [envelope] = resolveDrafts(replica, [draft ?? message()]);
   alter(envelope);
-  return eventEncrypt(replica.crypto, sign(replica.crypto, envelope), () => envelope.key).record.bytes;
+  return encryptEvent(replica.crypto, signEvent(replica.crypto, envelope), () => envelope.key).record.bytes;
 }
 
 /** Collects the messages that devices put into frames, as they are before encryption. */

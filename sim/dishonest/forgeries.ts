@@ -8,11 +8,11 @@ import { makePrekey } from "../../src/keys/prekeys.ts";
 import { controlKey } from "../../src/keys/rotate.ts";
 import { writeAuth } from "../../src/peer/writes.ts";
 import type { Draft } from "../../src/pipeline/envelopes.ts";
-import { eventEncrypt } from "../../src/pipeline/event-encrypt.ts";
+import { encryptEvent } from "../../src/pipeline/event-encrypt.ts";
 import type { Replica } from "../../src/pipeline/replica.ts";
 import { resolveDrafts } from "../../src/pipeline/resolve-deps.ts";
 import { positionIn, write } from "../../src/pipeline/runner.ts";
-import { sign } from "../../src/pipeline/sign.ts";
+import { signEvent } from "../../src/pipeline/sign.ts";
 import type { GroupId, Hint, PeerId } from "../../src/wire/ids.ts";
 import { encodeHeader, type SyncRecord } from "../../src/wire/record.ts";
 
@@ -20,8 +20,8 @@ import { encodeHeader, type SyncRecord } from "../../src/wire/record.ts";
 export function inTheNameOf(replica: Replica, author: PeerId, drafts: Draft[]): Uint8Array[] {
   const { crypto } = replica;
   return resolveDrafts(replica, drafts).map((envelope) => {
-    const signed = sign(crypto, { ...envelope, body: { ...envelope.body, signedBy: author } });
-    return eventEncrypt(crypto, signed, () => envelope.key).record.bytes;
+    const signed = signEvent(crypto, { ...envelope, body: { ...envelope.body, signedBy: author } });
+    return encryptEvent(crypto, signed, () => envelope.key).record.bytes;
   });
 }
 

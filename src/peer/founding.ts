@@ -5,12 +5,12 @@ import type { EventType } from "../events/define.ts";
 import { groupKey } from "../events/group-key.ts";
 import { found } from "../events/types/found.ts";
 import { eventDecrypt } from "../pipeline/event-decrypt.ts";
-import { eventEncrypt } from "../pipeline/event-encrypt.ts";
+import { encryptEvent } from "../pipeline/event-encrypt.ts";
 import { keepKeys } from "../pipeline/reflect.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import { newBody } from "../pipeline/resolve-deps.ts";
 import { takeRecords } from "../pipeline/runner.ts";
-import { sign } from "../pipeline/sign.ts";
+import { signEvent } from "../pipeline/sign.ts";
 import type { Clock, Random } from "../ports.ts";
 import { type EventBody, SALT_BYTES } from "../wire/event.ts";
 import { type GroupId, toId } from "../wire/ids.ts";
@@ -36,7 +36,7 @@ export function makeFounding<Payload>(
   };
   const body = newBody(draft, { ...place, ...stamp, group: null, heads: [] });
   const keyFor = (id: Uint8Array) => groupKey(crypto, { group: toId(id), kind: "control", secret: controlKey });
-  const { record, key } = eventEncrypt(crypto, sign(crypto, { type: draft.type, body, signer }), keyFor);
+  const { record, key } = encryptEvent(crypto, signEvent(crypto, { type: draft.type, body, signer }), keyFor);
   return { group: key.group, controlKey, record: record.bytes };
 }
 

@@ -106,3 +106,8 @@ export interface BodyEnvelope {
   body: EventBody;
   signer: Signer;
 }
+
+export interface SignedEnvelope {
+  signed: SignedEvent;
+  key: GroupKey;
+}

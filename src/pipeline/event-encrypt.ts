@@ -7,6 +7,7 @@ import { type GroupKey, laneOf } from "../events/group-key.ts";
 import { RECORD_BYTES_MAX } from "../limits.ts";
 import { blobBinding, encodeSignedEvent, type SignedEvent } from "../wire/event.ts";
 import { decodeRecord, dropDayOf, encodeHeader, type SyncRecord } from "../wire/record.ts";
+import type { KeyedEnvelope, SignedEnvelope } from "./envelopes.ts";
 
 /** Safe, because an event key encrypts nothing but the plaintext that it is the hash of. */
 export const BLOB_NONCE = new Uint8Array(NONCE_BYTES);
@@ -14,8 +15,13 @@ export const BLOB_NONCE = new Uint8Array(NONCE_BYTES);
 export const wrapNonce = (crypto: Crypto, key: GroupKey, id: Uint8Array): Uint8Array =>
   derive(crypto, key.secret, "wrap-nonce", id).subarray(0, NONCE_BYTES);
 
-/** Makes a record of an event. Pure. The key of a founding event depends on its id, hence `keyFor`. */
-export function eventEncrypt(
+/** Makes a record of each event. Pure. */
+export function eventEncrypt(crypto: Crypto, batch: SignedEnvelope[]): (SignedEnvelope & KeyedEnvelope)[] {
+  return batch.map(({ signed, key }) => ({ signed, seq: undefined, ...encryptEvent(crypto, signed, () => key) }));
+}
+
+/** The key of a founding event depends on its id, hence `keyFor`. */
+export function encryptEvent(
   crypto: Crypto,
   signed: SignedEvent,
   keyFor: (id: Uint8Array) => GroupKey,

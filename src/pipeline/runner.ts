@@ -90,9 +90,9 @@ function writeBatch<Payload>(replica: Replica, drafts: Draft<Payload>[]): EventI
   const { crypto } = replica;
   const sift = sifter<Stopped>(refuse);
   const bodies = resolveDrafts(replica, drafts);
-  const signed = bodies.map((envelope) => ({ key: envelope.key, signed: sign(crypto, envelope) }));
-  const encrypted = signed.map(({ key, signed }) => ({ signed, ...eventEncrypt(crypto, signed, () => key) }));
-  const opened = sift(encrypted.map(({ record, key, signed }) => interpret({ record, key, seq: undefined }, signed)));
+  const signed = sign(crypto, bodies);
+  const encrypted = eventEncrypt(crypto, signed);
+  const opened = sift(encrypted.map((envelope) => interpret(envelope, envelope.signed)));
   const resolved = sift(resolveSigners(replica, opened));
   const valid = sift(validate(resolved));
   const stored = store(replica, valid);
