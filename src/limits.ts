@@ -153,9 +153,11 @@ export const HELLO_RATE = { burst: 256, perSecond: 50 };
 /** A hello is known as a replay for this many more from the same daemon. */
 export const HELLO_NONCES_KEPT = 64;
 
-/** When an unanswered handshake starts over, counted from its beginning, and when it is given up. */
-export const HELLO_RETRIES_MS = [1, 2, 3, 4, 6].map((seconds) => seconds * SECOND_MS);
-export const CALL_MS_MAX = 9 * SECOND_MS;
+/** How long each attempt at a handshake waits at least. After the last, it is given up. */
+export const CALL_WAITS_MS = [1, 1, 1, 2, 2, 2].map((seconds) => seconds * SECOND_MS);
+
+/** An attempt waits four times as long as the last hello took to be answered, up to this. */
+export const CALL_WAIT_MS_MAX = 20 * SECOND_MS;
 
 /** A new sealed request replaces a transit secret this often, so a stolen one opens little. */
 export const SESSION_RENEWAL_MS = 5 * MINUTE_MS;
@@ -254,7 +256,7 @@ export const SKETCH_SAVE_INTERVAL_RECORDS = 8192;
 export const REFUSED_DIGESTS_MAX = 65_536;
 
 /** How long to fetch nothing after the disk was found full. */
-export const NO_SPACE_PAUSE_MS = 5 * SECOND_MS;
+export const NO_SPACE_PAUSE_MS = 10 * SECOND_MS;
 
 /** How often a neighbour is asked again for a key that it could not hand over. */
 export const KEY_REPAIR_INTERVAL_MS = 10 * SECOND_MS;

@@ -33,9 +33,14 @@ export class Joiner {
     this.#options = options;
   }
 
-  /** An admission that we were told of but do not hold is asked for again after a restart. */
+  /**
+   * An admission that we were told of but do not hold is asked for again after a restart. One who was refused has no
+   * case to make at the network's door, whatever it holds.
+   */
   get isAsking(): boolean {
     const { projection, me } = this.#replica;
+    const answer = projection.join?.answer;
+    if (answer && answer !== "pending" && projection.membership.status(me.peer) === "unknown") return true;
     return !this.#wasAdmitted && projection.membership.userOf(me.peer) === undefined;
   }
 

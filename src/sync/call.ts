@@ -1,7 +1,7 @@
 import { toHex } from "../crypto/bytes.ts";
 import { KEY_BYTES } from "../crypto/crypto.ts";
 import { prekeyId, SEAL_RANDOM_BYTES } from "../crypto/sealing.ts";
-import { CALL_MS_MAX, HELLO_RETRIES_MS } from "../limits.ts";
+import { CALL_WAIT_MS_MAX, CALL_WAITS_MS, SILENCE_MS_MAX } from "../limits.ts";
 import type { Cancel, HostId } from "../ports.ts";
 import { type Hint, type PeerId, toId, type UserId } from "../wire/ids.ts";
 import { HELLO_NONCE_BYTES, type Message, type MessageOf } from "../wire/messages.ts";
@@ -24,39 +24,57 @@ export class Call {
   readonly host: HostId;
   readonly purpose: Purpose;
   readonly #wiring: Wiring;
-  readonly #nonces = new Set<string>();
+  readonly #timers: Timers;
+  /** When each open hello was sent. */
+  readonly #hellos = new Map<string, number>();
   readonly #unanswered = new Set<Session>();
-  readonly #retries: Cancel[];
+  #attempts = 0;
+  /** On a slow link, starting over too soon would queue handshakes faster than they drain. */
+  #roundTripMs = 0;
+  #cancelRetry: Cancel = () => {};
   #onEnd: ((isAnswered: boolean) => void) | undefined;
 
   constructor(wiring: Wiring, timers: Timers, host: HostId, purpose: Purpose, onEnd: (isAnswered: boolean) => void) {
     this.host = host;
     this.purpose = purpose;
     this.#wiring = wiring;
+    this.#timers = timers;
     this.#onEnd = onEnd;
-    this.#retries = HELLO_RETRIES_MS.map((delayMs) => timers.after(delayMs, () => this.hello()));
-    // This outlives an answer: a request that crossed with it opens a second session, which the other side may use.
-    timers.after(CALL_MS_MAX, () => {
-      for (const session of this.#unanswered) session.close();
-      this.end(false);
-    });
   }
 
-  hello(): void {
+  /** Begins with a hello, or with the prekey that the last session handed out. */
+  attempt(offer?: MessageOf<"offer">): void {
     const { replica, switchboard } = this.#wiring;
+    this.#attempts++;
+    this.#retryLater();
+    if (offer) {
+      this.#request(offer);
+      return;
+    }
     const nonce = replica.random(HELLO_NONCE_BYTES);
-    this.#nonces.add(toHex(nonce));
+    this.#hellos.set(toHex(nonce), replica.clock.steadyMs());
     switchboard.sendAtDoor(this.host, this.purpose.door, { type: "hello", nonce, recovering: this.purpose.recovering });
   }
 
-  /** Returns false unless `offer` is the first answer to one of our hellos. */
+  /** Returns false unless `offer` is the first answer to any of our open hellos. */
   answered(offer: MessageOf<"offer">): boolean {
-    const isOurs = this.#nonces.delete(toHex(offer.nonce));
-    if (isOurs) this.request(offer);
-    return isOurs;
+    const sentAt = this.#hellos.get(toHex(offer.nonce));
+    if (sentAt === undefined) return false;
+    this.#hellos.clear();
+    this.#roundTripMs = this.#wiring.replica.clock.steadyMs() - sentAt;
+    this.#retryLater();
+    this.#request(offer);
+    return true;
   }
 
-  request(offer: MessageOf<"offer">): void {
+  #retryLater(): void {
+    const isLast = this.#attempts === CALL_WAITS_MS.length;
+    const waitMs = Math.max(CALL_WAITS_MS[this.#attempts - 1] ?? 0, Math.min(4 * this.#roundTripMs, CALL_WAIT_MS_MAX));
+    this.#cancelRetry();
+    this.#cancelRetry = this.#timers.after(waitMs, () => (isLast ? this.end(false) : this.attempt()));
+  }
+
+  #request(offer: MessageOf<"offer">): void {
     const { replica, switchboard } = this.#wiring;
     const { host } = this;
     const peer = signerOf(this.#wiring, host, offer);
@@ -79,8 +97,13 @@ export class Call {
 
   end(isAnswered: boolean): void {
     const onEnd = this.#onEnd;
+    if (!onEnd) return;
     this.#onEnd = undefined;
-    for (const cancel of this.#retries) cancel();
-    onEnd?.(isAnswered);
+    this.#cancelRetry();
+    // A request that is still under way opens a session, which the other side will then use.
+    this.#timers.after(SILENCE_MS_MAX, () => {
+      for (const session of this.#unanswered) session.close();
+    });
+    onEnd(isAnswered);
   }
 }

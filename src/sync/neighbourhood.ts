@@ -182,8 +182,7 @@ export class Neighbourhood implements Subscriber, Observer {
       done(isAnswered);
     });
     this.#calls.add(call);
-    if (offer) call.request(offer);
-    else call.hello();
+    call.attempt(offer);
   }
 
   #isCalling(host: HostId): boolean {

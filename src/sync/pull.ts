@@ -123,9 +123,12 @@ function* fetchPage(
     const askedAt = replica.clock.steadyMs();
     const reply = yield* ask({ type: "get_records", digests: concat(...digests), bytes: channel.pageBytes });
     const turnedAway = replica.drops.parking_full;
+    const { pageBytes } = channel;
+    // If this page cannot be stored, the next try is a small one.
+    channel.pageBytes = PAGE_BYTES_FIRST;
     take(reply.records, isForwarded);
     const pace = replica.clock.steadyMs() - askedAt < PAGE_TARGET_MS ? 2 : 0.5;
-    channel.pageBytes = Math.max(PAGE_BYTES_FIRST, Math.min(PAGE_BYTES_MAX, channel.pageBytes * pace));
+    channel.pageBytes = Math.max(PAGE_BYTES_FIRST, Math.min(PAGE_BYTES_MAX, pageBytes * pace));
     const covered = Math.max(reply.covered, 1);
     return { covered, isDelivered: reply.records.length >= covered && replica.drops.parking_full === turnedAway };
   } finally {

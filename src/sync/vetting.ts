@@ -2,18 +2,21 @@
  * What passes between peers of which one does not hold the other to be a member: control records that make a case,
  * and nothing else.
  */
+
+import type { AuditEntry } from "../auth/types.ts";
 import { SIGNATURE_BYTES } from "../crypto/signing.ts";
 import { required } from "../errors.ts";
 import type { PayloadOf } from "../events/define.ts";
 import { admissionOf } from "../events/proof.ts";
 import { isControl } from "../events/registry.ts";
 import { admit } from "../events/types/admit.ts";
+import { removeDevice } from "../events/types/remove-device.ts";
 import { CASE_BYTES_MAX, CASE_PAGE_BYTES, HEADS_MAX } from "../limits.ts";
 import type { OpenedEnvelope } from "../pipeline/envelopes.ts";
 import { eventDecrypt } from "../pipeline/event-decrypt.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import { takeRecords } from "../pipeline/runner.ts";
-import type { EventId, PeerId } from "../wire/ids.ts";
+import type { EventId, PeerId, UserId } from "../wire/ids.ts";
 import type { MessageOf } from "../wire/messages.ts";
 import { decodeRecord } from "../wire/record.ts";
 import type { Channel } from "./channel.ts";
@@ -61,9 +64,9 @@ const NOT_PROVEN = new Error("The case does not hold");
 function tryCase(replica: Replica, records: Uint8Array[], isProven: () => boolean): void {
   const { membership } = replica.projection;
   const offered = controlEvents(replica, records);
-  const recoveries = offered.filter((each) => isNewRecovery(replica, each)).map(({ event }) => event.id);
-  // The removed are not heard, but for what a recovery builds on: a thief may have removed whoever admits the owner.
-  const excused = new Set(recoveries);
+  const rescues = offered.filter((each) => isRescue(replica, each)).map(({ event }) => event.id);
+  // The removed are not heard, but for a rescue and what it builds on.
+  const excused = new Set(rescues);
   for (const { event } of offered.toReversed())
     if (excused.has(event.id)) for (const head of event.heads) excused.add(head);
   const heard = offered.filter(({ event }) => excused.has(event.id) || membership.status(event.author) !== "removed");
@@ -71,7 +74,7 @@ function tryCase(replica: Replica, records: Uint8Array[], isProven: () => boolea
   try {
     replica.transact(() => {
       takeInOrder(replica, heard);
-      if (!isProven() || !recoveries.every((id) => membership.has(id))) throw NOT_PROVEN;
+      if (!isProven() || !rescues.every((id) => membership.has(id))) throw NOT_PROVEN;
     });
   } catch (error) {
     if (error !== NOT_PROVEN) throw error;
@@ -79,12 +82,33 @@ function tryCase(replica: Replica, records: Uint8Array[], isProven: () => boolea
   }
 }
 
-/** Whether the event claims to admit, by the recovery code of a current member, a device that we have not met. */
-function isNewRecovery({ id, crypto, projection: { membership } }: Replica, { type, event }: OpenedEnvelope): boolean {
+/**
+ * Whether the event claims to win a user back from a thief, who may have removed the very devices that could say so. It
+ * admits a new device by the user's recovery code, or it removes the device that took the user out of the network.
+ */
+function isRescue(replica: Replica, { type, event }: OpenedEnvelope): boolean {
+  const { membership } = replica.projection;
+  if (type === removeDevice) {
+    const { peer } = event.payload as PayloadOf<typeof removeDevice>;
+    const user = membership.userOf(event.author);
+    return !!user && peer !== event.author && resignedBy(replica, user) === peer;
+  }
   if (type !== admit) return false;
   const { signingKey, claim } = event.payload as PayloadOf<typeof admit>;
-  const { peer, user, via } = admissionOf(crypto, signingKey, claim);
-  return via.kind === "recovery" && !membership.userOf(peer) && !!membership.user(id, user)?.member;
+  const { peer, user, via } = admissionOf(replica.crypto, signingKey, claim);
+  if (via.kind !== "recovery" || membership.userOf(peer)) return false;
+  return !!membership.user(replica.id, user)?.member;
+}
+
+/** The user's own device that wrote its departure, if that is why the user is out. */
+function resignedBy({ id, projection: { membership } }: Replica, user: UserId): PeerId | undefined {
+  if (membership.user(id, user)?.member) return undefined;
+  const moves = ({ event: { action }, skipped }: AuditEntry) =>
+    !skipped &&
+    action.kind === "change" &&
+    action.changes.some((change) => change.do === "move" && change.user === user);
+  const author = membership.audit(id).findLast(moves)?.event.author;
+  return author && membership.userOf(author) === user ? author : undefined;
 }
 
 /** Opens the records that are control events of `main`, and leaves out the rest. */

@@ -310,3 +310,16 @@ describe("what never leaves memory", () => {
     }
   });
 });
+
+test("a user whom an admin removed does not get heard by removing one of its own devices", () => {
+  const { alice, bob, world, join } = team(["alice", "bob"]);
+  const phone = join("phone", bob.invite({ kind: "device" }));
+  world.settle();
+  world.partition();
+  alice.change({ do: "remove", user: "bob" });
+  bob.peer.devices.remove(phone.status().me.peer, { now: true });
+  const { held } = alice.status().records;
+  world.heal();
+  world.settle();
+  expect([alice.status().records.held, bob.state()]).toEqual([held, "removed"]);
+});
