@@ -1,5 +1,5 @@
 /**
- * The simulator's own speed: `npm run build && node bench/sim.mjs [small] [large]`. Exits with 1 if a run fails or a
+ * The simulator's own speed: `npm run build && node bench/sim.mjs [small] [large] [batched]`. Exits with 1 if a run fails or a
  * target is missed.
  */
 import { cpus } from "node:os";
@@ -30,8 +30,8 @@ function small() {
   console.log(`3 peers, slowest seed: ${seconds.at(-1).toFixed(2)} s`);
 }
 
-/** All join by one link at once. Then each writes its share, one event a call, and all must see them all. */
-function large() {
+/** All join by one link at once. Then each writes its share, so many a call, and all must see them all. */
+function crowd(eventsPerCall) {
   const peers = Array.from({ length: PEERS }, (_, index) => `p${index + 1}`);
   const [founder, ...joiners] = peers;
   const steps = [
@@ -39,8 +39,8 @@ function large() {
     { invite: { on: founder, as: "link", uses: joiners.length } },
     ...joiners.map((on) => ({ join: { on, link: "link" } })),
     { until: { on: peers, state: "ready" } },
-    ...Array.from({ length: EVENTS }, (_, index) => [
-      { send: { on: peers[index % PEERS], text: `event ${index + 1}` } },
+    ...Array.from({ length: EVENTS / eventsPerCall }, (_, index) => [
+      { send: { on: peers[index % PEERS], text: `call ${index + 1}`, count: eventsPerCall } },
       { wait: "10ms" },
     ]).flat(),
     "settle",
@@ -51,18 +51,18 @@ function large() {
   // The step `settle` has judged every invariant, so there is nothing left for `finish` to do.
   simulation.run(...steps);
   const wallMs = performance.now() - startedAt;
-  const what = `${PEERS} peers, ${EVENTS} events`;
+  const what = `${PEERS} peers, ${EVENTS} events, ${eventsPerCall} a call`;
   console.log(`${what}: the last write came after ${(simulation.convergedAt[0] / 1000).toFixed(1)} s of virtual time`);
   report(`${what}, wall time`, wallMs / 1000, 120, "s");
   report(`${what}, peak memory`, process.resourceUsage().maxRSS / 2 ** 20, 2, "GiB");
 }
 
-const benchmarks = new Map(Object.entries({ small, large }));
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : [...benchmarks.keys()];
+const benchmarks = new Map(Object.entries({ small, large: () => crowd(1), batched: () => crowd(EVENTS / PEERS) }));
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : ["small", "large"];
 if (chosen.every((name) => benchmarks.has(name))) {
   console.log(`Node ${process.version}, ${loadCrypto().name}, ${cpus()[0]?.model}`);
   for (const name of chosen) benchmarks.get(name)();
 } else {
-  console.error("Usage: node bench/sim.mjs [small] [large]");
+  console.error("Usage: node bench/sim.mjs [small] [large] [batched]");
   process.exitCode = 2;
 }

@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=scenario.schema.json
 name: a refused joiner that holds the control key from before goes quiet
 seed: 378
-peers: [ alice, bob, carol, dave, erin, frank ]
+peers: [alice, bob, carol, dave, erin, frank]
 steps:
   - create: { on: frank, network: Network no. 1, policy: chat, recovery: code no. 2, fails: maybe }
   - invite: { on: frank, network: Network no. 1, as: link no. 3, uses: 3, fails: maybe }
@@ -11,7 +11,8 @@ steps:
   - wait: 2s
   - wait: 3s
   - role: { on: frank, network: Network no. 1, fails: maybe, user: erin, grant: admin }
-  - group: { on: frank, network: Network no. 1, name: Group no. 7, members: [ dave, erin, bob ], history: full, fails: maybe }
+  - group:
+      { on: frank, network: Network no. 1, name: Group no. 7, members: [dave, erin, bob], history: full, fails: maybe }
   - wait: 3s
   - wait: 258ms
   - wait: 7s
@@ -24,7 +25,7 @@ steps:
   - wait: 372ms
   - rotate: { on: frank, network: Network no. 1, group: Group no. 7, fails: maybe }
   - skew: { on: dave, by: -5s }
-  - partition: [ [ alice, frank, carol ], [ bob, erin, dave ] ]
+  - partition: [[alice, frank, carol], [bob, erin, dave]]
   - wait: 243ms
   - backdate: { rotate: { on: bob, network: Network no. 1, group: Group no. 7, fails: maybe } }
   - pry: { on: bob, network: Network no. 1, via: carol, fails: maybe }
@@ -46,7 +47,15 @@ steps:
   - remove: { on: frank, network: Network no. 1, group: Group no. 7, fails: maybe, user: carol }
   - send: { on: frank, network: Network no. 1, group: Group no. 7, fails: maybe, text: Message no. 14 }
   - skew: { on: frank, by: -5s }
-  - group: { on: frank, network: Network no. 1, name: Group no. 15, members: [ erin, bob, carol ], history: full, fails: maybe }
+  - group:
+      {
+        on: frank,
+        network: Network no. 1,
+        name: Group no. 15,
+        members: [erin, bob, carol],
+        history: full,
+        fails: maybe,
+      }
   - role: { on: frank, network: Network no. 1, group: Group no. 15, fails: maybe, user: carol, grant: admin }
   - remove: { on: frank, network: Network no. 1, user: carol, fails: maybe }
   - send: { on: frank, network: Network no. 1, fails: maybe, text: Message no. 16 }
@@ -58,7 +67,7 @@ steps:
   - join: { on: carol, link: link no. 17, recovery: code no. 18, fails: maybe }
   - heal
   - links: { latency: 20ms, jitter: 5ms, loss: 0, duplicate: 0, reorder: 0, bandwidth: unlimited }
-  - start: [ alice, bob, carol, dave, erin, frank ]
+  - start: [alice, bob, carol, dave, erin, frank]
   - settle
   - send: { on: frank, network: Network no. 1, text: Afterword no. 19, fails: maybe }
   - send: { on: dave, network: Network no. 1, text: Afterword no. 20, fails: maybe }
