@@ -226,7 +226,8 @@ export class Neighbourhood implements Subscriber, Observer {
     if (doubtedAt !== undefined && replica.clock.steadyMs() - doubtedAt > KNOCK_AGAIN_MS && !channel.hasKnocked) {
       const status = replica.projection.membership.status(replica.me.peer);
       channel.hasKnocked = true;
-      if (status === "member" || status === "unknown") this.#call(host, this.#options.knock(), () => {});
+      const mayAsk = (status === "member" || status === "unknown") && !this.#options.hasRefused(host);
+      if (mayAsk) this.#call(host, this.#options.knock(), () => {});
     }
   }
 

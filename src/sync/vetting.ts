@@ -156,6 +156,8 @@ function caseFor(
   const { membership } = replica.projection;
   if (question === "explain")
     return isExcluded(replica, channel.peer) ? membership.exclusionOf(channel.peer, known) : [];
+  // One who is not a member by its own history has no case to make with it.
+  if (!replica.isMember()) return [];
   const isTrusted = replica.isMember(channel.peer);
   if (isTrusted && question === "appeal") return membership.history(known);
   const mayGoFirst = channel.wasDialled && membership.status(channel.peer) !== "removed";
