@@ -209,6 +209,9 @@ export const REDIAL_MS_MAX = 6 * SECOND_MS;
 /** The same for a daemon that answers the dial but is of no use: a stranger, or one that does not accept us. */
 export const REVISIT_MS_MAX = 30 * SECOND_MS;
 
+/** How often a member with no neighbours calls on a removed device that is in sight. */
+export const REVISIT_REMOVED_MS = 5 * MINUTE_MS;
+
 /** Daemons seen on the LAN that are remembered. */
 export const DISCOVERED_HOSTS_MAX = 1024;
 

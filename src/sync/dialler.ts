@@ -1,4 +1,4 @@
-import { REDIAL_MS_FIRST, REDIAL_MS_MAX, REVISIT_MS_MAX } from "../limits.ts";
+import { REDIAL_MS_FIRST, REDIAL_MS_MAX, REVISIT_MS_MAX, REVISIT_REMOVED_MS } from "../limits.ts";
 import type { HostId } from "../ports.ts";
 import { chance } from "./rate.ts";
 import type { Wiring } from "./session.ts";
@@ -9,6 +9,7 @@ interface Target {
   addresses: string[];
   /** Lower goes first. */
   rank: number;
+  isRemoved?: boolean;
 }
 
 interface Standing {
@@ -106,7 +107,10 @@ export class Dialler {
       if (!host || !switchboard.isConnected(host)) end(false, false);
       else if (this.#visits.isShut(host)) end(true, true, Number.POSITIVE_INFINITY);
       else if (this.#visits.isVisiting(host)) end(true, true);
-      else this.#visits.visit(host, (isAnswered) => end(true, isAnswered));
+      else
+        this.#visits.visit(host, (isAnswered) =>
+          end(true, isAnswered, isAnswered && target.isRemoved ? REVISIT_REMOVED_MS : 0),
+        );
     };
     this.#underWay.add(key);
     if (target.host && switchboard.isConnected(target.host)) reached(target.host);
@@ -119,8 +123,13 @@ export class Dialler {
     const targets = new Map<string, Target>();
     for (const host of switchboard.hosts()) targets.set(host, { host, addresses: [], rank: 1 });
     for (const [host, addresses] of switchboard.nearby) targets.set(host, { host, addresses, rank: 1 });
-    // A removed device that wants to hear of its removal, or has rejoined, dials us.
-    for (const [peer, { host }] of published) if (membership.status(peer) === "removed") targets.delete(host);
+    // A removed device dials us to hear of its removal, unless it holds us as removed too. Only one who is left without
+    // neighbours can be in that position, and it looks in on those that are in sight anyway.
+    for (const [peer, { host }] of published) {
+      const target = membership.status(peer) === "removed" && targets.get(host);
+      if (target && !hasChannels && replica.isMember()) targets.set(host, { ...target, rank: 2, isRemoved: true });
+      else if (target) targets.delete(host);
+    }
     const claimed = new Set<HostId>();
     for (const [peer, { host, addresses }] of published) {
       if (host === switchboard.transport.id || !replica.isMember(peer)) continue;

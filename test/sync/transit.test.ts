@@ -178,8 +178,11 @@ describe("a daemon that is not a member", () => {
     expect(alice.drops("not_member")).toBe(asks.length);
     world.settle();
 
-    const told = heard.filter(({ from }) => from === "alice").map(({ message }) => message.type);
-    expect(told.filter((type) => !["get_case", "case", "close", "hello", "offer"].includes(type))).toEqual([]);
+    // Alice may shake hands with Bob, but a request of hers must not even tell what she holds.
+    const isHandshake = ({ type, summary }) =>
+      ["hello", "offer", "close"].includes(type) || (type === "sync_request" && summary === null);
+    const told = heard.filter(({ from, message }) => from === "alice" && !isHandshake(message));
+    expect(new Set(told.map(({ message }) => message.type))).toEqual(new Set(["get_case", "case"]));
     expect([alice.status().records.held, bob.state(), bob.texts()]).toEqual([held, "removed", []]);
   });
 });
