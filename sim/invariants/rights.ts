@@ -42,7 +42,7 @@ function objectionTo(reader: Holding, event: EventView, ledger: Ledger, outlooks
   // A removal may have been overturned, which only the replay can tell, or undone by a later step.
   const wasShutOut = write.shutOut.has(me.user) || write.shutOut.has(me.peer);
   const isBack = reader.isIn(write.group) || admissions.some((order) => order > write.order);
-  if (!wasShutOut || isBack) return undefined;
+  if (!wasShutOut || isBack || wasGiven()) return undefined;
   // Or the device was in as another peer, or was back for a while by news that the writer lacked.
   const [writer, hint] = [outlooks.writes.get(event.id)?.outlook, reader.hintOf(event.id)];
   const peers = outlooks.peersOf(reader.name);
