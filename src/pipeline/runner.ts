@@ -85,7 +85,7 @@ export function positionIn(replica: Replica, group: GroupId): Position {
   return membership.position(group);
 }
 
-/** A local write's way out, as far as the store. It passes the same `validate` as any other, or throws. */
+/** A local write's way out, as far as the store. It passes the same `validate` as a remote one, or throws. */
 function writeBatch<Payload>(replica: Replica, drafts: Draft<Payload>[]): EventId[] {
   const { crypto } = replica;
   const sift = sifter<Stopped>(refuse);
