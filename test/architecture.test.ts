@@ -7,6 +7,7 @@ const src = fileURLToPath(new URL("../src", import.meta.url));
 
 /** Each layer may import those before it. Folders in one layer do not know each other. */
 const LAYERS = [
+  ["limits"],
   ["crypto"],
   ["wire"],
   ["auth", "store"],

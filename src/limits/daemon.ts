@@ -1,0 +1,32 @@
+/** The process and its HTTP API. */
+import { KIB, MIB, SECOND_MS } from "./units.ts";
+
+/** Holds a policy, a mail with a link in it, or the largest bundle of changes. */
+export const REQUEST_BYTES_MAX = MIB;
+
+/** One write: 1,000 events of 16 KiB, or 250 of the largest. It is parsed whole, so this bounds memory. */
+export const WRITE_REQUEST_BYTES_MAX = 16 * MIB;
+
+/** A name in a path: the longest label, with every character percent-encoded. */
+export const PATH_PART_CHARACTERS_MAX = 2 * KIB;
+
+/** To receive one request. Clients are on this machine, so only a stuck one takes longer. */
+export const REQUEST_TIMEOUT_MS = 60 * SECOND_MS;
+
+/** Open event streams. Each is woken by every commit. */
+export const STREAMS_MAX = 256;
+
+/** Events read for a stream in one turn, and so the most that a slow reader can leave in our memory. */
+export const STREAM_BATCH_EVENTS = 100;
+
+/** Below the idle timeouts of common HTTP clients and proxies. */
+export const STREAM_KEEP_ALIVE_MS = 15 * SECOND_MS;
+
+/** A daemon that is stopping holds the lock a moment longer than it seems to run. */
+export const LOCK_WAIT_MS = SECOND_MS;
+
+/** A socket that will not close must not hold up a stop. Every write is on disk already. */
+export const TRANSPORT_STOP_MS = 4 * SECOND_MS;
+
+/** The log file is set aside at this size, and one older file is kept. */
+export const LOG_FILE_BYTES_MAX = 8 * MIB;

@@ -1,0 +1,31 @@
+/** Whom to dial, and when to give up on a channel. */
+import { NEIGHBOURS_TARGET, SUMMARY_INTERVAL_MS } from "./core.ts";
+import { MINUTE_MS, SECOND_MS } from "./units.ts";
+
+/** Above this, a peer closes a channel every few seconds, to a neighbour that has enough others. */
+export const NEIGHBOURS_AMPLE = NEIGHBOURS_TARGET + 2;
+
+/** Above this, it does so even to one that has no other. */
+export const NEIGHBOURS_MAX = 64;
+
+/** How often, on average, a peer with enough neighbours tries a new one. */
+export const NEIGHBOUR_SWAP_MS = 40 * SECOND_MS;
+
+/** A channel or connection that is silent for four summaries is dead. */
+export const SILENCE_MS_MAX = 4 * SUMMARY_INTERVAL_MS;
+
+/** A comparison older than this no longer lets us say "in sync". One lost summary is forgiven. */
+export const IN_SYNC_AGE_MS_MAX = 2 * SUMMARY_INTERVAL_MS + SECOND_MS;
+
+/** The wait before dialling again doubles from the first to the most. */
+export const REDIAL_MS_FIRST = 500;
+export const REDIAL_MS_MAX = 6 * SECOND_MS;
+
+/** The same for a daemon that answers the dial but is of no use: a stranger, or one that does not accept us. */
+export const REVISIT_MS_MAX = 30 * SECOND_MS;
+
+/** How often a member with no neighbours calls on a removed device that is in sight. */
+export const REVISIT_REMOVED_MS = 5 * MINUTE_MS;
+
+/** Daemons seen on the LAN that are remembered. */
+export const DISCOVERED_HOSTS_MAX = 1024;
