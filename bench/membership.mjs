@@ -13,6 +13,7 @@ import { prekeyFromSeed } from "../dist/src/crypto/sealing.js";
 import { signerFromSeed } from "../dist/src/crypto/signing.js";
 import { makeClaim, proofSigner } from "../dist/src/events/proof.js";
 import { typeOf } from "../dist/src/events/registry.js";
+import { rootsInMemory } from "../dist/src/events/vault.js";
 import { chooseKey } from "../dist/src/keys/choose.js";
 import { answerJoin } from "../dist/src/peer/admitter.js";
 import { createCore } from "../dist/src/peer/core.js";
@@ -35,7 +36,7 @@ function newCore() {
     random: randomBytes,
     crypto,
     database: openDatabase(join(folder, `${toHex(randomBytes(8))}.db`)),
-    rootSecret: randomBytes(32),
+    roots: rootsInMemory(randomBytes(32)),
     log() {},
   });
   core.start({ id: "bench", addresses: () => [], listen() {} });

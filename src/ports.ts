@@ -33,6 +33,14 @@ export interface Database {
   close(): void;
 }
 
+/** Holds the 32-byte root secret, apart from the database, whose local secrets are all encrypted under it. */
+export interface RootStore {
+  /** One secret, or the old and the new one if a change was cut short. */
+  load(): Uint8Array[];
+  /** Replaces them all, durably and at once, or throws and leaves them as they were. */
+  save(secrets: Uint8Array[]): void;
+}
+
 /** Names a daemon on the transport: its libp2p peer id. One daemon has the same one in all its networks. */
 export type HostId = string;
 

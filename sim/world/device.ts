@@ -1,4 +1,5 @@
 import type { Crypto } from "../../src/crypto/crypto.ts";
+import { rootsInMemory } from "../../src/events/vault.ts";
 import type { Core } from "../../src/peer/api.ts";
 import { createCore } from "../../src/peer/core.ts";
 import type { Cancel, Clock, Database, HostId } from "../../src/ports.ts";
@@ -156,7 +157,14 @@ export class Device {
     const random = seededRandom(seed, "core", this.name, this.counts.starts++);
     const log = (level: string, message: string, fields?: object) =>
       void events.emit("log", this.name, level, message, fields);
-    process.core = createCore({ clock, random, crypto, database, rootSecret: Uint8Array.from(this.rootSecret), log });
+    process.core = createCore({
+      clock,
+      random,
+      crypto,
+      database,
+      roots: rootsInMemory(Uint8Array.from(this.rootSecret)),
+      log,
+    });
     this.host = hostIdOf(process.core.hostSeed);
     process.host = {
       name: this.name,

@@ -1,6 +1,7 @@
 /** Every command, in the order of the help. */
 import { Command } from "commander";
 import { packageVersion } from "../daemon/version.ts";
+import { registerBackup } from "./commands/backup.ts";
 import { registerChanges } from "./commands/changes.ts";
 import { registerDaemon } from "./commands/daemon.ts";
 import { registerDevices } from "./commands/devices.ts";
@@ -10,7 +11,9 @@ import { registerJoin } from "./commands/join.ts";
 import { registerLog } from "./commands/log.ts";
 import { registerMembers } from "./commands/members.ts";
 import { registerNetworks } from "./commands/networks.ts";
+import { registerPassphrase } from "./commands/passphrase.ts";
 import { registerPolicy } from "./commands/policy.ts";
+import { registerReach } from "./commands/reach.ts";
 import { registerSend } from "./commands/send.ts";
 import { registerStatus } from "./commands/status.ts";
 import { Context } from "./context.ts";
@@ -20,7 +23,8 @@ import { err, out } from "./terminal.ts";
 import { nonEmpty } from "./values.ts";
 
 const SECTIONS = {
-  "The daemon:": [registerDaemon, registerStatus],
+  "The daemon:": [registerDaemon, registerStatus, registerReach],
+  "The data folder:": [registerPassphrase, registerBackup],
   "Networks:": [registerNetworks, registerJoin, registerInvites],
   "Messages:": [registerSend, registerLog],
   "People:": [registerMembers, registerDevices, registerGroups],

@@ -39,6 +39,7 @@ export type Label =
   | "link-checksum"
   // On this device only
   | "local-key"
-  | "local-id"
+  | "root-file-key"
+  | "backup-key"
   | "tag-key"
   | "tag";

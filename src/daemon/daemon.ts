@@ -4,6 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { loadCrypto } from "../crypto/backend.ts";
 import type { Crypto } from "../crypto/crypto.ts";
 import { SealsyncError } from "../errors.ts";
+import { rootsInMemory } from "../events/vault.ts";
 import { TRANSPORT_STOP_MS } from "../limits.ts";
 import { createCore } from "../peer/core.ts";
 import type { Database, Log } from "../ports.ts";
@@ -51,7 +52,8 @@ export async function startDaemon(options: DaemonOptions, log: Log, onStopReques
 
     const database = openOrExplain(databasePath);
     undo.push(() => database.close());
-    const core = createCore({ clock: systemClock, random: systemRandom, crypto, database, rootSecret, log });
+    const roots = rootsInMemory(rootSecret);
+    const core = createCore({ clock: systemClock, random: systemRandom, crypto, database, roots, log });
 
     // These take a second to load, which a start that is refused need not wait for.
     const [{ Libp2pTransport }, { serveApi }] = await Promise.all([
@@ -80,7 +82,11 @@ export async function startDaemon(options: DaemonOptions, log: Log, onStopReques
       discovery: transport.discovery(),
     });
     const token = randomBytes(TOKEN_BYTES).toString("base64url");
-    const api = await serveApi({ core, status, requestStop: onStopRequest, log }, listening.api, token);
+    const api = await serveApi(
+      { core, transport, database, folder: options.folder, status, requestStop: onStopRequest, log },
+      listening.api,
+      token,
+    );
     undo.push(api.close);
 
     writeContact(options.folder, { pid: process.pid, api: api.url, token });

@@ -4,7 +4,7 @@
  * its id, by a prefix of at least 8 digits, by its name if that is unambiguous, or by its label.
  */
 import type { Crypto } from "../crypto/crypto.ts";
-import type { Cancel, Clock, Database, Log, Random, Transport } from "../ports.ts";
+import type { Cancel, Clock, Database, Log, Random, RootStore, Transport } from "../ports.ts";
 import type {
   ChangeInput,
   CreateInput,
@@ -33,9 +33,12 @@ export interface CoreOptions {
   random: Random;
   crypto: Crypto;
   database: Database;
-  /** 32 bytes. Every local secret in the database is encrypted under it. */
-  rootSecret: Uint8Array;
+  roots: RootStore;
   log: Log;
+  /** How long a key is kept once something under it is deleted or has expired. */
+  purgeGraceMs?: number;
+  /** The most that one network's records may take on this device. */
+  quotaBytes?: number;
 }
 
 /** One device, in any number of networks. */

@@ -1,9 +1,10 @@
 import { resolvePolicy } from "../auth/presets.ts";
-import { NO_BYTES, sameBytes } from "../crypto/bytes.ts";
+import { sameBytes } from "../crypto/bytes.ts";
 import { KEY_BYTES } from "../crypto/crypto.ts";
 import { signerFromSeed } from "../crypto/signing.ts";
 import { required, SealsyncError } from "../errors.ts";
-import { type Kept, type LocalSecret, Vault } from "../events/local.ts";
+import type { Kept, LocalSecret } from "../events/local.ts";
+import { type Drawer, Vault } from "../events/vault.ts";
 import { NETWORKS_MAX } from "../limits.ts";
 import { Replica } from "../pipeline/replica.ts";
 import type { Transport } from "../ports.ts";
@@ -25,16 +26,16 @@ type DeviceSecret = Extract<LocalSecret, { type: "host_secret" | "spare_secret" 
 
 class Device implements Core {
   readonly hostSeed: Uint8Array;
-  readonly #ports: CoreOptions;
+  readonly #ports: CoreOptions & { vault: Vault };
   readonly #store: Store;
-  readonly #vault: Vault;
+  readonly #vault: Drawer;
   readonly #peers = new Map<string, NetworkPeer>();
   #switchboard: Switchboard | undefined;
 
   constructor(ports: CoreOptions) {
-    this.#ports = ports;
     this.#store = new Store(ports.database);
-    this.#vault = new Vault(ports, this.#store.secrets, NO_BYTES);
+    this.#ports = { ...ports, vault: new Vault(ports, this.#store) };
+    this.#vault = this.#ports.vault.device;
     this.hostSeed = this.#secret("host_secret").seed;
   }
 

@@ -1,12 +1,12 @@
-import { fromHex } from "../crypto/bytes.ts";
 import type { Crypto } from "../crypto/crypto.ts";
 import { derive } from "../crypto/derive.ts";
 import { prekeyFromSeed } from "../crypto/sealing.ts";
 import { signerFromSeed } from "../crypto/signing.ts";
 import { required, SealsyncError } from "../errors.ts";
 import { groupKey } from "../events/group-key.ts";
-import { type Identity, type Kept, type LocalSecret, Vault, type VaultPorts } from "../events/local.ts";
+import type { Identity, Kept, LocalSecret } from "../events/local.ts";
 import { Projection } from "../events/projection.ts";
+import type { Drawer, Vault } from "../events/vault.ts";
 import type { Clock, Log, Random } from "../ports.ts";
 import type { NetworkStore } from "../store/store.ts";
 import { type GroupId, type Hint, type PeerId, toId } from "../wire/ids.ts";
@@ -14,7 +14,10 @@ import { decodeRecord, type SyncRecord } from "../wire/record.ts";
 import type { DropReason, OpenedEnvelope } from "./envelopes.ts";
 import { eventDecrypt } from "./event-decrypt.ts";
 
-export interface ReplicaPorts extends VaultPorts {
+export interface ReplicaPorts {
+  crypto: Crypto;
+  random: Random;
+  vault: Vault;
   clock: Clock;
   log: Log;
 }
@@ -54,7 +57,7 @@ export class Replica {
   readonly drops: Partial<Record<DropReason, number>> = {};
   failure: { error: SealsyncError; at: number } | undefined;
   projection: Projection;
-  readonly #vault: Vault;
+  readonly #vault: Drawer;
   #change: Change | undefined;
 
   constructor(ports: ReplicaPorts, store: NetworkStore) {
@@ -64,7 +67,7 @@ export class Replica {
     this.clock = ports.clock;
     this.log = (level, message, fields) => ports.log(level, message, { network: store.id, ...fields });
     this.store = store;
-    this.#vault = new Vault(ports, store.secrets, fromHex(store.id));
+    this.#vault = ports.vault.of(store);
     this.projection = new Projection(ports.crypto);
     this.#load();
   }

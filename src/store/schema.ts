@@ -13,9 +13,8 @@ export const MIGRATIONS: readonly string[] = [
 
   -- Local events, encrypted under the root secret. Network 0 stands for the device itself.
   CREATE TABLE secrets (
-    seq     INTEGER PRIMARY KEY,
+    seq     INTEGER PRIMARY KEY AUTOINCREMENT,
     network INTEGER NOT NULL,
-    id      BLOB NOT NULL UNIQUE,
     blob    BLOB NOT NULL
   ) STRICT;
 

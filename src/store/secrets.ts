@@ -1,22 +1,28 @@
 import { Table } from "./table.ts";
 
 export interface SecretRow {
-  id: Uint8Array;
+  seq: number;
   blob: Uint8Array;
 }
 
 export class Secrets extends Table {
-  add({ id, blob }: SecretRow): void {
-    this.sql.run("INSERT INTO secrets (network, id, blob) VALUES (?, ?, ?)", this.network, id, blob);
+  /** Returns the row's number. */
+  add(blob: Uint8Array): number {
+    return this.sql.insert("INSERT INTO secrets (network, blob) VALUES (?, ?)", this.network, blob);
   }
 
-  remove(id: Uint8Array): void {
-    this.sql.run("DELETE FROM secrets WHERE network = ? AND id = ?", this.network, id);
+  replace({ seq, blob }: SecretRow): void {
+    this.sql.run("UPDATE secrets SET blob = ? WHERE seq = ?", blob, seq);
+    this.sql.scrubAfterCommit();
+  }
+
+  remove(seq: number): void {
+    this.sql.run("DELETE FROM secrets WHERE seq = ?", seq);
     this.sql.scrubAfterCommit();
   }
 
   /** Oldest first. */
   all(): SecretRow[] {
-    return this.sql.all("SELECT id, blob FROM secrets WHERE network = ? ORDER BY seq", this.network);
+    return this.sql.all("SELECT seq, blob FROM secrets WHERE network = ? ORDER BY seq", this.network);
   }
 }

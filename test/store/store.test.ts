@@ -2,6 +2,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { rootsInMemory } from "../../src/events/vault.ts";
 import { createCore } from "../../src/peer/core.ts";
 import { MIGRATIONS, migrate } from "../../src/store/schema.ts";
 import { openDatabase } from "../../src/store/sqlite.ts";
@@ -26,12 +27,10 @@ test("a discarded secret and an erased network are gone from the files, the log 
   const store = new Store(database);
   const [discarded, erased] = [Buffer.alloc(64, "discarded"), Buffer.alloc(20_000, "erased")];
   const network = store.transaction(() => store.addNetwork("ab".repeat(32)));
-  store.transaction(() =>
-    [discarded, erased].map((blob, index) => network.secrets.add({ id: Buffer.of(index), blob })),
-  );
+  const [first] = store.transaction(() => [discarded, erased].map((blob) => network.secrets.add(blob)));
   const held = () => [discarded, erased].map((blob) => holds(blob.subarray(0, 24)));
   expect(held()).toEqual([true, true]);
-  store.transaction(() => network.secrets.remove(Buffer.of(0)));
+  store.transaction(() => network.secrets.remove(first));
   expect(held()).toEqual([false, true]);
   store.transaction(() => network.erase());
   expect(held()).toEqual([false, false]);
@@ -69,7 +68,8 @@ test("the wrong root secret is refused and harms nothing", () => {
   const { crypto, clock, random } = alice.replica;
   const database = openDatabase(alice.device.snapshot());
   const before = database.serialize();
-  const opening = (rootSecret) => () => createCore({ crypto, clock, random, database, rootSecret, log() {} });
+  const opening = (rootSecret) => () =>
+    createCore({ crypto, clock, random, database, roots: rootsInMemory(rootSecret), log() {} });
   expect(thrownBy(opening(new Uint8Array(32)))).toMatchObject(refusal("wrong_root_secret"));
   expect(database.serialize().equals(before)).toBe(true);
   expect(opening(alice.device.rootSecret)().hostSeed).toEqual(alice.device.core.hostSeed);

@@ -3,14 +3,18 @@ import type { FastifyReply, FastifyRequest } from "fastify";
 import { z } from "zod";
 import { required } from "../../errors.ts";
 import { REQUEST_BYTES_MAX } from "../../limits.ts";
+import type { Libp2pTransport } from "../../net/transport.ts";
 import type { Core, Peer } from "../../peer/api.ts";
 import { checked } from "../../peer/inputs.ts";
-import type { Log } from "../../ports.ts";
+import type { Database, Log } from "../../ports.ts";
 import type { StatusView } from "../status.ts";
 import { queryReader } from "./query.ts";
 
 export interface Services {
   core: Core;
+  transport: Libp2pTransport;
+  database: Database;
+  folder: string;
   status(): StatusView;
   requestStop(): void;
   log: Log;

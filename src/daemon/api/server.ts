@@ -11,13 +11,23 @@ import type { Endpoint } from "../listening.ts";
 import { failureOf } from "./failure.ts";
 import { refusalOf } from "./guard.ts";
 import type { Services } from "./route.ts";
+import { backupRoutes } from "./routes/backup.ts";
 import { daemonRoutes } from "./routes/daemon.ts";
 import { eventRoutes } from "./routes/events.ts";
 import { groupRoutes } from "./routes/groups.ts";
 import { memberRoutes } from "./routes/members.ts";
 import { networkRoutes } from "./routes/networks.ts";
+import { reachRoutes } from "./routes/reach.ts";
 
-const ROUTES = [...daemonRoutes, ...networkRoutes, ...memberRoutes, ...groupRoutes, ...eventRoutes];
+const ROUTES = [
+  ...daemonRoutes,
+  ...reachRoutes,
+  ...backupRoutes,
+  ...networkRoutes,
+  ...memberRoutes,
+  ...groupRoutes,
+  ...eventRoutes,
+];
 
 export interface Api {
   url: string;
