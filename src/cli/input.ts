@@ -32,3 +32,18 @@ export async function confirm(consequence: string, flags: { yes?: boolean }): Pr
   prompt.close();
   if (!/^y(es)?$/i.test(answer.trim())) throw commandError("cancelled", "Cancelled. Nothing was changed.");
 }
+
+/** Reads a line from the terminal without showing it. */
+export async function askUnseen(question: string): Promise<string> {
+  const { createInterface } = await import("node:readline");
+  // With no output, readline still turns the terminal's echo off and edits the line, but draws nothing.
+  const prompt = createInterface({ input: process.stdin, terminal: true, historySize: 0 });
+  process.stderr.write(escapeUnsafe(question));
+  const answer = await new Promise<string | undefined>((resolve) => {
+    prompt.once("line", resolve).once("close", () => resolve(undefined));
+  });
+  prompt.close();
+  err.line();
+  if (answer === undefined) throw commandError("cancelled", "Cancelled. Nothing was changed.");
+  return answer;
+}

@@ -3,14 +3,12 @@ import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { loadCrypto } from "../crypto/backend.ts";
 import type { Crypto } from "../crypto/crypto.ts";
-import { SealsyncError } from "../errors.ts";
-import { rootsInMemory } from "../events/vault.ts";
 import { TRANSPORT_STOP_MS } from "../limits.ts";
 import { createCore } from "../peer/core.ts";
-import type { Database, Log } from "../ports.ts";
-import { openDatabase } from "../store/sqlite.ts";
+import type { Log } from "../ports.ts";
 import { removeContact, writeContact } from "./contact.ts";
-import { codeOf } from "./errors.ts";
+import { openDatabaseFile } from "./database.ts";
+import { explained } from "./errors.ts";
 import { openFolder } from "./folder.ts";
 import { chooseListening, type Listening } from "./listening.ts";
 import type { StatusView } from "./status.ts";
@@ -46,13 +44,12 @@ export async function startDaemon(options: DaemonOptions, log: Log, onStopReques
 
   try {
     const crypto = loadCrypto(options.crypto);
-    const { rootSecret, databasePath, release } = openFolder(options.folder);
+    const { roots, databasePath, release } = await openFolder(options.folder, crypto);
     undo.push(release, () => removeContact(options.folder));
     const listening = await chooseListening(options.folder, options.listen);
 
-    const database = openOrExplain(databasePath);
+    const database = openDatabaseFile(databasePath);
     undo.push(() => database.close());
-    const roots = rootsInMemory(rootSecret);
     const core = createCore({ clock: systemClock, random: systemRandom, crypto, database, roots, log });
 
     // These take a second to load, which a start that is refused need not wait for.
@@ -94,16 +91,6 @@ export async function startDaemon(options: DaemonOptions, log: Log, onStopReques
     return { api: api.url, status, stop };
   } catch (error) {
     await stop();
-    throw error;
-  }
-}
-
-function openOrExplain(path: string): Database {
-  try {
-    return openDatabase(path);
-  } catch (error) {
-    if (!/^SQLITE_(NOTADB|CORRUPT)/.test(codeOf(error) ?? "")) throw error;
-    const message = `${path} is damaged. Put back a copy of the folder, or choose another --dir and join again.`;
-    throw new SealsyncError("database_damaged", message, { cause: error });
+    throw explained(error);
   }
 }

@@ -1,8 +1,11 @@
+import { SealsyncError } from "../errors.ts";
+
 /** The daemon's own errors, with the HTTP status that says what sort each is. Codes are stable. */
 export const DAEMON_ERROR_STATUS = {
   unauthorized: 401,
   wrong_host: 403,
   wrong_origin: 403,
+  passphrase_needed: 403,
   unknown_route: 404,
   too_many_streams: 429,
   internal: 500,
@@ -31,4 +34,32 @@ export class DaemonError extends Error {
 /** The code that Node, SQLite and fastify put on their errors, such as `ENOENT`. */
 export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
+}
+
+/** SQLite has codes of its own for a side file that cannot grow. */
+export const isNoSpace = (error: unknown): boolean =>
+  ["ENOSPC", "EDQUOT", "SQLITE_FULL", "SQLITE_IOERR_SHMSIZE"].includes(codeOf(error) ?? "");
+
+export const isDamage = (error: unknown): boolean =>
+  /^(database_damaged$|SQLITE_(NOTADB|CORRUPT))/.test(codeOf(error) ?? "");
+
+const REPAIR_ADVICE =
+  'With the daemon stopped, run "sealsync repair": it saves what it can, and peers supply the rest.';
+
+/** Says what to do about damage or a full disk, wherever they were met. Any other error is returned as it is. */
+export function explained(error: unknown): unknown {
+  if (isDamage(error)) {
+    const [cause] = error instanceof SealsyncError ? error.message.split("\n") : ["The database is damaged."];
+    return new SealsyncError("database_damaged", `${cause}\n${REPAIR_ADVICE}`, { cause: error });
+  }
+  if (!isNoSpace(error)) return error;
+  return new SealsyncError("no_space", "The disk is full. Free some space and try again.", { cause: error });
+}
+
+/** For whatever goes wrong while a folder's files are opened. */
+export function unusableFolder(folder: string, thrown: unknown): Error {
+  const error = isNoSpace(thrown) ? explained(thrown) : thrown;
+  if (error instanceof DaemonError || error instanceof SealsyncError) return error;
+  const advice = "Check that it is a folder that you may write to, or choose another --dir.";
+  return new DaemonError("folder_unusable", `Cannot use ${folder} (${codeOf(error)}). ${advice}`, { cause: error });
 }

@@ -1,39 +1,48 @@
-/** Takes a data folder into use. */
+/** Takes a data folder into use, for a daemon or for a command that works without one. */
 import { chmodSync, mkdirSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
+import type { Crypto } from "../crypto/crypto.ts";
 import { removeContact } from "./contact.ts";
-import { codeOf, DaemonError } from "./errors.ts";
+import { refuseNewerDatabase } from "./database.ts";
+import { unusableFolder } from "./errors.ts";
 import { lockFolder } from "./lock.ts";
 import { FILES } from "./paths.ts";
-import { createIfMissing, flushFolder } from "./private-file.ts";
-import { createRootSecret, readRootSecret } from "./root-secret.ts";
+import { discardDraft, flushFolder } from "./private-file.ts";
+import { readRootFile } from "./root-file.ts";
+import { FolderRoots } from "./roots.ts";
 
 export interface OpenFolder {
-  rootSecret: Uint8Array;
+  roots: FolderRoots;
+  /** For `openDatabaseFile`. A new folder has no such file yet. */
   databasePath: string;
   release(): void;
 }
 
 const PRIVATE_FOLDER_MODE = 0o700;
 
-/** Makes the folder and its secret if they are new, and locks it. A folder that is refused is left as it was. */
-export function openFolder(folder: string): OpenFolder {
+/**
+ * Locks the folder and unlocks its root secret. A new folder is made, with a secret under `passphrase` if that is given.
+ * A folder that is refused is left as it was.
+ */
+export async function openFolder(folder: string, crypto: Crypto, passphrase?: string): Promise<OpenFolder> {
+  const databasePath = join(folder, FILES.database);
   let release: (() => void) | undefined;
   try {
-    readRootSecret(folder);
+    readRootFile(folder);
+    refuseNewerDatabase(databasePath);
     makePrivate(folder);
     release = lockFolder(folder);
-    removeContact(folder);
     // Read again, as another daemon may have come and gone before we had the lock.
-    const rootSecret = readRootSecret(folder) ?? createRootSecret(folder);
-    const databasePath = join(folder, FILES.database);
-    createIfMissing(databasePath);
-    return { rootSecret, databasePath, release };
+    const file = readRootFile(folder);
+    const roots = await (file
+      ? FolderRoots.open(folder, crypto, file, passphrase)
+      : FolderRoots.create(folder, crypto, passphrase));
+    removeContact(folder);
+    discardDraft(join(folder, FILES.rootSecret));
+    return { roots, databasePath, release };
   } catch (error) {
     release?.();
-    if (error instanceof DaemonError) throw error;
-    const advice = "Check that it is a folder that you may write to, on a disk with room, or choose another --dir.";
-    throw new DaemonError("folder_unusable", `Cannot use ${folder} (${codeOf(error)}). ${advice}`, { cause: error });
+    throw unusableFolder(folder, error);
   }
 }
 

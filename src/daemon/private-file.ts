@@ -1,23 +1,81 @@
 /** Small files that only their owner may read. */
-import { closeSync, fsyncSync, openSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  existsSync,
+  fstatSync,
+  fsyncSync,
+  openSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname } from "node:path";
 import { codeOf } from "./errors.ts";
 
 export const PRIVATE_FILE_MODE = 0o600;
 
+const draftOf = (path: string) => `${path}.new`;
+
 /** When this returns the file is on disk. After a crash it holds the old value or the new, never a part. */
 export function writeJsonFile(path: string, value: object): void {
-  const draft = `${path}.new`;
+  const draft = draftOf(path);
   rmSync(draft, { force: true });
   const file = openSync(draft, "wx", PRIVATE_FILE_MODE);
   try {
     writeFileSync(file, `${JSON.stringify(value)}\n`);
     fsyncSync(file);
+  } catch (error) {
+    rmSync(draft, { force: true });
+    throw error;
   } finally {
     closeSync(file);
   }
   renameSync(draft, path);
   flushFolder(dirname(path));
+}
+
+/** As `writeJsonFile`, and overwrites the bytes that were there. A link is followed, so the secret stays on its disk. */
+export function replaceSecretFile(path: string, value: object): void {
+  const target = followed(path);
+  discardDraft(target);
+  overwriteOnceGone(target, () => writeJsonFile(target, value));
+}
+
+/** Overwrites and removes what a crash in `replaceSecretFile` left. */
+export function discardDraft(path: string): void {
+  const draft = draftOf(followed(path));
+  overwriteOnceGone(draft, () => rmSync(draft, { force: true }));
+}
+
+const followed = (path: string) => (existsSync(path) ? realpathSync(path) : path);
+
+/** A file system that copies on write, or a disk that levels wear, may keep the old bytes all the same. */
+function overwriteOnceGone(path: string, unlink: () => void): void {
+  // Windows cannot replace a file that is open.
+  const file = process.platform === "win32" ? undefined : ifPossible(() => openSync(path, "r+"));
+  try {
+    unlink();
+    if (file === undefined) return;
+    const { nlink, size } = fstatSync(file);
+    // A name that is left is somebody's copy, and not ours to destroy.
+    if (nlink > 0) return;
+    ifPossible(() => {
+      writeFileSync(file, Buffer.alloc(size));
+      fsyncSync(file);
+    });
+  } finally {
+    if (file !== undefined) closeSync(file);
+  }
+}
+
+function ifPossible<T>(step: () => T): T | undefined {
+  try {
+    return step();
+  } catch {
+    return undefined;
+  }
 }
 
 /** The fields of a JSON object. There are none if the file is missing or holds anything else. */

@@ -30,3 +30,14 @@ export const TRANSPORT_STOP_MS = 4 * SECOND_MS;
 
 /** The log file is set aside at this size, and one older file is kept. */
 export const LOG_FILE_BYTES_MAX = 8 * MIB;
+
+/** Argon2id for a new passphrase: the memory and passes of RFC 9106's second choice, which a small device can afford. */
+export const PASSPHRASE_MEMORY_KIB = 64 * KIB;
+export const PASSPHRASE_PASSES = 3;
+
+/** The most that a file may ask of Argon2id, so that a damaged one cannot take all memory or run for hours. */
+export const PASSPHRASE_MEMORY_KIB_MAX = 512 * KIB;
+export const PASSPHRASE_PASSES_MAX = 12;
+
+/** Far more than anyone types. A larger file was named by mistake. */
+export const PASSPHRASE_FILE_BYTES_MAX = 4 * KIB;

@@ -76,7 +76,7 @@ test.concurrent("a database whose secret is missing, damaged, too new or another
     root_secret_missing: () => rmSync(path),
     root_secret_damaged: () => writeFileSync(path, '{"version":1,"prot'),
     root_secret_too_new: () => writeFileSync(path, JSON.stringify({ ...original, version: 2 })),
-    wrong_root_secret: () => writeFileSync(path, JSON.stringify({ ...original, secret: "ab".repeat(32) })),
+    wrong_root_secret: () => writeFileSync(path, JSON.stringify({ ...original, secrets: "ab".repeat(32) })),
   };
   for (const [code, spoil] of Object.entries(spoilers)) {
     spoil();
