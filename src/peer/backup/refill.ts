@@ -1,0 +1,41 @@
+/** Builds a network's index anew, by passing its records through the pipeline with no neighbour in reach. */
+import { Change, type Replica } from "../../pipeline/replica.ts";
+import { takeRecords } from "../../pipeline/runner.ts";
+import { decodeRecord } from "../../wire/record.ts";
+import { Witnessing } from "../witnessing.ts";
+
+/** Takes records in the order in which they were first stored, so that each is judged as it was then. */
+export class Refill {
+  readonly replica: Replica;
+
+  /** The replica holds its secrets already. */
+  constructor(replica: Replica) {
+    this.replica = replica;
+    const witnessing = new Witnessing(replica, () => 0);
+    // Told that nothing was held before, it hides and shows but never vouches. What we vouched for is in the records.
+    const fromNothing = ({ hasProjected }: Change) => Object.assign(new Change(0), { hasProjected });
+    replica.observers = [
+      {
+        beforeCommit: (change) => witnessing.beforeCommit(fromNothing(change)),
+        afterCommit: (change) => witnessing.afterCommit(change),
+      },
+    ];
+  }
+
+  /** One transaction. An `auth` record goes alone, or those after it in its batch would be parked until it is in. */
+  take(records: Uint8Array[]): void {
+    const { replica } = this;
+    replica.transact(() => {
+      const content: Uint8Array[] = [];
+      for (const bytes of records) {
+        if (decodeRecord(replica.crypto, bytes)?.lane === "content") content.push(bytes);
+        else for (const batch of [content.splice(0), [bytes]]) takeRecords(replica, batch);
+      }
+      takeRecords(replica, content);
+    });
+  }
+
+  finish(): void {
+    while (this.replica.store.parked.hasWoken()) takeRecords(this.replica, []);
+  }
+}

@@ -1,0 +1,75 @@
+/** What a backup holds: records and local secrets, and nothing of the database's schema or index. */
+import { z } from "zod";
+import type { Crypto } from "../../crypto/crypto.ts";
+import { SealsyncError } from "../../errors.ts";
+import { localSecret } from "../../events/local.ts";
+import type { Vault } from "../../events/vault.ts";
+import { BACKUP_PAGE_SECRETS } from "../../limits.ts";
+import { append } from "../../lists.ts";
+import type { Database } from "../../ports.ts";
+import { Dump, type DumpedRecord } from "../../store/dump.ts";
+import { isIntact } from "../../store/intact.ts";
+import type { Store } from "../../store/store.ts";
+import { anyBytes, eventId } from "../../wire/fields.ts";
+import { type GroupId, toId } from "../../wire/ids.ts";
+
+export const section = z.discriminatedUnion("type", [
+  z.strictObject({ type: z.literal("records"), network: eventId, records: z.array(anyBytes) }),
+  z.strictObject({ type: z.literal("secrets"), network: eventId, secrets: z.array(localSecret) }),
+]);
+
+export type Section = z.output<typeof section>;
+
+export interface BackupPage {
+  sections: Section[];
+  /** How much of the backup is made with this page, up to 1. */
+  progress: number;
+}
+
+/**
+ * The core may go on working between pages. Whatever takes a record or a key away is itself a later record, and the
+ * secrets are read in the same turn as the last of those. So the pages add up to the device as it was in that turn.
+ */
+export function* backupPages(
+  { crypto, database, vault }: { crypto: Crypto; database: Database; vault: Vault },
+  store: Store,
+): Generator<BackupPage, void> {
+  const dump = new Dump(database);
+  for (let seq = 0; ; ) {
+    const rows = dump.after(seq);
+    const sections = recordSections(crypto, rows);
+    const lastSeq = dump.lastSeq();
+    seq = rows.at(-1)?.seq ?? lastSeq;
+    if (seq === lastSeq) {
+      yield { sections: [...sections, ...secretSections(vault, store)], progress: 1 };
+      return;
+    }
+    yield { sections, progress: seq / lastSeq };
+  }
+}
+
+function recordSections(crypto: Crypto, rows: DumpedRecord[]): Section[] {
+  const byNetwork = new Map<GroupId, Uint8Array[]>();
+  for (const row of rows) {
+    if (!row.network || !isIntact(crypto, row)) {
+      const message = `Record ${row.seq} in the database is damaged. Stop the daemon and run: sealsync repair`;
+      throw new SealsyncError("database_damaged", message);
+    }
+    append(byNetwork, toId<GroupId>(row.network), row.bytes);
+  }
+  return [...byNetwork].map(([network, records]) => ({ type: "records", network, records }));
+}
+
+function secretSections(vault: Vault, store: Store): Section[] {
+  const sections: Section[] = [];
+  for (const network of store.networks()) {
+    const secrets = vault
+      .of(network)
+      .all()
+      .map(({ localId: _, ...secret }) => secret);
+    while (secrets.length > 0) {
+      sections.push({ type: "secrets", network: network.id, secrets: secrets.splice(0, BACKUP_PAGE_SECRETS) });
+    }
+  }
+  return sections;
+}
