@@ -113,12 +113,16 @@ export class Vault {
   }
 
   #open(root: Uint8Array, { binding }: Shelf, { blob }: SecretRow): LocalSecret | undefined {
-    const { crypto } = this.#ports;
-    const [nonce, ciphertext] = [blob.subarray(1, 1 + NONCE_BYTES), blob.subarray(1 + NONCE_BYTES)];
-    if (blob[0] !== LOCAL_VERSION || nonce.length !== NONCE_BYTES) return undefined;
-    const plaintext = crypto.decrypt(derive(crypto, root, "local-key"), nonce, ciphertext, binding);
-    return plaintext && decodeAs(localSecret, plaintext);
+    return openSecret(this.#ports.crypto, root, binding, blob);
   }
+}
+
+/** `binding` is the id of the secret's network, or empty for one of the device. */
+export function openSecret(crypto: Crypto, root: Uint8Array, binding: Uint8Array, blob: Uint8Array) {
+  const [nonce, ciphertext] = [blob.subarray(1, 1 + NONCE_BYTES), blob.subarray(1 + NONCE_BYTES)];
+  if (blob[0] !== LOCAL_VERSION || nonce.length !== NONCE_BYTES) return undefined;
+  const plaintext = crypto.decrypt(derive(crypto, root, "local-key"), nonce, ciphertext, binding);
+  return plaintext && decodeAs(localSecret, plaintext);
 }
 
 /** A root store that lasts as long as the process. */

@@ -5,6 +5,7 @@
  */
 import type { Crypto } from "../crypto/crypto.ts";
 import type { Cancel, Clock, Database, Log, Random, RootStore, Transport } from "../ports.ts";
+import type { BackupPage } from "./backup/sections.ts";
 import type {
   ChangeInput,
   CreateInput,
@@ -56,6 +57,8 @@ export interface Core {
   fingerprint(): string;
   networks(): NetworkView[];
   network(reference: string): Peer;
+  /** All that a restore needs, secrets included, a page at a time. The core may go on working between pages. */
+  backup(): Iterable<BackupPage>;
 }
 
 /** This device in one network. */

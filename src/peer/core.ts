@@ -13,6 +13,7 @@ import { Switchboard } from "../sync/switchboard.ts";
 import { fingerprintOf, type PeerId, toId } from "../wire/ids.ts";
 import { parseLink } from "../wire/link.ts";
 import type { Core, CoreOptions, Peer } from "./api.ts";
+import { type BackupPage, backupPages } from "./backup/sections.ts";
 import { asFounder, asJoiner, asSameJoiner, type Entry } from "./entering.ts";
 import { formatFingerprint } from "./fingerprint.ts";
 import { type CreateInput, checked, createInput, type JoinInput, joinInput } from "./inputs.ts";
@@ -59,6 +60,10 @@ class Device implements Core {
     return this.#peers.get(reference) ?? find("network", [...this.#peers.values()].map(named), reference).peer;
   }
 
+  backup(): Iterable<BackupPage> {
+    return backupPages(this.#ports, this.#store);
+  }
+
   fingerprint(): string {
     const { id } = signerFromSeed(this.#ports.crypto, this.#secret("spare_secret").seed);
     return formatFingerprint(fingerprintOf(toId<PeerId>(id)));
@@ -81,7 +86,8 @@ class Device implements Core {
     }
     if (status && status.state !== "refused") {
       if (isSameLink) return status;
-      if (peer?.replica.isMember())
+      // One restored from the backup of a device that has been removed since is a member in its own eyes alone.
+      if (peer?.replica.isMember() && !status.warnings.some(({ code }) => code === "not_accepted"))
         throw new SealsyncError("already_member", "This device is in that network already.");
     }
     if (link.kind === "user" && name === null) {

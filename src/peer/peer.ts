@@ -104,6 +104,7 @@ export class NetworkPeer implements Peer {
       undelivered: this.#undelivered(),
       strayDrops: this.#switchboard.drops,
       wasRolledBack: this.#upkeep.wasRolledBack,
+      wasRestored: this.#upkeep.wasRestored,
     });
   }
 

@@ -22,6 +22,7 @@ export interface StatusSources {
   /** Drops that belong to no network. */
   strayDrops: Record<string, number>;
   wasRolledBack: boolean;
+  wasRestored: boolean;
 }
 
 export function networkView(sources: StatusSources): NetworkView {
@@ -72,6 +73,7 @@ function warnings({
   neighbourhood,
   undelivered,
   wasRolledBack,
+  wasRestored,
 }: StatusSources): NetworkView["warnings"] {
   const { me, store, projection } = replica;
   const { channels } = neighbourhood;
@@ -88,7 +90,10 @@ function warnings({
       `Leaving waits for another member of ${undelivered.map((id) => roster.group(id).label).join(", ")} to have this device's last events. To go without that: sealsync leave --now`,
     rolled_back:
       wasRolledBack &&
-      "This folder was put back from a copy, or runs on two machines. Its lost events have come back. If it runs twice, stop one.",
+      "This folder was repaired or put back from a copy, or runs on two machines. Its lost events have come back. If it runs twice, stop one.",
+    backup_restored:
+      wasRestored &&
+      "A backup of this device was restored as a new device. If that was not you, see docs/backup.md and: sealsync devices",
     events_hidden:
       hidden > 0 &&
       `${hidden} of this device's events do not count, since it had lost the right. See: sealsync log --hidden`,
@@ -100,7 +105,7 @@ function warnings({
     not_accepted:
       isDoubted &&
       replica.isMember() &&
-      "The members within reach do not accept this device. If that lasts, ask for a new link.",
+      "The members within reach do not accept this device. If that lasts, join again with your recovery code or a new link.",
   };
   return Object.entries(all).flatMap(([code, message]) => (message ? { code, message } : []));
 }

@@ -52,6 +52,8 @@ function hasMoved({ projection, me }: Replica, transport: Transport): boolean {
 export class Upkeep implements Observer {
   /** Whether events signed by this device have come from outside since the start. */
   wasRolledBack = false;
+  /** Whether we have heard since the start that a backup of this device was restored. */
+  wasRestored = false;
   readonly noticesSoon: () => void;
   readonly #replica: Replica;
   readonly #transport: Transport;
@@ -87,6 +89,10 @@ export class Upkeep implements Observer {
 
   afterCommit(change: Change): void {
     if (this.#replica.store.parked.hasWoken()) this.#wakeSoon();
+    if (change.hasRestore) {
+      this.#replica.log("warn", "a backup of this device was restored as a new device");
+      this.wasRestored = true;
+    }
     if (change.hasLostWrites) {
       if (!this.wasRolledBack) this.#replica.log("warn", "this folder was put back from a copy, or runs twice");
       this.wasRolledBack = true;

@@ -32,6 +32,8 @@ export class Change {
   hasContent = false;
   /** Events signed by this very device came from outside, so its folder was put back or copied. */
   hasLostWrites = false;
+  /** A restore has signed events with this device's key. */
+  hasRestore = false;
 
   constructor(afterSeq: number) {
     this.afterSeq = afterSeq;
@@ -145,7 +147,8 @@ export class Replica {
     const key = record && this.projection.keyring.usable(record.hint);
     const [opened] = key ? eventDecrypt(this.crypto, this.id, [{ record, key, seq: undefined }]) : [];
     if (opened && "event" in opened) return opened;
-    throw new SealsyncError("database_damaged", `A stored record of network ${this.id} no longer opens.`);
+    const message = `A stored record of network ${this.id.slice(0, 8)} is damaged. Stop the daemon and run: sealsync repair`;
+    throw new SealsyncError("database_damaged", message);
   }
 
   #load(): void {

@@ -2,6 +2,7 @@
 import type { Position } from "../auth/types.ts";
 import type { Crypto } from "../crypto/crypto.ts";
 import { required } from "../errors.ts";
+import { isRestoring } from "../events/restoring.ts";
 import { ack } from "../events/types/ack.ts";
 import { WOKEN_PER_TRANSACTION_MAX } from "../limits.ts";
 import type { Frame } from "../wire/frame.ts";
@@ -62,7 +63,10 @@ function takeBatch(replica: Replica, batch: { bytes: Uint8Array; seq?: number }[
   const valid = sift(validate(resolved));
   const stored = store(replica, valid);
   reflect(replica, stored);
-  replica.change.hasLostWrites ||= stored.some(({ event, type }) => event.author === replica.me.peer && !type.founds);
+  for (const { event, type } of stored) {
+    if (event.author !== replica.me.peer || type.founds) continue;
+    replica.change[isRestoring(event) ? "hasRestore" : "hasLostWrites"] = true;
+  }
 }
 
 /** Writes events, all or none, and returns their ids. */
