@@ -10,7 +10,10 @@ import { mediansInTurn, timed } from "../rig/timing.mjs";
 
 const ROUNDS = 21;
 
-const node = async (...words) => (await promisify(execFile)(process.execPath, words)).stdout;
+/** `NODE_EXTRA_CA_CERTS` alone can double the start of any Node, which would flatter the ratio. */
+const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("NODE_")));
+
+const node = async (...words) => (await promisify(execFile)(process.execPath, words, { env })).stdout;
 
 export async function command(rig) {
   const { folder } = await (await rig.start("daemon")).create();

@@ -1,9 +1,8 @@
 /** Other sync libraries on the same work, by the scripts in `--peers`. Each prints one line of JSON. */
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { figure } from "../rig/rows.mjs";
+import { runScript } from "../rig/script.mjs";
 
 const TIMEOUT_SECONDS = 900;
 
@@ -20,28 +19,18 @@ const FIELDS = {
   disk_bytes_per_event: ["disk", "bytes/event"],
 };
 
-async function runScript(folder, name, events) {
+function runPeer(folder, name, events) {
   // The folder may bring the version of Node that its libraries need.
   const ownNode = join(folder, "node_modules/node/bin/node");
   const flags = ["--events", String(events), "--timeout", String(TIMEOUT_SECONDS)];
-  const child = spawn(existsSync(ownNode) ? ownNode : process.execPath, [`${name}.mjs`, ...flags], {
-    cwd: folder,
-    stdio: ["ignore", "pipe", "inherit"],
-  });
-  const end = () => child.kill();
-  process.once("exit", end);
-  const [chunks, [code]] = await Promise.all([child.stdout.toArray(), once(child, "close")]);
-  process.off("exit", end);
-  const output = Buffer.concat(chunks).toString().trim();
-  if (code !== 0) throw new Error(`${name}.mjs failed: ${output}`);
-  return JSON.parse(output.split("\n").at(-1));
+  return runScript([`${name}.mjs`, ...flags], { cwd: folder, ...(existsSync(ownNode) && { node: ownNode }) });
 }
 
 /** What the peer's script printed, or nothing without `--peers`. Call it while no daemon is busy. */
 export function peerFigures(rig, name) {
   const { peers: folder, events } = rig.options;
   const size = name === "orbitdb" ? Math.min(events, ORBITDB_EVENTS_MAX) : events;
-  return folder && rig.once(name, () => runScript(folder, name, size));
+  return folder && rig.once(name, () => runPeer(folder, name, size));
 }
 
 export async function peers(rig) {

@@ -1,103 +1,25 @@
-/** How events spread among many peers, in the simulator's virtual time on its usual links of 20 to 25 ms. */
-import assert from "node:assert/strict";
-import { World } from "sealsync/sim";
-import { watchMessages } from "../rig/frames.mjs";
-import { isIntact, message } from "../rig/messages.mjs";
+/** How events spread among many peers, in the simulator. */
+import { fileURLToPath } from "node:url";
 import { atMost, figure } from "../rig/rows.mjs";
+import { runScript } from "../rig/script.mjs";
 import { median } from "../rig/timing.mjs";
 import { COPIES_MAX } from "./crowd.mjs";
 
-const EVENTS = 50;
+const NETWORK = fileURLToPath(new URL("../simulated/network.mjs", import.meta.url));
+const HOOKS = new URL("../simulated/hooks.mjs", import.meta.url).href;
 
-/** A lively chat, and no multiple of any timer of the protocol. */
-const GAP_MS = 470;
+/** Each peer keeps the whole membership in memory. */
+const HEAP_MIB_MAX = 12_000;
 
-/** A prime, so that early and late joiners all write. */
-const WRITER_STRIDE = 37;
-
-const POLL_MS = 500;
-const PATIENCE_MS = 600_000;
-
-/** Long enough for copies that are still under way to be counted. */
-const AFTERMATH_MS = 3000;
-
-function runUntilLevel(world, peers) {
-  const isLevel = () => {
-    const views = peers.map((peer) => peer.status());
-    return views.every(({ state, records }) => state === "ready" && records.held === views[0].records.held);
-  };
-  for (const deadline = world.now + PATIENCE_MS; !isLevel(); world.run(POLL_MS)) {
-    assert(world.now < deadline, "The peers never came to hold the same records");
-  }
-}
-
-function gather(world, size) {
-  const [founder, ...joiners] = Array.from({ length: size }, (_, index) => world.add(`p${index + 1}`));
-  const { id } = founder.core.create({ name: "crowd", user: founder.name });
-  const { link } = founder.core.network(id).invites.create({ uses: joiners.length });
-  for (const { core, name } of joiners) core.join({ link, user: name });
-  const peers = world.devices.map(({ core }) => core.network(id));
-  runUntilLevel(world, peers);
-  world.run(AFTERMATH_MS);
-  runUntilLevel(world, peers);
-  return peers;
-}
-
-function simulate(world, size) {
-  const peers = gather(world, size);
-  const heldBefore = peers[0].status().records.held;
-  let recordsSent = 0;
-  watchMessages(({ records = [] }) => {
-    recordsSent += records.length;
-    return true;
-  });
-
-  const journeys = [];
-  const stirred = new Set();
-  const feeds = peers.map((peer, index) => peer.events.follow({ live: true }, () => stirred.add(index)));
-  const readFeeds = () => {
-    for (const index of stirred) {
-      for (const { event } of feeds[index].read(EVENTS + 1).filter(({ kind }) => kind === "event")) {
-        assert(isIntact(event));
-        journeys[event.data.seq].readers.add(index);
-        journeys[event.data.seq].lastReadAt = world.now;
-      }
-    }
-    stirred.clear();
-  };
-  const runUntil = (condition) =>
-    world.runUntil(() => {
-      readFeeds();
-      return condition();
-    });
-  for (const feed of feeds) feed.read(1);
-
-  for (let seq = 0; seq < EVENTS; seq++) {
-    const sentAt = world.now;
-    journeys.push({ sentAt, readers: new Set() });
-    peers[(seq * WRITER_STRIDE) % size].events.write({ events: [message(seq)] });
-    runUntil(() => world.now >= sentAt + GAP_MS);
-  }
-  runUntil(() => journeys.every(({ readers }) => readers.size === size));
-  world.run(AFTERMATH_MS);
-  runUntilLevel(world, peers);
-
-  const delays = journeys.map(({ sentAt, lastReadAt }) => lastReadAt - sentAt);
-  const needed = (peers[0].status().records.held - heldBefore) * (size - 1);
+async function simulate(size) {
+  const flags = [`--max-old-space-size=${HEAP_MIB_MAX}`, "--import", HOOKS];
+  const { delays, copies } = await runScript([...flags, NETWORK, String(size)]);
   return [
     figure(`${size} simulated peers: time to reach all, median`, median(delays), "ms"),
-    figure(`  slowest of ${EVENTS}`, Math.max(...delays), "ms"),
-    atMost("  copies received of each record", recordsSent / needed, "", COPIES_MAX),
+    figure(`  slowest of ${delays.length}`, Math.max(...delays), "ms"),
+    atMost("  copies received of each record", copies, "", COPIES_MAX),
   ];
 }
 
-export function spread(rig) {
-  return rig.options.simulated.flatMap((size) => {
-    const world = new World();
-    try {
-      return simulate(world, size);
-    } finally {
-      world.close();
-    }
-  });
-}
+/** Time is virtual, so the sizes may share the machine. */
+export const spread = async (rig) => (await Promise.all(rig.options.simulated.map(simulate))).flat();
