@@ -12,7 +12,7 @@ import {
   statSync,
   writeFileSync,
 } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join, relative } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 
@@ -20,6 +20,8 @@ const root = fileURLToPath(new URL("..", import.meta.url));
 const dist = join(root, "dist");
 const stampPath = join(dist, ".sources");
 const lockPath = join(dist, ".lock");
+
+const BUNDLER = "scripts/bundle.mjs";
 
 const LOCK_POLL_MS = 100;
 /** Longer than any install, which may compile SQLite. An older lock was left by a process whose id is now another's. */
@@ -94,7 +96,7 @@ function hashSources() {
   const sources = readJson("tsconfig.json").include.flatMap((folder) =>
     filesIn(join(root, folder)).map((path) => join(folder, path)),
   );
-  for (const path of ["tsconfig.json", "package-lock.json", ...sources]) {
+  for (const path of ["tsconfig.json", "package-lock.json", BUNDLER, ...sources]) {
     hash.update(`${path}\0`).update(readFileSync(join(root, path)));
   }
   return hash.digest("hex");
@@ -110,12 +112,16 @@ export function compile() {
   const sourcesHash = hashSources();
   const staging = join(dist, ".staging");
   rmSync(staging, { recursive: true, force: true });
-  const tsc = join(root, "node_modules/typescript/bin/tsc");
-  const { status } = spawnSync(process.execPath, [tsc, "--outDir", staging], { cwd: root, stdio: ["ignore", 2, 2] });
+  const isCompiled = succeeds("node_modules/typescript/bin/tsc", "--outDir", staging);
   if (!existsSync(staging)) throw new Error("The compiler wrote nothing. Its messages are above.");
+  const isBundled = succeeds(BUNDLER, join(staging, relative("dist", readJson("package.json").bin.sealsync)));
   publish(staging);
   writeFileSync(stampPath, sourcesHash);
-  return status === 0;
+  return isCompiled && isBundled;
+}
+
+function succeeds(script, ...words) {
+  return spawnSync(process.execPath, [script, ...words], { cwd: root, stdio: ["ignore", 2, 2] }).status === 0;
 }
 
 /** Moves files in one by one, so that a program that starts meanwhile never finds one missing or half written. */
