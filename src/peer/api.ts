@@ -55,6 +55,8 @@ export interface Core {
   join(input: JoinInput): NetworkView & { recovery_code?: string };
   /** What an inviter needs to make a link for this device alone. It changes once such a link has been used. */
   fingerprint(): string;
+  /** Moves the local secrets under a fresh root secret. Needs no `start`. */
+  changeRoot(): void;
   networks(): NetworkView[];
   network(reference: string): Peer;
   /** All that a restore needs, secrets included, a page at a time. The core may go on working between pages. */

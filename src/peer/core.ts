@@ -64,6 +64,10 @@ class Device implements Core {
     return backupPages(this.#ports, this.#store);
   }
 
+  changeRoot(): void {
+    this.#ports.vault.changeRoot();
+  }
+
   fingerprint(): string {
     const { id } = signerFromSeed(this.#ports.crypto, this.#secret("spare_secret").seed);
     return formatFingerprint(fingerprintOf(toId<PeerId>(id)));
