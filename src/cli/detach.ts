@@ -16,7 +16,7 @@ export type Outcome = { started: Started } | { failure: Failure };
 
 /** Resolves once the daemon is ready, and fails with the error that it would have shown in the foreground. */
 export async function startDetached(options: ProcessOptions): Promise<Started> {
-  const child = fork(new URL("./detached.js", import.meta.url), [JSON.stringify(options)], {
+  const child = fork(new URL("./detached.js", import.meta.url), {
     detached: true,
     stdio: ["ignore", "ignore", "ignore", "ipc"],
     // Otherwise it would keep the folder that it was started in from being removed or unmounted.
@@ -24,6 +24,8 @@ export async function startDetached(options: ProcessOptions): Promise<Started> {
   });
   const outcome = await new Promise<Outcome | undefined>((resolve, reject) => {
     child.once("message", resolve).once("disconnect", resolve).once("error", reject);
+    // Not as arguments, which every user of the machine can read: they hold the passphrase.
+    child.send(options, () => {});
   });
   if (child.connected) child.disconnect();
   child.unref();

@@ -1,11 +1,11 @@
 /** The program that `start --detach` leaves running. */
-
+import { once } from "node:events";
 import { runDaemon } from "../daemon/process.ts";
-import { required } from "../errors.ts";
 import type { Outcome } from "./detach.ts";
 import { toFailure } from "./errors.ts";
 
-const outcome: Outcome = await runDaemon(JSON.parse(required(process.argv[2], "the options"))).then(
+const [options] = await once(process, "message");
+const outcome: Outcome = await runDaemon(options).then(
   (daemon) => ({ started: { api: daemon.api, status: daemon.status() } }),
   (error) => ({ failure: toFailure(error) }),
 );

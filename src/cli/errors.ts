@@ -10,6 +10,7 @@ const EXIT_CODES = {
   usage: EXIT_USAGE,
   no_daemon: EXIT_FAILED,
   daemon_lost: EXIT_FAILED,
+  no_folder: EXIT_FAILED,
   no_network: EXIT_FAILED,
   not_pending: EXIT_FAILED,
   cancelled: EXIT_FAILED,

@@ -11,6 +11,14 @@ export function duration(text: string): number {
   return ms;
 }
 
+/** Returns bytes. `MB` is a million of them, and `MiB` 1,024 times 1,024. */
+export function size(text: string): number {
+  const [, amount, prefix = "", binary] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])(i)?)?b?$/.exec(text.toLowerCase()) ?? [];
+  const bytes = Math.round(Number(amount) * (binary ? 1024 : 1000) ** ["", "k", "m", "g", "t"].indexOf(prefix));
+  if (!Number.isSafeInteger(bytes) || bytes < 1) throw new InvalidArgumentError("Give a size such as 500MB or 2GiB.");
+  return bytes;
+}
+
 export function positiveInteger(text: string): number {
   if (!/^[1-9]\d{0,14}$/.test(text)) throw new InvalidArgumentError("Give a whole number, 1 or more.");
   return Number(text);

@@ -1,5 +1,4 @@
 /** Puts a daemon together: folder, core, transport and API. */
-import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { loadCrypto } from "../crypto/backend.ts";
 import type { Crypto } from "../crypto/crypto.ts";
@@ -10,9 +9,13 @@ import { removeContact, writeContact } from "./contact.ts";
 import { openDatabaseFile } from "./database.ts";
 import { explained } from "./errors.ts";
 import { openFolder } from "./folder.ts";
+import { Health } from "./health.ts";
 import { chooseListening, type Listening } from "./listening.ts";
+import { Protection } from "./protection.ts";
+import { fillReserve, withReserve } from "./reserve.ts";
 import type { StatusView } from "./status.ts";
 import { systemClock, systemRandom } from "./system.ts";
+import { tokensOf } from "./tokens.ts";
 import { packageVersion } from "./version.ts";
 
 export interface DaemonOptions {
@@ -22,6 +25,10 @@ export interface DaemonOptions {
   mdns: boolean;
   /** With no choice, the fastest back end that loads. */
   crypto?: Crypto["name"];
+  /** Opens the folder, or becomes its passphrase if it has none. */
+  passphrase?: string;
+  purgeGraceMs?: number;
+  quotaBytes?: number;
 }
 
 export interface Daemon {
@@ -31,10 +38,9 @@ export interface Daemon {
   stop(): Promise<void>;
 }
 
-const TOKEN_BYTES = 32;
-
 /** Resolves once `daemon.json` is written. `onStopRequest` is called when a client asks the daemon to stop. */
 export async function startDaemon(options: DaemonOptions, log: Log, onStopRequest: () => void): Promise<Daemon> {
+  const { folder, passphrase, purgeGraceMs, quotaBytes } = options;
   const startedAt = Date.now();
   // Undone last to first, at a stop and when a later step of the start fails.
   const undo: (() => unknown)[] = [];
@@ -44,13 +50,24 @@ export async function startDaemon(options: DaemonOptions, log: Log, onStopReques
 
   try {
     const crypto = loadCrypto(options.crypto);
-    const { roots, databasePath, release } = await openFolder(options.folder, crypto);
-    undo.push(release, () => removeContact(options.folder));
-    const listening = await chooseListening(options.folder, options.listen);
+    const { roots, databasePath, release } = await openFolder(folder, crypto, passphrase);
+    let isStarted = false;
+    // The reserve takes what the database's side files give back. A start that is refused adds no file.
+    undo.push(
+      release,
+      () => removeContact(folder),
+      () => isStarted && fillReserve(folder),
+    );
+    const listening = await chooseListening(folder, options.listen);
 
-    const database = openDatabaseFile(databasePath);
+    const health = new Health(folder, log);
+    const database = health.watch(withReserve(folder, () => openDatabaseFile(databasePath)));
     undo.push(() => database.close());
-    const core = createCore({ clock: systemClock, random: systemRandom, crypto, database, roots, log });
+    const ports = { clock: systemClock, random: systemRandom, crypto, database, roots, log: health.overhear(log) };
+    const core = createCore({ ...ports, purgeGraceMs, quotaBytes });
+    const protection = new Protection({ folder, crypto, roots, database, core });
+    if (passphrase !== undefined && !protection.hasPassphrase) await protection.replace(passphrase);
+    protection.finishChange();
 
     // These take a second to load, which a start that is refused need not wait for.
     const [{ Libp2pTransport }, { serveApi }] = await Promise.all([
@@ -77,16 +94,17 @@ export async function startDaemon(options: DaemonOptions, log: Log, onStopReques
       started_at: startedAt,
       crypto: crypto.name,
       discovery: transport.discovery(),
+      has_passphrase: protection.hasPassphrase,
+      warnings: [...health.problems(), ...api.warnings],
     });
-    const token = randomBytes(TOKEN_BYTES).toString("base64url");
-    const api = await serveApi(
-      { core, transport, database, folder: options.folder, status, requestStop: onStopRequest, log },
-      listening.api,
-      token,
-    );
+    const tokens = withReserve(folder, () => tokensOf(folder));
+    const services = { core, transport, database, folder, health, protection, status, requestStop: onStopRequest, log };
+    const api = await serveApi(services, listening.api, tokens);
     undo.push(api.close);
 
-    writeContact(options.folder, { pid: process.pid, api: api.url, token });
+    withReserve(folder, () => writeContact(folder, { pid: process.pid, api: api.url, token: tokens.owner }));
+    fillReserve(folder);
+    isStarted = true;
     log("info", "started", { version, host: transport.id, crypto: crypto.name });
     return { api: api.url, status, stop };
   } catch (error) {

@@ -1,9 +1,10 @@
 /** The database as a file of the data folder. */
 import { closeSync, existsSync, openSync, readSync } from "node:fs";
 import { SealsyncError } from "../errors.ts";
+import type { Database } from "../ports.ts";
 import { MIGRATIONS, migrate } from "../store/schema.ts";
 import { openDatabase, type SqliteDatabase } from "../store/sqlite.ts";
-import { explained } from "./errors.ts";
+import { explained, isNoSpace } from "./errors.ts";
 import { createIfMissing } from "./private-file.ts";
 
 const HEADER = { magic: "SQLite format 3\0", userVersionAt: 60, bytes: 64 };
@@ -13,15 +14,23 @@ export function openDatabaseFile(path: string): SqliteDatabase {
   let database: SqliteDatabase | undefined;
   try {
     createIfMissing(path);
-    const isOutOfDate = schemaVersionOf(path) < MIGRATIONS.length;
     database = openDatabase(path);
     migrate(database);
-    // Moves the new version from the write-ahead log to the header, where an older Sealsync looks for it.
-    if (isOutOfDate) database.exec("PRAGMA wal_checkpoint");
+    // Puts a new version in the header, where an older Sealsync looks for it, and ends what a crash left of old secrets.
+    emptyLog(database);
     return database;
   } catch (error) {
     database?.close();
     throw explained(error);
+  }
+}
+
+/** Moves the write-ahead log into the database, overwriting what has changed there. A full disk only puts that off. */
+export function emptyLog(database: Database): void {
+  try {
+    database.exec("PRAGMA wal_checkpoint(TRUNCATE)");
+  } catch (error) {
+    if (!isNoSpace(error)) throw error;
   }
 }
 

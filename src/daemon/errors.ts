@@ -20,6 +20,9 @@ export const DAEMON_ERROR_STATUS = {
 
 export type DaemonErrorCode = keyof typeof DAEMON_ERROR_STATUS;
 
+/** The exit status of a daemon that damage has stopped, which a service manager should not start again. */
+export const EXIT_DAMAGED = 3;
+
 /** The message names the cause and what to do. */
 export class DaemonError extends Error {
   override readonly name = "DaemonError";
@@ -38,12 +41,14 @@ export function codeOf(error: unknown): string | undefined {
 
 /** SQLite has codes of its own for a side file that cannot grow. */
 export const isNoSpace = (error: unknown): boolean =>
-  ["ENOSPC", "EDQUOT", "SQLITE_FULL", "SQLITE_IOERR_SHMSIZE"].includes(codeOf(error) ?? "");
+  ["no_space", "ENOSPC", "EDQUOT", "SQLITE_FULL", "SQLITE_IOERR_SHMSIZE"].includes(codeOf(error) ?? "");
 
 export const isDamage = (error: unknown): boolean =>
   /^(database_damaged$|SQLITE_(NOTADB|CORRUPT))/.test(codeOf(error) ?? "");
 
-const REPAIR_ADVICE =
+export const DAMAGE_LOG_MESSAGE = "the database is damaged: with the daemon stopped, run sealsync repair";
+
+export const REPAIR_ADVICE =
   'With the daemon stopped, run "sealsync repair": it saves what it can, and peers supply the rest.';
 
 /** Says what to do about damage or a full disk, wherever they were met. Any other error is returned as it is. */
@@ -52,7 +57,7 @@ export function explained(error: unknown): unknown {
     const [cause] = error instanceof SealsyncError ? error.message.split("\n") : ["The database is damaged."];
     return new SealsyncError("database_damaged", `${cause}\n${REPAIR_ADVICE}`, { cause: error });
   }
-  if (!isNoSpace(error)) return error;
+  if (error instanceof SealsyncError || !isNoSpace(error)) return error;
   return new SealsyncError("no_space", "The disk is full. Free some space and try again.", { cause: error });
 }
 

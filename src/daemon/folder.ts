@@ -26,12 +26,12 @@ const PRIVATE_FOLDER_MODE = 0o700;
  */
 export async function openFolder(folder: string, crypto: Crypto, passphrase?: string): Promise<OpenFolder> {
   const databasePath = join(folder, FILES.database);
-  let release: (() => void) | undefined;
+  let unlock: (() => void) | undefined;
   try {
     readRootFile(folder);
     refuseNewerDatabase(databasePath);
     makePrivate(folder);
-    release = lockFolder(folder);
+    unlock = lockFolder(folder);
     // Read again, as another daemon may have come and gone before we had the lock.
     const file = readRootFile(folder);
     const roots = await (file
@@ -39,9 +39,13 @@ export async function openFolder(folder: string, crypto: Crypto, passphrase?: st
       : FolderRoots.create(folder, crypto, passphrase));
     removeContact(folder);
     discardDraft(join(folder, FILES.rootSecret));
+    const release = () => {
+      roots.close();
+      unlock?.();
+    };
     return { roots, databasePath, release };
   } catch (error) {
-    release?.();
+    unlock?.();
     throw unusableFolder(folder, error);
   }
 }

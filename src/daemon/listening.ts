@@ -3,7 +3,7 @@ import { type AddressInfo, createServer } from "node:net";
 import { join } from "node:path";
 import { SealsyncError } from "../errors.ts";
 import { parseAddress } from "../net/addresses.ts";
-import { codeOf, DaemonError } from "./errors.ts";
+import { codeOf, DaemonError, isNoSpace } from "./errors.ts";
 import { FILES } from "./paths.ts";
 import { readJsonFile, writeJsonFile } from "./private-file.ts";
 
@@ -46,8 +46,17 @@ export async function chooseListening(folder: string, asked: Partial<Listening>)
   if (asked.api) await checkBindable(`${asked.api.host}:${asked.api.port}`, asked.api);
   const peers = asked.peers ?? onAllInterfaces(await keep("tcp"), await keep("websocket"));
   const api = asked.api ?? { host: API_HOST, port: await keep("api", API_HOST) };
-  if (JSON.stringify(ports) !== JSON.stringify(before)) writeJsonFile(path, ports);
+  if (JSON.stringify(ports) !== JSON.stringify(before)) remember(path, ports);
   return { peers, api };
+}
+
+/** Not worth failing a start for, on a full disk. */
+function remember(path: string, ports: object): void {
+  try {
+    writeJsonFile(path, ports);
+  } catch (error) {
+    if (!isNoSpace(error)) throw error;
+  }
 }
 
 /** libp2p passes over the IPv6 ones on a machine that has no IPv6. */
@@ -55,7 +64,7 @@ function onAllInterfaces(tcpPort: number, webSocketPort: number): string[] {
   return ["/ip4/0.0.0.0", "/ip6/::"].flatMap((any) => [`${any}/tcp/${tcpPort}`, `${any}/tcp/${webSocketPort}/ws`]);
 }
 
-function endpointOf(multiaddr: string): Endpoint {
+export function endpointOf(multiaddr: string): Endpoint {
   const address = parseAddress(multiaddr);
   if (address) return { host: address.ip, port: address.port };
   const advice = "Give one such as /ip4/0.0.0.0/tcp/4001 or /ip4/0.0.0.0/tcp/4002/ws.";

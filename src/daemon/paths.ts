@@ -9,6 +9,9 @@ export const FILES = {
   contact: "daemon.json",
   ports: "ports.json",
   log: "daemon.log",
+  config: "config.yaml",
+  metricsToken: "metrics-token",
+  reserve: "reserve",
 } as const;
 
 /** The absolute path of the chosen folder, or else of `$SEALSYNC_DIR`, or else of the platform's. */

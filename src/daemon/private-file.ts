@@ -18,13 +18,16 @@ export const PRIVATE_FILE_MODE = 0o600;
 
 const draftOf = (path: string) => `${path}.new`;
 
+export const writeJsonFile = (path: string, value: object): void =>
+  writePrivateFile(path, `${JSON.stringify(value)}\n`);
+
 /** When this returns the file is on disk. After a crash it holds the old value or the new, never a part. */
-export function writeJsonFile(path: string, value: object): void {
+export function writePrivateFile(path: string, text: string): void {
   const draft = draftOf(path);
   rmSync(draft, { force: true });
   const file = openSync(draft, "wx", PRIVATE_FILE_MODE);
   try {
-    writeFileSync(file, `${JSON.stringify(value)}\n`);
+    writeFileSync(file, text);
     fsyncSync(file);
   } catch (error) {
     rmSync(draft, { force: true });

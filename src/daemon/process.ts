@@ -1,6 +1,7 @@
 /** Gives this process over to a daemon: its logs, its signals and its end. */
 import { join } from "node:path";
 import { type Daemon, type DaemonOptions, startDaemon } from "./daemon.ts";
+import { DAMAGE_LOG_MESSAGE, EXIT_DAMAGED, isDamage, REPAIR_ADVICE } from "./errors.ts";
 import { createLog, type LogLevel, logFile } from "./log.ts";
 import { FILES } from "./paths.ts";
 
@@ -16,6 +17,11 @@ export async function runDaemon(options: ProcessOptions): Promise<Daemon> {
   const logPath = options.logTo === "file" ? join(options.folder, FILES.log) : undefined;
   const log = createLog(options.logLevel, logPath ? logFile(logPath) : process.stderr);
   const crash = (error: unknown) => {
+    if (isDamage(error)) {
+      log("error", DAMAGE_LOG_MESSAGE, { error });
+      if (logPath) console.error(`error: The database is damaged.\n${REPAIR_ADVICE}`);
+      process.exit(EXIT_DAMAGED);
+    }
     log("error", "stopped by an unexpected error", { error });
     if (logPath) console.error(`error: The daemon met an error of its own. Please report it, with ${logPath}.`);
     process.exit(1);

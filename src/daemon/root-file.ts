@@ -30,9 +30,12 @@ export function readRootFile(folder: string): RootFile | undefined {
   );
 }
 
-export function isProtected(folder: string): boolean {
+export const isProtected = (folder: string): boolean => protectionOf(folder) === "passphrase";
+
+/** Nothing, if the folder is new. */
+export function protectionOf(folder: string): RootFile["protection"] | undefined {
   try {
-    return readRootFile(folder)?.protection === "passphrase";
+    return readRootFile(folder)?.protection;
   } catch (error) {
     throw unusableFolder(folder, error);
   }

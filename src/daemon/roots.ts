@@ -49,6 +49,7 @@ export class FolderRoots implements RootStore {
   #secrets: Uint8Array[];
   #wrapping: Wrapping | undefined;
   #nextWrapping: Wrapping | undefined;
+  #isClosed = false;
 
   private constructor(folder: string, crypto: Crypto, secrets: Uint8Array[], wrapping: Wrapping | undefined) {
     this.#folder = folder;
@@ -80,6 +81,7 @@ export class FolderRoots implements RootStore {
   }
 
   save(secrets: Uint8Array[]): void {
+    if (this.#isClosed) throw new SealsyncError("conflict", "The daemon is stopping. Nothing was changed.");
     try {
       writeRootFile(this.#folder, this.#wrap(concat(...secrets)));
     } catch (error) {
@@ -99,6 +101,11 @@ export class FolderRoots implements RootStore {
     } finally {
       this.#nextWrapping = this.#wrapping;
     }
+  }
+
+  /** Comes before the lock is let go, since a change of passphrase may still be waiting for its key. */
+  close(): void {
+    this.#isClosed = true;
   }
 
   #wrap(secrets: Uint8Array): RootFile {

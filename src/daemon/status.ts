@@ -1,6 +1,12 @@
 import type { DiscoveryStatus } from "../net/discovery.ts";
 import type { NetworkView } from "../peer/views.ts";
 
+export interface Warning {
+  code: string;
+  /** The cause and what to do, for a person. */
+  message: string;
+}
+
 /** The reply to `GET /v1/status`. */
 export interface StatusView {
   peer_id: string;
@@ -12,4 +18,7 @@ export interface StatusView {
   /** The back end in use. */
   crypto: string;
   discovery: DiscoveryStatus;
+  has_passphrase: boolean;
+  /** About the daemon as a whole. Each network has its own. */
+  warnings: Warning[];
 }

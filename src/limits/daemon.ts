@@ -41,3 +41,15 @@ export const PASSPHRASE_PASSES_MAX = 12;
 
 /** Far more than anyone types. A larger file was named by mistake. */
 export const PASSPHRASE_FILE_BYTES_MAX = 4 * KIB;
+
+/** A dozen settings with comments, in UTF-16. */
+export const CONFIG_FILE_BYTES_MAX = 64 * KIB;
+
+/** Kept in a file, so that a daemon can start on a full disk. A start needs about 40 KiB. */
+export const RESERVE_BYTES = 256 * KIB;
+
+/** How much of the reserve is given up at a time. What a start does not need, others would soon take. */
+export const RESERVE_STEP_BYTES = 16 * KIB;
+
+/** With less than this free the disk counts as full, as a batch from a neighbour no longer fits. */
+export const DISK_FREE_BYTES_MIN = MIB;

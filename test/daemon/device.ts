@@ -1,6 +1,6 @@
 /** Drives the built command and real daemons from outside, on loopback with mDNS off. */
 import { spawn } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -9,6 +9,7 @@ import { afterAll, expect, vi } from "vitest";
 export const BIN = fileURLToPath(new URL("../../dist/src/cli/main.js", import.meta.url));
 export const TCP = "/ip4/127.0.0.1/tcp/0";
 export const WEBSOCKETS = "/ip4/127.0.0.1/tcp/0/ws";
+export const START = ["start", "--listen", TCP, "--no-mdns"];
 export const scratch = mkdtempSync(join(tmpdir(), "sealsync-test-"));
 
 const children = new Set();
@@ -21,10 +22,14 @@ afterAll(async () => {
 /** Retries `check` until it stops throwing. */
 export const until = (check) => vi.waitFor(check, { timeout: 40_000, interval: 50 });
 
-/** Starts a command. `stdout` and `stderr` grow as it runs, and `exited` gives them with the exit code. */
-export function launch(args, { input = "", env = {}, node = [], script = BIN } = {}) {
+/**
+ * Starts a command. `stdout` and `stderr` grow as it runs, and `exited` gives them with the exit code.
+ * `through` is a command that runs it in turn, such as `nsenter`.
+ */
+export function launch(args, { input = "", env = {}, node = [], script = BIN, through = [] } = {}) {
   const defaults = { SEALSYNC_DIR: join(scratch, "default"), npm_lifecycle_event: undefined };
-  const child = spawn(process.execPath, [...node, script, ...args], { env: { ...process.env, ...defaults, ...env } });
+  const [program, ...words] = [...through, process.execPath, ...node, script, ...args];
+  const child = spawn(program, words, { env: { ...process.env, ...defaults, ...env } });
   const running = { child, stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"]) {
     child[name].setEncoding("utf8").on("data", (text) => {
@@ -72,6 +77,11 @@ export class Device {
 
   get contact() {
     return JSON.parse(readFileSync(join(this.folder, "daemon.json"), "utf8"));
+  }
+
+  /** Every file of the folder, byte for byte. */
+  get contents() {
+    return readdirSync(this.folder).map((name) => [name, readFileSync(join(this.folder, name), "hex")]);
   }
 
   fetch(path, { headers, ...init } = {}) {

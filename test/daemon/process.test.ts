@@ -2,12 +2,11 @@ import { once } from "node:events";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
+import Sqlite from "better-sqlite3";
 import { expect, test } from "vitest";
-import { Device, numbered, started, TCP, until } from "./device.ts";
+import { Device, numbered, START, started, until } from "./device.ts";
 
-const START = ["start", "--listen", TCP, "--no-mdns"];
 const modeOf = (path) => statSync(path).mode & 0o777;
-const contentsOf = (folder) => readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), "hex")]);
 
 test.concurrent("a daemon keeps its folder private and to itself, and comes back from a clean stop the same", async () => {
   const alice = new Device("alice");
@@ -66,7 +65,7 @@ test.concurrent("a detached daemon outlives its command, reports a failed start,
   });
 });
 
-test.concurrent("a database whose secret is missing, damaged, too new or another's is refused and left untouched", async () => {
+test.concurrent("a database that is too new, or whose secret is missing, damaged, too new or another's, is refused and left untouched", async () => {
   const [alice] = await started("alice");
   await alice.create("team");
   await alice.stop();
@@ -77,13 +76,23 @@ test.concurrent("a database whose secret is missing, damaged, too new or another
     root_secret_damaged: () => writeFileSync(path, '{"version":1,"prot'),
     root_secret_too_new: () => writeFileSync(path, JSON.stringify({ ...original, version: 2 })),
     wrong_root_secret: () => writeFileSync(path, JSON.stringify({ ...original, secrets: "ab".repeat(32) })),
+    database_too_new: () => {
+      writeFileSync(path, JSON.stringify(original));
+      const newer = new Sqlite(join(alice.folder, "sealsync.db"));
+      newer.exec("PRAGMA user_version = 999; PRAGMA wal_checkpoint; CREATE TABLE novelty (a)");
+      // As a newer daemon that was killed leaves it: with a log that SQLite, once asked, would move and remove.
+      const killed = alice.contents;
+      newer.close();
+      for (const [name, hex] of killed) writeFileSync(join(alice.folder, name), hex, "hex");
+      expect(existsSync(join(alice.folder, "sealsync.db-wal"))).toBe(true);
+    },
   };
   for (const [code, spoil] of Object.entries(spoilers)) {
     spoil();
-    const before = contentsOf(alice.folder);
+    const before = alice.contents;
     const result = await alice.try([...START, "--json"]);
     expect([result.code, JSON.parse(result.stdout).error.code]).toEqual([1, code]);
-    expect(contentsOf(alice.folder)).toEqual(before);
+    expect(alice.contents).toEqual(before);
   }
 });
 
@@ -101,4 +110,35 @@ test.concurrent("a port that is taken is named if it was asked for, and given up
   writeFileSync(join(alice.folder, "ports.json"), JSON.stringify({ api: port }));
   await alice.start();
   expect(new URL(alice.contact.api).port).not.toBe(String(port));
+});
+
+test.concurrent("damage is named by a daemon that runs on, and ends a start with a status of its own", async () => {
+  const [alice] = await started("alice");
+  const network = await alice.create("team");
+  await alice.send(network, numbered(20), { tags: ["tagged"] });
+  await alice.stop();
+  const path = join(alice.folder, "sealsync.db");
+  const reader = new Sqlite(path);
+  const pageBytes = reader.pragma("page_size", { simple: true });
+  const pages = Object.fromEntries(reader.prepare("SELECT name, rootpage FROM sqlite_schema").raw().all());
+  reader.close();
+  const spoil = (page) => writeFileSync(path, readFileSync(path).fill(0xff, (page - 1) * pageBytes, page * pageBytes));
+
+  spoil(pages.tags);
+  await alice.start();
+  const refused = await alice.fetch(`${network}/events?tag=tagged`);
+  expect([refused.status, (await refused.json()).error]).toEqual([
+    500,
+    { code: "database_damaged", message: expect.stringContaining("sealsync repair") },
+  ]);
+  expect((await alice.call("GET", "/v1/status")).warnings).toMatchObject([{ code: "database_damaged" }]);
+  const health = await fetch(`${alice.contact.api}/health`);
+  expect([health.status, await health.json()]).toEqual([503, { healthy: false, problems: ["database_damaged"] }]);
+  expect(await alice.stop()).toBe(0);
+  expect(alice.output).toContain("the database is damaged");
+
+  for (const page of [pages.records, 1]) {
+    spoil(page);
+    expect(await alice.try(START)).toMatchObject({ code: 3, stderr: expect.stringContaining("sealsync repair") });
+  }
 });

@@ -1,9 +1,11 @@
 /** `start` and `stop`. */
-import { join } from "node:path";
+import { existsSync } from "node:fs";
+import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Command, Option } from "commander";
 import type { Crypto } from "../../crypto/crypto.ts";
 import { readContact } from "../../daemon/contact.ts";
+import { EXIT_DAMAGED, isDamage } from "../../daemon/errors.ts";
 import type { Endpoint } from "../../daemon/listening.ts";
 import type { LogLevel } from "../../daemon/log.ts";
 import { FILES } from "../../daemon/paths.ts";
@@ -12,15 +14,19 @@ import { POLL_MS, STOP_TIMEOUT_MS } from "../../limits.ts";
 import type { Context } from "../context.ts";
 import { define } from "../define.ts";
 import type { Started } from "../detach.ts";
-import { commandError } from "../errors.ts";
-import { bold, dim, out } from "../terminal.ts";
-import { endpoint, repeated } from "../values.ts";
+import { CommandError, commandError, toFailure } from "../errors.ts";
+import { type PassphraseFlag, passphraseOption, readFolderPassphrase } from "../passphrase.ts";
+import { bold, dim, out, type Text } from "../terminal.ts";
+import { duration, endpoint, nonEmpty, repeated, size } from "../values.ts";
 import { daemonRows } from "./status.ts";
 
-interface StartFlags {
+interface StartFlags extends PassphraseFlag {
+  config?: string;
+  purgeGrace?: number;
+  quota?: number;
   listen?: string[];
   api?: Endpoint;
-  mdns: boolean;
+  mdns?: boolean;
   detach?: boolean;
   logLevel: LogLevel;
   crypto?: Crypto["name"];
@@ -30,8 +36,13 @@ export function registerDaemon(program: Command, context: Context): void {
   define(program, "start", "run the daemon", "start --detach", "start --listen /ip4/0.0.0.0/tcp/4001 --no-mdns")
     .option("--listen <multiaddr>", "where other daemons connect; may be repeated (default: all interfaces)", repeated)
     .option("--api <host:port>", "where the HTTP API listens (default: on loopback)", endpoint)
+    .option("--mdns", "look for daemons on the LAN (the default)")
     .option("--no-mdns", "neither look for daemons on the LAN nor be seen by them")
     .option("--detach", "run in the background")
+    .addOption(passphraseOption("read the folder's passphrase from this file; a folder that has none gets this one"))
+    .option("--purge-grace <duration>", "how long the keys of deleted events are kept (default: 24h)", duration)
+    .option("--quota <size>", "the most that each network may store here, such as 2GB", size)
+    .option("--config <file>", `read these settings from a file (default: ${FILES.config} in the folder)`, nonEmpty)
     .addOption(
       new Option("--log-level <level>", "how much to log").choices(["debug", "info", "warn", "error"]).default("info"),
     )
@@ -40,23 +51,51 @@ export function registerDaemon(program: Command, context: Context): void {
         .choices(["noble", "sodium-native"])
         .env("SEALSYNC_CRYPTO"),
     )
-    .action((flags: StartFlags) => start(context, flags));
+    .action((_flags, command: Command) => start(context, command).catch(withOwnExitCodeIfDamaged));
 
   define(program, "stop", "stop the daemon", "stop").action(() => stop(context));
 }
 
-async function start(context: Context, flags: StartFlags): Promise<void> {
+async function start(context: Context, command: Command): Promise<void> {
+  const { folder } = context;
+  const config = await readConfig(command, folder);
+  const flags = command.opts<StartFlags>();
+  // Nobody should be asked for a passphrase only to hear that the daemon runs already.
+  if (readContact(folder)) (await import("../../daemon/lock.ts")).lockFolder(folder)();
+  const hadPassphrase = (await import("../../daemon/root-file.ts")).isProtected(folder);
   const options: ProcessOptions = {
-    folder: context.folder,
+    folder,
     listen: { peers: flags.listen, api: flags.api },
-    mdns: flags.mdns,
+    mdns: flags.mdns ?? true,
     crypto: flags.crypto,
+    passphrase: await readFolderPassphrase(folder, flags.passphraseFile),
+    purgeGraceMs: flags.purgeGrace,
+    quotaBytes: flags.quota,
     logLevel: flags.logLevel,
     // A service manager collects standard error. A person would only be buried by it.
     logTo: flags.detach || process.stderr.isTTY ? "file" : "stderr",
   };
   const started = flags.detach ? await (await import("../detach.ts")).startDetached(options) : await startHere(options);
-  context.show(started.status, () => printWelcome(context, started, options, flags.detach === true));
+
+  const rows = [
+    ...(config ? [[dim("config"), config]] : []),
+    ...(options.logTo === "file" ? [[dim("log"), join(folder, FILES.log)]] : []),
+    ...(started.status.has_passphrase && !hadPassphrase ? [[dim("passphrase"), "now set. Every start needs it"]] : []),
+  ];
+  context.show(started.status, () => printWelcome(context, started, rows, flags.detach === true));
+}
+
+/** Returns the path of the file, if there is one. */
+async function readConfig(command: Command, folder: string): Promise<string | undefined> {
+  const { config } = command.opts<StartFlags>();
+  const path = config === undefined ? join(folder, FILES.config) : resolve(config);
+  if (config === undefined && !existsSync(path)) return undefined;
+  (await import("../config.ts")).applyConfig(command, path);
+  return path;
+}
+
+function withOwnExitCodeIfDamaged(error: unknown): never {
+  throw isDamage(error) ? new CommandError({ ...toFailure(error), exitCode: EXIT_DAMAGED }) : error;
 }
 
 async function startHere(options: ProcessOptions): Promise<Started> {
@@ -66,13 +105,12 @@ async function startHere(options: ProcessOptions): Promise<Started> {
 }
 
 /** Names no network, since a service manager puts this in its logs. */
-function printWelcome(context: Context, { api, status }: Started, options: ProcessOptions, isDetached: boolean): void {
-  const logRow = options.logTo === "file" ? [[dim("log"), join(options.folder, FILES.log)]] : [];
+function printWelcome(context: Context, { api, status }: Started, moreRows: Text[][], isDetached: boolean): void {
   out.line(
     bold(`Sealsync ${status.version} is running`),
     isDetached ? " in the background." : ". Stop it with Ctrl-C.",
   );
-  out.table(undefined, [...daemonRows(context.folder, api, status), ...logRow], "  ");
+  out.table(undefined, [...daemonRows(context.folder, api, status), ...moreRows], "  ");
 
   // After `npm start` the command is not on the path. Only in the checkout does npx mean this one.
   const isCheckout = process.env.npm_lifecycle_event !== undefined;

@@ -1,7 +1,7 @@
 /** Gives every error the one shape that clients are promised. */
 import { ERROR_STATUS, SealsyncError } from "../../errors.ts";
 import type { Log } from "../../ports.ts";
-import { codeOf, DAEMON_ERROR_STATUS, DaemonError } from "../errors.ts";
+import { codeOf, DAEMON_ERROR_STATUS, DaemonError, explained } from "../errors.ts";
 
 export interface ErrorBody {
   error: { code: string; message: string };
@@ -9,7 +9,7 @@ export interface ErrorBody {
 
 /** An error that we did not foresee is logged, and the client learns only that there was one. */
 export function failureOf(thrown: unknown, log: Log): { status: number; body: ErrorBody } {
-  const error = foreseen(thrown);
+  const error = foreseen(explained(thrown));
   if (error.code === "internal") log("error", "a request failed", { error: thrown });
   const status = error instanceof SealsyncError ? ERROR_STATUS[error.code] : DAEMON_ERROR_STATUS[error.code];
   return { status, body: { error: { code: error.code, message: error.message } } };

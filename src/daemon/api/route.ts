@@ -7,6 +7,8 @@ import type { Libp2pTransport } from "../../net/transport.ts";
 import type { Core, Peer } from "../../peer/api.ts";
 import { checked } from "../../peer/inputs.ts";
 import type { Database, Log } from "../../ports.ts";
+import type { Health } from "../health.ts";
+import type { Protection } from "../protection.ts";
 import type { StatusView } from "../status.ts";
 import { queryReader } from "./query.ts";
 
@@ -15,6 +17,8 @@ export interface Services {
   transport: Libp2pTransport;
   database: Database;
   folder: string;
+  health: Health;
+  protection: Protection;
   status(): StatusView;
   requestStop(): void;
   log: Log;
@@ -33,9 +37,13 @@ interface Call<Query, Body> extends Services {
 
 type Method = "GET" | "POST" | "PUT" | "DELETE";
 
+/** Who may call a route. The owner always may. */
+export type Access = "owner" | "monitor" | "anyone";
+
 export interface Route {
   method: Method;
   path: string;
+  access: Access;
   bodyBytesMax: number;
   run(services: Services, request: FastifyRequest, reply: FastifyReply): object;
 }
@@ -48,13 +56,14 @@ const nothing = z.strictObject({});
 export function route<Query extends z.ZodType = typeof nothing, Body extends z.ZodType = typeof nothing>(
   method: Method,
   path: string,
-  input: { query?: Query; body?: Body; bodyBytesMax?: number },
+  input: { query?: Query; body?: Body; bodyBytesMax?: number; access?: Access },
   handle: (call: Call<z.output<Query>, z.output<Body>>) => unknown,
 ): Route {
   const readQuery = queryReader(input.query ?? nothing);
   return {
     method,
     path,
+    access: input.access ?? "owner",
     bodyBytesMax: input.bodyBytesMax ?? REQUEST_BYTES_MAX,
     run(services, request, reply) {
       const query = readQuery(request.url) as z.output<Query>;

@@ -1,13 +1,16 @@
 /** The HTTP server. It logs a route's pattern and never a URL, which holds names and tags. */
 import { STATUS_CODES } from "node:http";
 import type { AddressInfo, Socket } from "node:net";
-import { type FastifyReply, fastify } from "fastify";
+import { type FastifyReply, type FastifyRequest, fastify } from "fastify";
 import { SealsyncError } from "../../errors.ts";
 import { PATH_PART_CHARACTERS_MAX, REQUEST_TIMEOUT_MS } from "../../limits.ts";
 import { isLoopback } from "../../net/addresses.ts";
 import type { Log } from "../../ports.ts";
-import { DaemonError } from "../errors.ts";
+import { DaemonError, isDamage } from "../errors.ts";
 import type { Endpoint } from "../listening.ts";
+import { FILES } from "../paths.ts";
+import type { Warning } from "../status.ts";
+import type { Tokens } from "../tokens.ts";
 import { failureOf } from "./failure.ts";
 import { refusalOf } from "./guard.ts";
 import type { Services } from "./route.ts";
@@ -29,14 +32,22 @@ const ROUTES = [
   ...eventRoutes,
 ];
 
+const EXPOSED: Warning = {
+  code: "api_exposed",
+  message:
+    "The API is open beyond loopback and has no TLS, so others can read its token and all that it sends. Start without --api, and use a tunnel.",
+};
+
 export interface Api {
   url: string;
+  warnings: Warning[];
   close(): Promise<void>;
 }
 
-export async function serveApi(services: Services, endpoint: Endpoint, token: string): Promise<Api> {
-  const { log } = services;
+export async function serveApi(services: Services, endpoint: Endpoint, tokens: Tokens): Promise<Api> {
+  const { log, health } = services;
   const fail = (error: unknown, reply: FastifyReply) => {
+    if (isDamage(error)) health.noteDamage(error);
     const { status, body } = failureOf(error, log);
     if (status === 401) reply.header("www-authenticate", "Bearer");
     log("debug", "request refused", { route: reply.request.routeOptions.url, code: body.error.code });
@@ -48,13 +59,13 @@ export async function serveApi(services: Services, endpoint: Endpoint, token: st
     return503OnClosing: false,
     requestTimeout: REQUEST_TIMEOUT_MS,
     routerOptions: { maxParamLength: PATH_PART_CHARACTERS_MAX },
-    frameworkErrors: (error, request, reply) => fail(refusalOf(request.raw, token) ?? error, reply),
+    frameworkErrors: (error, request, reply) => fail(refusalOf(request.raw, tokens.owner) ?? error, reply),
     clientErrorHandler: (error, socket) => failOnSocket(error, socket, log),
   });
 
   server.addHook("onRequest", (request, reply, done) => {
     reply.headers({ "cache-control": "no-store", "x-content-type-options": "nosniff" });
-    done(refusalOf(request.raw, token));
+    done(refusalFor(request, tokens));
   });
   // Every body is JSON, whatever its stated type: `curl -d` states another, and the token keeps forms out.
   server.removeAllContentTypeParsers();
@@ -74,8 +85,20 @@ export async function serveApi(services: Services, endpoint: Endpoint, token: st
 
   await server.listen(endpoint);
   const bound = server.server.address() as AddressInfo;
-  if (!isLoopback(bound.address)) log("warn", "the API is open beyond loopback, where its traffic can be read");
-  return { url: urlOf(bound), close: () => server.close() };
+  const isExposed = !isLoopback(bound.address);
+  if (isExposed) log("warn", "the API is open beyond loopback, where its traffic can be read");
+  return { url: urlOf(bound), warnings: isExposed ? [EXPOSED] : [], close: () => server.close() };
+}
+
+/** A route may ask for less than the owner's token. `Host` and `Origin` are checked for all. */
+function refusalFor({ raw, method, routeOptions }: FastifyRequest, tokens: Tokens): DaemonError | undefined {
+  const refusal = refusalOf(raw, tokens.owner);
+  if (refusal?.code !== "unauthorized") return refusal;
+  const access = ROUTES.find((route) => route.method === method && route.path === routeOptions.url)?.access;
+  if (access === "anyone") return undefined;
+  if (access !== "monitor") return refusal;
+  const advice = `Send the token in the data folder's ${FILES.metricsToken}, as \`Authorization: Bearer TOKEN\`.`;
+  return refusalOf(raw, tokens.monitor) && new DaemonError("unauthorized", advice);
 }
 
 function parseJson(body: Buffer): unknown {
