@@ -41,5 +41,6 @@ export type Label =
   | "local-key"
   | "root-file-key"
   | "backup-key"
+  | "backup-checksum"
   | "tag-key"
   | "tag";
