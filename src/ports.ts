@@ -54,7 +54,9 @@ export interface TransportListener {
   received(host: HostId, frames: Uint8Array[]): void;
   /** A daemon was seen on the LAN. May come any number of times. */
   discovered(host: HostId, addresses: string[]): void;
-  /** `Transport.addresses()` has changed. */
+  /** The user has named a daemon by its address, and it is connected now. */
+  introduced(host: HostId, addresses: string[]): void;
+  /** `Transport.addresses()` has changed, or the machine has woken from sleep. */
   moved(): void;
 }
 
@@ -67,6 +69,7 @@ export interface Transport {
   /**
    * Connects to whichever daemon answers at one of `addresses`, which must be `host` if that is given. Calls `done`
    * once, later: with the daemon's id after `connected`, or with nothing. Addresses are untrusted and may be junk.
+   * A connection that has fallen silent does not count. If a new one is made, it ends, with `disconnected`.
    */
   dial(target: { addresses: string[]; host?: HostId }, done: (host: HostId | undefined) => void): void;
   /** Queues a frame. It is lost if there is no connection, or if the queue is at its limit. */

@@ -10,6 +10,12 @@ import { CommandError, commandError, EXIT_FAILED, exitCodeOfStatus } from "./err
 type Method = "GET" | "POST" | "PUT" | "DELETE";
 export type Query = Record<string, string | number | boolean | undefined>;
 
+interface Input {
+  query?: Query;
+  body?: object;
+  timeoutMs?: number;
+}
+
 export interface StreamEvent {
   name: string;
   data: unknown;
@@ -51,7 +57,7 @@ export class Client {
     return this.call("POST", at, { body });
   }
 
-  async call<Reply = object>(method: Method, at: string, input: { query?: Query; body?: object } = {}): Promise<Reply> {
+  async call<Reply = object>(method: Method, at: string, input: Input = {}): Promise<Reply> {
     return (await this.#readJson(await this.#send(method, at, input))) as Reply;
   }
 
@@ -67,7 +73,7 @@ export class Client {
   async #send(
     method: Method,
     at: string,
-    { query = {}, body }: { query?: Query; body?: object },
+    { query = {}, body, timeoutMs = REPLY_TIMEOUT_MS }: Input,
   ): Promise<IncomingMessage> {
     const given = Object.entries(query).filter(([, value]) => value !== undefined);
     const search = given.map(([name, value]) => path`${name}=${String(value)}`).join("&");
@@ -75,7 +81,7 @@ export class Client {
       method,
       path: `${this.#base}${at}${search && `?${search}`}`,
       headers: { authorization: `Bearer ${this.contact.token}`, ...(body && { "content-type": "application/json" }) },
-      timeout: REPLY_TIMEOUT_MS,
+      timeout: timeoutMs,
       agent: false,
     };
     const response = await new Promise<IncomingMessage>((resolve, reject) => {

@@ -14,12 +14,18 @@ export const NEIGHBOUR_SWAP_MS = 40 * SECOND_MS;
 /** A channel or connection that is silent for four summaries is dead. */
 export const SILENCE_MS_MAX = 4 * SUMMARY_INTERVAL_MS;
 
-/** A comparison older than this no longer lets us say "in sync". One lost summary is forgiven. */
-export const IN_SYNC_AGE_MS_MAX = 2 * SUMMARY_INTERVAL_MS + SECOND_MS;
+/** One that is silent for longer than this has missed a summary. It is kept, but a new connection is tried beside it. */
+export const QUIET_MS_MAX = 1.5 * SUMMARY_INTERVAL_MS;
 
-/** The wait before dialling again doubles from the first to the most. */
+/** A comparison older than this no longer lets us say "in sync". */
+export const IN_SYNC_AGE_MS_MAX = QUIET_MS_MAX;
+
+/** The time from one dial of a target to the next doubles from the first to the most. */
 export const REDIAL_MS_FIRST = 500;
-export const REDIAL_MS_MAX = 6 * SECOND_MS;
+export const REDIAL_MS_MAX = 5 * SECOND_MS;
+
+/** A dial that has not connected by now is likely in vain, and no longer keeps other targets waiting. */
+export const DIAL_PATIENCE_MS = 2 * SECOND_MS;
 
 /** The same for a daemon that answers the dial but is of no use: a stranger, or one that does not accept us. */
 export const REVISIT_MS_MAX = 30 * SECOND_MS;
@@ -29,3 +35,9 @@ export const REVISIT_REMOVED_MS = 5 * MINUTE_MS;
 
 /** Daemons seen on the LAN that are remembered. */
 export const DISCOVERED_HOSTS_MAX = 1024;
+
+/** Neighbours are told the time once a session, and again if our clock is set by more than this. */
+export const CLOCK_STEP_MS = 2 * SECOND_MS;
+
+/** Our latest fingerprints that a neighbour's summary can confirm: some seconds of commits at the highest rate. */
+export const DELIVERY_MARKS_MAX = 4096;

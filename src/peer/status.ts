@@ -31,17 +31,20 @@ export function networkView(sources: StatusSources): NetworkView {
   const { set } = neighbourhood.channels.exchange;
   const code = reasonOf(replica, sources.search);
   const parked = replica.store.parked.counts();
+  const neighbours = neighbourhood.channels.neighbours().map((channel) => neighbourView(replica, roster, set, channel));
   return {
     id,
     name: projection.names.ofGroup(id) ?? "",
     state: code ? REASONS[code][0] : "ready",
     ...(code && { reason: REASONS[code][1], reason_code: code }),
     me: { user: me.user, peer: me.peer, name: roster.user(me.user).name || (projection.join?.name ?? "") },
-    neighbours: neighbourhood.channels.neighbours().map((channel) => neighbourView(replica, roster, set, channel)),
+    neighbours,
     records: {
       held: set.sketches.auth.size + set.sketches.content.size,
       awaiting_key: parked.key,
       awaiting_membership: parked.other,
+      to_come: Math.max(0, ...neighbours.filter(({ answering }) => answering).map(({ behind }) => behind)),
+      undelivered: neighbourhood.outbox.size,
     },
     dropped: { ...strayDrops, ...replica.drops },
     warnings: warnings(sources),
@@ -61,9 +64,12 @@ function neighbourView(replica: Replica, roster: Roster, set: RecordSet, channel
     peer: channel.peer,
     user: user.id,
     name: user.label,
+    host: channel.host,
+    answering: !channel.isQuiet,
     in_sync: isInSync(replica, set, channel),
     behind: unfinished.reduce((sum, lane) => sum + Math.max(0, gap({ set, channel }, lane)), 0),
     last_seen_at: Math.round(replica.clock.wallMs() - (replica.clock.steadyMs() - channel.heardAt)),
+    clock_offset_ms: channel.clockOffsetMs ?? null,
   };
 }
 

@@ -33,6 +33,10 @@ export interface NetworkView {
     awaiting_key: number;
     /** Held, but waiting for their heads, or for a version that knows their type. */
     awaiting_membership: number;
+    /** At least this many are still to come from neighbours that answer. */
+    to_come: number;
+    /** This device's own content events that no other device is known to hold. */
+    undelivered: number;
   };
   /** Frames and records dropped since the start, by reason. */
   dropped: Record<string, number>;
@@ -45,10 +49,16 @@ export interface NeighbourView {
   user: string;
   /** The user's label. */
   name: string;
+  /** Its daemon's `peer_id`. */
+  host: string;
+  /** False once it has missed a comparison. It is dropped from the list some seconds later. */
+  answering: boolean;
   in_sync: boolean;
   /** At least this many of its records are still to come. */
   behind: number;
   last_seen_at: number;
+  /** How far its clock is ahead of ours, or null until it has told the time. */
+  clock_offset_ms: number | null;
 }
 
 export interface EventView {

@@ -8,7 +8,8 @@ export const MIGRATIONS: readonly string[] = [
     network        INTEGER PRIMARY KEY AUTOINCREMENT,
     id             BLOB NOT NULL UNIQUE,
     awaiting_key   INTEGER NOT NULL DEFAULT 0,
-    awaiting_other INTEGER NOT NULL DEFAULT 0
+    awaiting_other INTEGER NOT NULL DEFAULT 0,
+    undelivered    INTEGER NOT NULL DEFAULT 0
   ) STRICT;
 
   -- Local events, encrypted under the root secret. Network 0 stands for the device itself.

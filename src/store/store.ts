@@ -3,6 +3,7 @@ import type { Database } from "../ports.ts";
 import { type GroupId, toId } from "../wire/ids.ts";
 import { Content } from "./content.ts";
 import { Contexts } from "./contexts.ts";
+import { Deliveries } from "./deliveries.ts";
 import { EventIndex } from "./events.ts";
 import { KeyUse } from "./key-use.ts";
 import { Parked } from "./parked.ts";
@@ -28,6 +29,7 @@ function networkStore(sql: Sql, network: number, id: GroupId) {
     content: new Content(sql, network),
     keyUse: new KeyUse(sql, network),
     progress: new Progress(sql, network),
+    deliveries: new Deliveries(sql, network),
     transaction: <T>(work: () => T): T => sql.transaction(work),
     erase(): void {
       for (const table of NETWORK_TABLES) sql.run(`DELETE FROM ${table} WHERE network = ?`, network);

@@ -1,6 +1,8 @@
 import {
   CASE_PAGE_RATE,
+  CLOCK_STEP_MS,
   PAGE_BYTES_FIRST,
+  QUIET_MS_MAX,
   SESSION_MS_MAX,
   SESSION_RENEWAL_MS,
   SESSIONS_PER_CHANNEL_MAX,
@@ -52,6 +54,8 @@ export class Channel {
   readonly #clock: Clock;
   /** Oldest first. We send under the last and listen under all. */
   #sessions: Session[] = [];
+  /** What each side's wall clock showed, less our steady clock, when it last told the time. */
+  readonly #epochMs: { ours?: number; theirs?: number } = {};
 
   constructor(clock: Clock, timers: Timers, { host, peer }: Other) {
     this.host = host;
@@ -66,12 +70,36 @@ export class Channel {
     this.#sessions.push(session);
     // Sets that still differ are compared afresh with each session, so no wrong conclusion can last.
     this.exhausted = {};
+    this.#epochMs.ours = undefined;
     this.wasDialled ||= session.role === "caller";
     if (this.#sessions.length > SESSIONS_PER_CHANNEL_MAX) this.#sessions.shift()?.close();
   }
 
   send(message: Message): void {
     this.#sessions.at(-1)?.send(message);
+  }
+
+  get isQuiet(): boolean {
+    return this.#clock.steadyMs() - this.heardAt > QUIET_MS_MAX;
+  }
+
+  /** How far its clock is ahead of ours. */
+  get clockOffsetMs(): number | undefined {
+    const { theirs } = this.#epochMs;
+    return theirs === undefined ? undefined : Math.round(theirs + this.#clock.steadyMs() - this.#clock.wallMs());
+  }
+
+  /** Sends nothing while it can work the time out from what we last said, so an idle channel costs no more. */
+  tellTime(): void {
+    const at = Math.round(this.#clock.wallMs());
+    const epochMs = at - this.#clock.steadyMs();
+    if (Math.abs(epochMs - (this.#epochMs.ours ?? Number.POSITIVE_INFINITY)) <= CLOCK_STEP_MS) return;
+    this.#epochMs.ours = epochMs;
+    this.send({ type: "clock", at });
+  }
+
+  hearTime(at: number): void {
+    this.#epochMs.theirs = at - this.#clock.steadyMs();
   }
 
   /** The caller holds the next prekey, so it renews. The answerer steps in if that has not happened. */

@@ -125,6 +125,7 @@ export class Channels {
   #hearAnyone(channel: Channel, message: Message): boolean {
     if (message.type === "close") this.forget(channel.host);
     else if (message.type === "offer") channel.nextOffer = message;
+    else if (message.type === "clock") channel.hearTime(message.at);
     else if (message.type === "get_case") this.#answerDoubt(channel, message);
     else if (message.type === "case") channel.tasks.resume(message);
     else return false;

@@ -1,4 +1,4 @@
-import { REDIAL_MS_FIRST, REDIAL_MS_MAX, REVISIT_MS_MAX, REVISIT_REMOVED_MS } from "../limits.ts";
+import { DIAL_PATIENCE_MS, REDIAL_MS_FIRST, REDIAL_MS_MAX, REVISIT_MS_MAX, REVISIT_REMOVED_MS } from "../limits.ts";
 import type { HostId } from "../ports.ts";
 import { chance } from "./rate.ts";
 import type { Wiring } from "./session.ts";
@@ -19,6 +19,13 @@ interface Standing {
   isAnswered: boolean;
 }
 
+interface Attempt {
+  startedAt: number;
+  isConnected: boolean;
+  /** Something has changed since it began, so its failure proves nothing. */
+  isOutdated: boolean;
+}
+
 export interface Visits {
   /** Whether there is a channel to `host`, or a handshake under way. */
   isVisiting(host: HostId): boolean;
@@ -26,6 +33,8 @@ export interface Visits {
   isShut(host: HostId): boolean;
   /** Starts a handshake with a connected daemon. */
   visit(host: HostId, done: (isAnswered: boolean) => void): void;
+  /** A target has become due before its time. */
+  seekSoon(): void;
 }
 
 /** How a search for other members has gone so far. */
@@ -36,7 +45,7 @@ export class Dialler {
   readonly #wiring: Wiring;
   readonly #visits: Visits;
   readonly #standings = new Map<string, Standing>();
-  readonly #underWay = new Set<string>();
+  readonly #underWay = new Map<string, Attempt>();
   #hasBegun = false;
   #isStopped = false;
 
@@ -49,7 +58,7 @@ export class Dialler {
   get search(): Search {
     const standings = [...this.#standings.values()];
     if (standings.some(({ wasReached, isAnswered }) => wasReached && !isAnswered)) return "unanswered";
-    const isUntried = !this.#hasBegun || [...this.#underWay].some((key) => !this.#standings.has(key));
+    const isUntried = !this.#hasBegun || [...this.#underWay.keys()].some((key) => !this.#standings.has(key));
     return isUntried || standings.some(({ isAnswered }) => isAnswered) ? "searching" : "unreachable";
   }
 
@@ -57,11 +66,13 @@ export class Dialler {
   dial(wanted: number, { hasChannels, isExploring }: { hasChannels: boolean; isExploring: boolean }): void {
     const { replica } = this.#wiring;
     this.#hasBegun = true;
-    if (wanted <= this.#underWay.size) return;
+    const now = replica.clock.steadyMs();
+    const isHopeful = ({ isConnected, startedAt }: Attempt) => isConnected || now - startedAt < DIAL_PATIENCE_MS;
+    const room = wanted - [...this.#underWay.values()].filter(isHopeful).length;
+    if (room <= 0) return;
     const targets = this.#targets(hasChannels);
     for (const key of this.#standings.keys()) if (!targets.has(key)) this.#standings.delete(key);
 
-    const now = replica.clock.steadyMs();
     // The likeliest go first, except when we look for another island: its peers are the very ones that have failed.
     const odds = (key: string, { rank }: Target) => rank + Math.min(this.#standings.get(key)?.failures ?? 0, 3) / 3;
     const due = [...targets]
@@ -69,13 +80,36 @@ export class Dialler {
       .filter(([key]) => (this.#standings.get(key)?.dueAt ?? now) <= now)
       .map(([key, target]) => ({ key, target, order: (isExploring ? 0 : odds(key, target)) + chance(replica.random) }))
       .sort((a, b) => a.order - b.order);
-    for (const { key, target } of due.slice(0, wanted - this.#underWay.size)) this.#attempt(key, target);
+    for (const { key, target } of due.slice(0, room)) this.#attempt(key, target);
+  }
+
+  /** Tries for new connections to neighbours that have fallen silent. Should the old ones be sound, nothing changes. */
+  redial(hosts: HostId[]): void {
+    if (hosts.length === 0) return;
+    for (const [key, target] of this.#targets(true)) {
+      if (!target.host || !hosts.includes(target.host) || this.#underWay.has(key)) continue;
+      const attempt = this.#begin(key);
+      this.#wiring.switchboard.transport.dial(target, (host) => {
+        this.#underWay.delete(key);
+        const isReplaced = host !== undefined && !this.#visits.isVisiting(host);
+        if (isReplaced) this.forgive(host);
+        if (isReplaced || attempt.isOutdated) this.#visits.seekSoon();
+      });
+    }
+  }
+
+  /** Calls on a connected daemon now, however many neighbours we have and however it went before. */
+  visitNow(host: HostId): void {
+    this.forgive(host);
+    const target = this.#targets(false).get(host);
+    if (target && !this.#visits.isVisiting(host)) this.#attempt(host, target);
   }
 
   /** Forgets past failures with `host`, or with everyone. */
   forgive(host?: HostId): void {
     if (host) this.#standings.delete(host);
     else this.#standings.clear();
+    for (const [key, attempt] of this.#underWay) attempt.isOutdated ||= !host || key === host;
   }
 
   /** A daemon that we could not reach has shown itself. One that we reached in vain is no likelier for that. */
@@ -87,23 +121,35 @@ export class Dialler {
     this.#isStopped = true;
   }
 
+  #begin(key: string): Attempt {
+    const attempt = { startedAt: this.#wiring.replica.clock.steadyMs(), isConnected: false, isOutdated: false };
+    this.#underWay.set(key, attempt);
+    return attempt;
+  }
+
   #attempt(key: string, target: Target): void {
-    const { switchboard } = this.#wiring;
-    const failures = this.#standings.get(key)?.failures ?? 0;
+    const { replica, switchboard } = this.#wiring;
+    const attempt = this.#begin(key);
     const end = (wasReached: boolean, isAnswered: boolean, leastDelayMs = 0) => {
       this.#underWay.delete(key);
+      if (attempt.isOutdated && !wasReached) {
+        this.#visits.seekSoon();
+        return;
+      }
+      const failures = this.#standings.get(key)?.failures ?? 0;
       // Even an answered call counts against its target, until the channel proves to be of use and it is forgiven.
-      const isPatient = wasReached && this.#wiring.replica.projection.keyring.control(this.#wiring.replica.id);
+      const isPatient = wasReached && replica.projection.keyring.control(replica.id);
       const delayMs = Math.min(REDIAL_MS_FIRST * 2 ** failures, isPatient ? REVISIT_MS_MAX : REDIAL_MS_MAX);
       this.#standings.set(key, {
         failures: failures + 1,
-        dueAt: this.#wiring.replica.clock.steadyMs() + Math.max(delayMs, leastDelayMs),
+        dueAt: (wasReached ? replica.clock.steadyMs() : attempt.startedAt) + Math.max(delayMs, leastDelayMs),
         wasReached,
         isAnswered,
       });
     };
     const reached = (host: HostId | undefined) => {
       if (this.#isStopped) return;
+      attempt.isConnected = true;
       if (!host || !switchboard.isConnected(host)) end(false, false);
       else if (this.#visits.isShut(host)) end(true, true, Number.POSITIVE_INFINITY);
       else if (this.#visits.isVisiting(host)) end(true, true);
@@ -112,7 +158,6 @@ export class Dialler {
           end(true, isAnswered, isAnswered && target.isRemoved ? REVISIT_REMOVED_MS : 0),
         );
     };
-    this.#underWay.add(key);
     if (target.host && switchboard.isConnected(target.host)) reached(target.host);
     else switchboard.transport.dial(target, reached);
   }

@@ -70,8 +70,9 @@ export class Exchange {
   compare(channels = this.#options.trusted()): void {
     const summary = this.summary();
     for (const channel of channels) {
-      const differs = !LANES.every((lane) => isLevel({ set: this.set, channel }, lane));
-      channel.send({ type: "summary", summary: differs ? { ...summary, sated: channel.exhausted } : summary });
+      const differing = LANES.filter((lane) => !isLevel({ set: this.set, channel }, lane));
+      const sated = Object.fromEntries(differing.map((lane) => [lane, channel.exhausted[lane]]));
+      channel.send({ type: "summary", summary: differing.length > 0 ? { ...summary, sated } : summary });
       if (LANES.some((lane) => channel.unfinishedSince[lane] !== undefined)) this.#pull(channel);
     }
     this.set.saveIfDue();

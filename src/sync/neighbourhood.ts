@@ -17,6 +17,7 @@ import type { Channel } from "./channel.ts";
 import { Channels, type ChannelsOptions } from "./channels.ts";
 import { Dialler } from "./dialler.ts";
 import { type Door, inviteDoor, networkDoor } from "./doors.ts";
+import { Outbox } from "./outbox.ts";
 import { chance, jittered } from "./rate.ts";
 import type { Wiring } from "./session.ts";
 import type { Subscriber } from "./switchboard.ts";
@@ -37,6 +38,7 @@ export interface NeighbourhoodOptions extends Omit<ChannelsOptions, "onAccepted"
 export class Neighbourhood implements Subscriber, Observer {
   readonly channels: Channels;
   readonly dialler: Dialler;
+  readonly outbox: Outbox;
   readonly #wiring: Wiring;
   readonly #options: NeighbourhoodOptions;
   readonly #timers: Timers;
@@ -54,12 +56,21 @@ export class Neighbourhood implements Subscriber, Observer {
     this.#timers = new Timers(replica.clock, (error) => replica.noteFailure(error));
     this.channels = new Channels(wiring, this.#timers, {
       ...options,
-      onAccepted: ({ host }) => this.dialler.forgive(host),
+      onAccepted: (channel) => {
+        this.dialler.forgive(channel.host);
+        channel.tellTime();
+      },
+      onAuthSynced: () => {
+        this.outbox.takeReceipts();
+        options.onAuthSynced();
+      },
     });
+    this.outbox = new Outbox(replica, this.channels);
     this.dialler = new Dialler(wiring, {
       isVisiting: (host) => this.channels.has(host) || this.#isCalling(host),
       isShut: options.hasRefused,
       visit: (host, done) => this.#call(host, options.isAsking() ? options.knock() : this.#syncing(), done),
+      seekSoon: () => this.#seekSoon(),
     });
     this.#answerer = new Answerer(wiring, {
       onJoinRequest: options.onJoinRequest,
@@ -81,6 +92,7 @@ export class Neighbourhood implements Subscriber, Observer {
 
   /** `isFinal` tells the neighbours, for when the daemon lives on and its connections would hide the silence. */
   stop(isFinal: boolean): void {
+    if (!isFinal) this.attempt(() => this.outbox.save());
     this.#timers.stop();
     this.dialler.stop();
     for (const channel of this.channels.all())
@@ -88,8 +100,13 @@ export class Neighbourhood implements Subscriber, Observer {
     this.#wiring.switchboard.unsubscribe(this.#wiring.replica.id);
   }
 
+  beforeCommit(change: Change): void {
+    this.outbox.beforeCommit(change);
+  }
+
   afterCommit(change: Change): void {
     this.channels.exchange.committed(change);
+    this.outbox.afterCommit();
     if (!change.hasProjected) return;
     this.#openDoors();
     this.#reviewSoon();
@@ -122,8 +139,13 @@ export class Neighbourhood implements Subscriber, Observer {
     this.#seekSoon();
   }
 
+  introduced(host: HostId): void {
+    this.attempt(() => this.dialler.visitNow(host));
+  }
+
   moved(): void {
     this.dialler.forgive();
+    this.#seekSoon();
     this.#options.onMoved();
   }
 
@@ -201,6 +223,7 @@ export class Neighbourhood implements Subscriber, Observer {
     const held = this.#wiring.replica.isMember() ? neighbours : this.channels.all();
     const wanted = this.#options.wanted() + extra - held.length;
     this.dialler.dial(wanted, { hasChannels: neighbours.length > 0, isExploring: extra > 0 });
+    this.dialler.redial(neighbours.filter(({ isQuiet }) => isQuiet).map(({ host }) => host));
   }
 
   #tick(): void {
@@ -213,6 +236,8 @@ export class Neighbourhood implements Subscriber, Observer {
     this.#shedAbove(NEIGHBOURS_MAX, 0);
     this.#seek();
     this.channels.exchange.compare();
+    for (const channel of this.channels.neighbours()) channel.tellTime();
+    this.outbox.save();
   }
 
   #tend(channel: Channel): void {

@@ -21,6 +21,7 @@ export interface Subscriber {
   atDoor(host: HostId, door: Door, message: Message): void;
   disconnected(host: HostId): void;
   discovered(host: HostId): void;
+  introduced(host: HostId): void;
   moved(): void;
   dropped(reason: DropReason): void;
   /** Runs `task`, giving it up if it fails. */
@@ -127,6 +128,11 @@ export class Switchboard implements TransportListener {
     const [oldest] = this.nearby.keys();
     if (oldest !== undefined && this.nearby.size > DISCOVERED_HOSTS_MAX) this.nearby.delete(oldest);
     for (const { subscriber } of this.#networks.values()) subscriber.discovered(host);
+  }
+
+  introduced(host: HostId, addresses: string[]): void {
+    this.discovered(host, addresses);
+    for (const { subscriber } of this.#networks.values()) subscriber.introduced(host);
   }
 
   moved(): void {

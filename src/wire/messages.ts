@@ -109,6 +109,8 @@ const anyMessage = z.discriminatedUnion("type", [
   message("summary", { summary }),
   // `reached` holds the first bytes of the ids of the peers who were sent the same, so that nobody forwards to them.
   message("push", { records, reached: z.array(count).max(NEIGHBOURS_MAX) }),
+  // Unix milliseconds, only so that a person can be told of a wrong clock.
+  message("clock", { at: z.int() }),
   message("close", {}),
 
   // Under a transit secret, in pairs that share an id.
