@@ -1,6 +1,6 @@
 /** `npm run bench`: measures real daemons against the targets. docs/performance.md gives the method of each measure. */
 import { writeFileSync } from "node:fs";
-import { availableParallelism, cpus } from "node:os";
+import { availableParallelism, cpus, loadavg } from "node:os";
 import { catchUp, largeCatchUp } from "./measures/catch-up.mjs";
 import { command } from "./measures/command.mjs";
 import { crowd } from "./measures/crowd.mjs";
@@ -43,21 +43,32 @@ const machine = { node: process.version, cpu: cpus()[0]?.model, cores: available
 const rig = new Rig(options);
 const rows = [];
 
-for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));
+function report() {
+  console.log(`\nNode ${machine.node}, ${options.crypto}, ${machine.cores} cores of ${machine.cpu}\n`);
+  console.log(formatTable(rows));
+  if (options.json) writeFileSync(options.json, `${JSON.stringify({ machine, options, rows }, null, 2)}\n`);
+}
+
+// A run that is cut short still gives the parts that it has finished.
+function interrupt() {
+  report();
+  process.exit(1);
+}
+
+process.on("SIGINT", interrupt).on("SIGTERM", interrupt);
 process.on("exit", () => rig.dispose());
 
 for (const part of parts) {
-  const startedAt = performance.now();
+  const [startedAt, [load]] = [performance.now(), loadavg()];
   try {
     rows.push(...(await rig.runPart(part, PARTS[part])).map((row) => ({ part, ...row })));
-    console.error(`${part}: done in ${Math.round((performance.now() - startedAt) / 1000)} s`);
+    const seconds = Math.round((performance.now() - startedAt) / 1000);
+    console.error(`${part}: done in ${seconds} s, begun at a load average of ${load.toFixed(1)}`);
   } catch (error) {
     console.error(`${part}: ${error.stack}`);
     rows.push({ part, measure: part, verdict: "failed", error: error.message });
   }
 }
 
-console.log(`\nNode ${machine.node}, ${options.crypto}, ${machine.cores} cores of ${machine.cpu}\n`);
-console.log(formatTable(rows));
-if (options.json) writeFileSync(options.json, `${JSON.stringify({ machine, options, rows }, null, 2)}\n`);
+report();
 process.exitCode = rows.some(({ verdict }) => verdict === "missed" || verdict === "failed") ? 1 : 0;
