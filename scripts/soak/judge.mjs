@@ -1,0 +1,25 @@
+/** Whether a daemon's use of memory and handles is flat. */
+const MIB = 2 ** 20;
+
+/** Memory's allowance is for SQLite's cache, which grows with the database up to 16 MB, and for the heap's own steps. */
+const MEASURES = [
+  { name: "resident MiB", metric: "process_resident_memory_bytes", unit: MIB, riseMax: 24 },
+  { name: "heap MiB", metric: "nodejs_heap_size_used_bytes", unit: MIB, riseMax: 6 },
+  { name: "buffers MiB", metric: "nodejs_external_memory_bytes", unit: MIB, riseMax: 6 },
+  { name: "file handles", metric: "process_open_fds", unit: 1, riseMax: 4 },
+  { name: "sockets and timers", metric: "nodejs_active_resources", unit: 1, riseMax: 8 },
+];
+
+/**
+ * Compares the second quarter of the samples with the last, as the first is spent warming up. It goes by the lowest
+ * value of each: garbage and churn come and go, but a leak lifts the floor. What the platform does not report is left out.
+ */
+export function judge(samples) {
+  const quarter = Math.floor(samples.length / 4);
+  if (quarter < 2) throw new Error(`${samples.length} samples are too few to judge`);
+  return MEASURES.filter(({ metric }) => metric in samples[0]).map(({ name, metric, unit, riseMax }) => {
+    const floorOf = (part) => Math.min(...part.map((sample) => sample[metric] / unit));
+    const [early, late] = [floorOf(samples.slice(quarter, 2 * quarter)), floorOf(samples.slice(-quarter))];
+    return { name, early, late, riseMax, isFlat: late - early <= riseMax };
+  });
+}
