@@ -11,7 +11,7 @@ export interface Address {
 /** Addresses by the name of their interface, as `os.networkInterfaces()` gives them. */
 export type Interfaces = Record<string, { address: string }[] | undefined>;
 
-function subnets(...cidrs: string[]): (ip: string) => boolean {
+export function subnets(...cidrs: string[]): (ip: string) => boolean {
   const familyOf = (ip: string) => (isIP(ip) === 6 ? "ipv6" : "ipv4");
   const list = new BlockList();
   for (const [ip = "", bits] of cidrs.map((cidr) => cidr.split("/"))) list.addSubnet(ip, Number(bits), familyOf(ip));
@@ -26,6 +26,10 @@ const isUnusable = subnets("0.0.0.0/8", "169.254.0.0/16", "224.0.0.0/3", "::/128
 /** Bridges of containers and virtual machines, and tunnels, which most neighbours cannot reach. */
 const VIRTUAL_INTERFACE = /^(docker|br-|virbr|vmnet|vboxnet|vEthernet|lxc|lxd|cni|podman|u?tun|tap|wg|tailscale|zt)/;
 
+export const isVirtual = (interfaceName: string): boolean => VIRTUAL_INTERFACE.test(interfaceName);
+
+export const isRoutable = (ip: string): boolean => !isUnusable(ip);
+
 /** Reads `/ip4/IP/tcp/PORT` or `/ip6/…`, with or without `/ws`. Names are left out: looking one up contacts a server. */
 export function parseAddress(text: string): Address | undefined {
   const [, family, ip = "", port, ws] = /^\/ip([46])\/([0-9a-f.:]{2,45})\/tcp\/(\d{1,5})(\/ws)?$/i.exec(text) ?? [];
@@ -35,7 +39,7 @@ export function parseAddress(text: string): Address | undefined {
 
 export function isDialable(text: string): boolean {
   const address = parseAddress(text);
-  return address !== undefined && address.port > 0 && !isUnusable(address.ip);
+  return address !== undefined && address.port > 0 && isRoutable(address.ip);
 }
 
 export function isOnLoopback(text: string): boolean {
@@ -45,7 +49,7 @@ export function isOnLoopback(text: string): boolean {
 
 /** Our dialable addresses, the likeliest first, since a link has room for only a few. */
 export function rankAddresses(addresses: string[], interfaces: Interfaces): string[] {
-  const virtual = Object.entries(interfaces).filter(([name]) => VIRTUAL_INTERFACE.test(name));
+  const virtual = Object.entries(interfaces).filter(([name]) => isVirtual(name));
   const virtualIps = new Set(virtual.flatMap(([, entries = []]) => entries.map((entry) => entry.address)));
   const cost = (text: string): number => {
     const { ip = "", isWebSocket = false } = parseAddress(text) ?? {};

@@ -5,17 +5,19 @@ import { multiaddr } from "@multiformats/multiaddr";
 import {
   ADDRESS_POLL_MS,
   ADDRESSES_MAX,
-  CONNECTIONS_PER_HOST_MAX,
   DIAL_TIMEOUT_MS,
   SEND_QUEUE_BYTES_CONGESTED,
+  SILENCE_MS_MAX,
   STREAM_WAIT_MS,
 } from "../limits.ts";
 import type { HostId, Log, Transport, TransportListener } from "../ports.ts";
 import { isDialable, rankAddresses } from "./addresses.ts";
+import { Connections } from "./connections.ts";
+import { dialFailure, explainDial } from "./dial-failure.ts";
 import { Discovery, type DiscoveryStatus } from "./discovery.ts";
 import { isFrameLength } from "./framing.ts";
+import { attachments, isStranded } from "./interfaces.ts";
 import { createNode, type Node, PROTOCOL } from "./libp2p.ts";
-import { Pipe } from "./pipe.ts";
 import { raceStaggered } from "./race.ts";
 
 export interface TransportOptions {
@@ -33,11 +35,14 @@ export class Libp2pTransport implements Transport {
   readonly id: HostId;
   readonly #node: Node;
   readonly #options: TransportOptions;
-  /** Newest last. We read from all and send on the newest: if the other side has restarted, the older ones are dead. */
-  readonly #pipes = new Map<HostId, Pipe[]>();
+  readonly #connections: Connections;
   /** libp2p gives dials of one address the same connection, and it must get one stream. */
   readonly #streamsOpening = new WeakMap<Connection, Promise<void>>();
-  readonly #addressPoll: NodeJS.Timeout;
+  readonly #dials = new Set<AbortController>();
+  readonly #poll: NodeJS.Timeout;
+  /** By the wall clock, as the steady one stands still while the machine sleeps. */
+  #polledAtMs = Date.now();
+  #attached = attachments();
   #addresses: string[];
   #listener: TransportListener | undefined;
   #discovery: Discovery | undefined;
@@ -54,8 +59,16 @@ export class Libp2pTransport implements Transport {
     this.id = node.peerId.toString();
     this.#node = node;
     this.#options = options;
+    this.#connections = new Connections(
+      {
+        connected: (host) => this.#later(() => this.#listener?.connected(host)),
+        disconnected: (host) => this.#later(() => this.#listener?.disconnected(host)),
+        received: (host, frames) => this.#receive(host, frames),
+      },
+      options.log,
+    );
     this.#addresses = this.#currentAddresses();
-    this.#addressPoll = setInterval(() => this.#noticeMove(), ADDRESS_POLL_MS);
+    this.#poll = setInterval(() => this.#lookAround(), ADDRESS_POLL_MS);
     node.addEventListener("connection:open", ({ detail }) => this.#expectStream(detail));
     // libp2p would remember every stranger that ever connected.
     node.addEventListener("peer:disconnect", ({ detail }) => void node.peerStore.delete(detail));
@@ -74,62 +87,69 @@ export class Libp2pTransport implements Transport {
     const accept = (stream: Stream, connection: Connection) => this.#adopt(connection, stream);
     void this.#node.handle(PROTOCOL, accept, { maxInboundStreams: 1 });
     if (!this.#options.mdns) return;
-    this.#discovery = new Discovery({
-      id: this.id,
-      addresses: () => this.#addresses,
-      found: (host, addresses) => this.#later(() => listener.discovered(host, addresses)),
-    });
+    const found = (host: HostId, addresses: string[]) => this.#later(() => listener.discovered(host, addresses));
+    this.#discovery = new Discovery({ id: this.id, addresses: () => this.#addresses, found }, this.#attached);
   }
 
   dial(target: Target, done: (host: HostId | undefined) => void): void {
-    void this.#reach(target).then((host) => this.#later(() => done(host)));
+    void this.#reach(target).then((host) => {
+      if (target.host) this.#discovery?.noteDial(target.host, host !== undefined);
+      this.#later(() => done(host));
+    });
+  }
+
+  /** A dial that the user asked for. It has the core call on whoever answers, or throws `unreachable` with the cause. */
+  async introduce(target: Target): Promise<HostId> {
+    if (target.addresses.some((address) => this.#addresses.includes(address))) throw dialFailure("own");
+    const failures = new Map<string, unknown>();
+    const host = await this.#reach(target, failures);
+    if (!host) throw target.addresses.map((address) => failures.get(address)).find(Boolean) ?? dialFailure("own");
+    this.#later(() => this.#listener?.introduced(host, target.addresses));
+    return host;
   }
 
   send(host: HostId, frame: Uint8Array): void {
     if (!isFrameLength(frame.length)) throw new RangeError(`A frame of ${frame.length} bytes cannot be sent`);
-    const wasQueued = this.#pipes.get(host)?.at(-1)?.send(frame);
+    const wasQueued = this.#connections.newest(host)?.send(frame);
     if (wasQueued === false) this.#options.log("debug", "frame lost to a full queue", { host });
   }
 
   isCongested(host: HostId): boolean {
-    return (this.#pipes.get(host)?.at(-1)?.queuedBytes ?? 0) >= SEND_QUEUE_BYTES_CONGESTED;
+    return (this.#connections.newest(host)?.queuedBytes ?? 0) >= SEND_QUEUE_BYTES_CONGESTED;
   }
 
   hangUp(host: HostId): void {
-    for (const pipe of this.#pipes.get(host) ?? []) this.#drop(host, pipe, "hung_up");
+    this.#connections.hangUp(host, "hung_up");
   }
 
   /** Sends what is queued, if that is quick, and closes everything. The listener hears nothing more. */
   async stop(): Promise<void> {
     this.#isStopped = true;
-    clearInterval(this.#addressPoll);
-    const pipes = [...this.#pipes.values()].flat();
-    this.#pipes.clear();
-    await Promise.all([this.#discovery?.stop(), ...pipes.map((pipe) => pipe.close())]);
+    clearInterval(this.#poll);
+    await Promise.all([this.#discovery?.stop(), this.#connections.closeAll()]);
     await this.#node.stop();
   }
 
-  async #reach({ addresses, host }: Target): Promise<HostId | undefined> {
+  async #reach({ addresses, host }: Target, failures?: Map<string, unknown>): Promise<HostId | undefined> {
     if (host === this.id) return undefined;
-    if (host !== undefined && this.#pipes.has(host)) return host;
+    if (host !== undefined && this.#connections.isLive(host)) return host;
     const others = [...new Set(addresses)].filter(
       (address) => isDialable(address) && !this.#addresses.includes(address),
     );
     return raceStaggered(others.slice(0, ADDRESSES_MAX), async (address, lost) => {
-      const connection = this.#connectionAt(address) ?? (await this.#connect(address, lost));
-      const answered = connection.remotePeer.toString();
-      if (host !== undefined && answered !== host) throw new Error("Another daemon answers at this address");
-      // The other side sends on the newest stream, so a loser must not open one.
-      lost.throwIfAborted();
-      await this.#openStream(connection);
-      return answered;
+      try {
+        const connection = this.#connections.liveAt(address) ?? (await this.#connect(address, lost));
+        const answered = connection.remotePeer.toString();
+        if (host !== undefined && answered !== host) throw dialFailure("other");
+        // The other side sends on the newest stream, so a loser must not open one.
+        lost.throwIfAborted();
+        await this.#openStream(connection);
+        return answered;
+      } catch (error) {
+        failures?.set(address, explainDial(error));
+        throw error;
+      }
     });
-  }
-
-  #connectionAt(address: string): Connection | undefined {
-    const isThere = ({ connection }: Pipe) =>
-      connection.remoteAddr.toString() === `${address}/p2p/${connection.remotePeer}`;
-    return [...this.#pipes.values()].flat().find(isThere)?.connection;
   }
 
   /** Names no peer id, or libp2p would merge the dials of one daemon's addresses and try them one after another. */
@@ -138,11 +158,15 @@ export class Libp2pTransport implements Transport {
     const giveUp = () => attempt.abort();
     const timer = setTimeout(giveUp, DIAL_TIMEOUT_MS);
     lost.addEventListener("abort", giveUp);
+    this.#dials.add(attempt);
     try {
       return await this.#node.dial(multiaddr(address), { signal: attempt.signal, force: true });
+    } catch (error) {
+      throw attempt.signal.aborted ? dialFailure("silent", error) : error;
     } finally {
       clearTimeout(timer);
       lost.removeEventListener("abort", giveUp);
+      this.#dials.delete(attempt);
     }
   }
 
@@ -166,18 +190,8 @@ export class Libp2pTransport implements Transport {
 
   #adopt(connection: Connection, stream: Stream): void {
     if (this.#isStopped) throw new Error("The transport has stopped");
-    const host = connection.remotePeer.toString();
-    const older = this.#pipes.get(host) ?? [];
-    // Queued before the pipe exists, and so before its first frames.
-    if (older.length === 0) this.#later(() => this.#listener?.connected(host));
-    const pipe: Pipe = new Pipe(connection, stream, {
-      received: (frames) => this.#receive(host, frames),
-      ended: (cause) => this.#drop(host, pipe, cause),
-    });
-    this.#pipes.set(host, [...older, pipe]);
-    this.#options.log("debug", "connection opened", { host, direction: connection.direction });
-    const [oldest] = older;
-    if (oldest && older.length >= CONNECTIONS_PER_HOST_MAX) this.#drop(host, oldest, "superseded");
+    this.#connections.add(connection, stream);
+    this.#discovery?.noteDial(connection.remotePeer.toString(), true);
   }
 
   /** Whatever one daemon's frames set off, the others are still served. */
@@ -190,24 +204,26 @@ export class Libp2pTransport implements Transport {
     }
   }
 
-  #drop(host: HostId, pipe: Pipe, cause: string): void {
-    void pipe.close();
-    this.#options.log("debug", "connection ended", { host, cause });
-    const rest = (this.#pipes.get(host) ?? []).filter((other) => other !== pipe);
-    if (rest.length > 0) this.#pipes.set(host, rest);
-    else if (this.#pipes.delete(host)) this.#later(() => this.#listener?.disconnected(host));
-  }
-
   #currentAddresses(): string[] {
     return rankAddresses(this.#node.services.listeners.getAddrs().map(String), networkInterfaces());
   }
 
-  #noticeMove(): void {
-    const addresses = this.#currentAddresses();
-    if (addresses.join() === this.#addresses.join()) return;
-    this.#addresses = addresses;
-    this.#options.log("info", "addresses changed", { count: addresses.length });
-    this.#discovery?.refresh();
+  #lookAround(): void {
+    const [before, now] = [this.#attached, attachments()];
+    // After so long, every neighbour has hung up on us, though we may never get word of it.
+    const hasSlept = Date.now() - this.#polledAtMs > SILENCE_MS_MAX;
+    this.#polledAtMs = Date.now();
+    this.#connections.tidy();
+    this.#discovery?.probe(this.#connections.liveIps());
+    if (!hasSlept && JSON.stringify(now) === JSON.stringify(before)) return;
+
+    this.#attached = now;
+    this.#addresses = this.#currentAddresses();
+    this.#options.log("info", hasSlept ? "woke from sleep" : "addresses changed", { count: this.#addresses.length });
+    this.#connections.hangUpWhere((ip) => hasSlept || isStranded(ip, before, now), "moved");
+    // These went out by the old routes. The core dials again.
+    for (const attempt of this.#dials) attempt.abort();
+    this.#discovery?.moved(now);
     this.#later(() => this.#listener?.moved());
   }
 

@@ -20,6 +20,7 @@ interface Standing {
 }
 
 interface Attempt {
+  addresses: string[];
   startedAt: number;
   isConnected: boolean;
   /** Something has changed since it began, so its failure proves nothing. */
@@ -88,8 +89,9 @@ export class Dialler {
     if (hosts.length === 0) return;
     for (const [key, target] of this.#targets(true)) {
       if (!target.host || !hosts.includes(target.host) || this.#underWay.has(key)) continue;
-      const attempt = this.#begin(key);
+      const attempt = this.#begin(key, target);
       this.#wiring.switchboard.transport.dial(target, (host) => {
+        if (this.#underWay.get(key) !== attempt) return;
         this.#underWay.delete(key);
         const isReplaced = host !== undefined && !this.#visits.isVisiting(host);
         if (isReplaced) this.forgive(host);
@@ -114,22 +116,29 @@ export class Dialler {
 
   /** A daemon that we could not reach has shown itself. One that we reached in vain is no likelier for that. */
   seen(host: HostId): void {
+    const { replica, switchboard } = this.#wiring;
     if (!this.#standings.get(host)?.wasReached) this.forgive(host);
+    // A dial of its old addresses would take seconds to fail. The least age keeps announcements from piling dials up.
+    const attempt = this.#underWay.get(host);
+    if (!attempt || attempt.isConnected || replica.clock.steadyMs() - attempt.startedAt < REDIAL_MS_FIRST) return;
+    const hasMoved = switchboard.nearby.get(host)?.some((address) => !attempt.addresses.includes(address));
+    if (hasMoved) this.#underWay.delete(host);
   }
 
   stop(): void {
     this.#isStopped = true;
   }
 
-  #begin(key: string): Attempt {
-    const attempt = { startedAt: this.#wiring.replica.clock.steadyMs(), isConnected: false, isOutdated: false };
+  /** An attempt that is given up or replaced later finds that it is no longer the one under way, and does nothing. */
+  #begin(key: string, { addresses }: Target): Attempt {
+    const attempt = { addresses, startedAt: this.#wiring.replica.clock.steadyMs(), isConnected: false, isOutdated: false };
     this.#underWay.set(key, attempt);
     return attempt;
   }
 
   #attempt(key: string, target: Target): void {
     const { replica, switchboard } = this.#wiring;
-    const attempt = this.#begin(key);
+    const attempt = this.#begin(key, target);
     const end = (wasReached: boolean, isAnswered: boolean, leastDelayMs = 0) => {
       this.#underWay.delete(key);
       if (attempt.isOutdated && !wasReached) {
@@ -148,7 +157,7 @@ export class Dialler {
       });
     };
     const reached = (host: HostId | undefined) => {
-      if (this.#isStopped) return;
+      if (this.#isStopped || this.#underWay.get(key) !== attempt) return;
       attempt.isConnected = true;
       if (!host || !switchboard.isConnected(host)) end(false, false);
       else if (this.#visits.isShut(host)) end(true, true, Number.POSITIVE_INFINITY);

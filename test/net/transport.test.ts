@@ -7,8 +7,10 @@ import { WebSocket } from "ws";
 import {
   BATCH_FRAMES_MAX,
   FRAME_BYTES_MAX,
+  QUIET_MS_MAX,
   RECEIVE_QUEUE_BYTES_MAX,
   SEND_QUEUE_BYTES_MAX,
+  SILENCE_MS_MAX,
   STREAM_WINDOW_BYTES_MAX,
 } from "../../src/limits.ts";
 import { parseAddress } from "../../src/net/addresses.ts";
@@ -43,6 +45,7 @@ async function host(listen, seed = randomBytes(32)) {
       self.onFrames(frames);
     },
     discovered: () => self.calls.push("discovered"),
+    introduced: () => self.calls.push("introduced"),
     moved: () => self.calls.push("moved"),
   });
   return self;
@@ -72,6 +75,13 @@ async function cable(target) {
     far.on("data", (data) => isFrozen || near.write(data));
   }, target);
   return { address, freeze: () => (isFrozen = true) };
+}
+
+/** Moves a clock on for the rest of the test. */
+function skip(clock, durationMs) {
+  const now = clock.now.bind(clock);
+  const spy = vi.spyOn(clock, "now").mockImplementation(() => now() + durationMs);
+  onTestFinished(() => spy.mockRestore());
 }
 
 /** A bare libp2p stream to `address`, on which a test writes what it likes. */
@@ -163,6 +173,36 @@ describe.each([
     await until(() => expect(bobAgain.texts()).toEqual(["welcome back"]));
   });
 
+  test("a dial replaces a connection that has fallen silent, and no other", async () => {
+    const [alice, bob] = await two();
+    const { address, freeze } = await cable(bob.address);
+    await alice.dial([address], bob.id);
+    expect(await alice.dial([bob.address], bob.id)).toBe(bob.id);
+    expect(alice.calls).toEqual(["connected"]);
+
+    await until(() => expect(bob.calls).toEqual(["connected"]));
+    freeze();
+    skip(performance, QUIET_MS_MAX);
+    expect(await alice.dial([bob.address], bob.id)).toBe(bob.id);
+    expect(alice.calls).toEqual(["connected", "disconnected", "connected"]);
+    alice.transport.send(bob.id, bytes("a new way"));
+    await until(() => expect(bob.texts()).toEqual(["a new way"]));
+  });
+
+  test("a dial that the user asked for tells the core, or says why it failed", async () => {
+    const [alice, bob, gone] = await Promise.all([host(listen), host(listen), host(listen)]);
+    await gone.transport.stop();
+    const foreign = await server((socket) => socket.end("HTTP/1.1 400 Bad Request\r\n\r\n"), listen);
+    const introduce = (address, id) => alice.transport.introduce({ addresses: [address], host: id });
+    await expect(introduce(gone.address)).rejects.toThrow("Nothing listens");
+    await expect(introduce(foreign)).rejects.toThrow("no Sealsync daemon");
+    await expect(introduce(alice.address)).rejects.toThrow("own address");
+    await expect(introduce((await cable(alice.address)).address)).rejects.toThrow("own address");
+    await expect(introduce(bob.address, gone.id)).rejects.toThrow("Another daemon");
+    expect(await introduce(bob.address)).toBe(bob.id);
+    await until(() => expect(alice.calls).toEqual(["connected", "introduced"]));
+  });
+
   test("a dial gets past junk, silence, ourselves and the wrong daemon, while the silent one still waits", async () => {
     const [alice, bob, carol] = await Promise.all([host(listen), host(listen), host(listen)]);
     const silent = await server((socket) => socket.resume(), listen);
@@ -219,6 +259,15 @@ test("a sender that heeds nothing is held back to the pace of the listener", asy
   stream.send(flood);
   await until(() => expect(handled).toBe(flood.length));
   expect(mostInBetween).toBeLessThanOrEqual(RECEIVE_QUEUE_BYTES_MAX + 2 * STREAM_WINDOW_BYTES_MAX);
+});
+
+test("after a sleep, which only the wall clock shows, connections end and the core is told to look again", async () => {
+  const [alice, bob] = await Promise.all([host("/ip4/127.0.0.1/tcp/0"), host("/ip4/127.0.0.1/tcp/0")]);
+  const { address, freeze } = await cable(bob.address);
+  await alice.dial([address]);
+  freeze();
+  skip(Date, SILENCE_MS_MAX);
+  await until(() => expect(alice.calls).toEqual(["connected", "disconnected", "moved"]));
 });
 
 test("thirty daemons behind one address can all connect at once", async () => {
