@@ -70,6 +70,11 @@ export class Client {
     return this.#readEvents(response, signal);
   }
 
+  /** A reply that is not JSON. Its pieces end with `daemon_lost` if it breaks off. */
+  async download(at: string, body: object): Promise<AsyncIterable<Uint8Array>> {
+    return piecesOf(await this.#send("POST", at, { body }));
+  }
+
   async #send(
     method: Method,
     at: string,
@@ -121,6 +126,14 @@ export class Client {
       if (error instanceof CommandError) throw error;
     }
     if (!signal.aborted) throw daemonLost();
+  }
+}
+
+async function* piecesOf(response: IncomingMessage): AsyncIterable<Uint8Array> {
+  try {
+    yield* response;
+  } catch {
+    throw daemonLost();
   }
 }
 

@@ -4,35 +4,27 @@
  * memory is spent on a length that is not authentic. A chunk of no length ends the file.
  */
 import { Buffer } from "node:buffer";
-import { asBuffer, concat, NO_BYTES, utf8 } from "../../crypto/bytes.ts";
+import { asBuffer, concat, NO_BYTES } from "../../crypto/bytes.ts";
 import { type Crypto, NONCE_BYTES, TAG_BYTES } from "../../crypto/crypto.ts";
-import { derive } from "../../crypto/derive.ts";
 import { SealsyncError } from "../../errors.ts";
 import { BACKUP_CHUNK_BYTES_MAX } from "../../limits.ts";
 import { decodeAs, encodeAs } from "../../wire/fields.ts";
+import type { ReadAt } from "../../wire/read-at.ts";
 import { type Section, section } from "./sections.ts";
-
-/** Returns the bytes at a position in a backup: `length` of them, or fewer at its end. */
-export type ReadAt = (position: number, length: number) => Uint8Array;
 
 const FIELDS_BYTES = 8;
 const PREFIX_BYTES = FIELDS_BYTES + TAG_BYTES;
-
-const ANOTHER_COPY = "Use another copy, or make a new backup.";
 
 export const backupCut = (): SealsyncError =>
   new SealsyncError("backup_cut", "This backup is cut short. Copy all of it, or make a new backup.");
 
 export const backupDamaged = (how: string): SealsyncError =>
-  new SealsyncError("backup_damaged", `This backup is damaged: ${how}. ${ANOTHER_COPY}`);
+  new SealsyncError("backup_damaged", `This backup is damaged: ${how}. Use another copy, or make a new backup.`);
 
 export const backupTooNew = (): SealsyncError =>
   new SealsyncError("backup_too_new", "This backup was made by a newer Sealsync. Upgrade Sealsync.");
 
-/** `secret` comes from a passphrase and a fresh salt, so no two backups share a key and counters can be nonces. */
-export const chunkKey = (crypto: Crypto, secret: Uint8Array): Uint8Array =>
-  derive(crypto, secret, "backup-key", utf8("chunks"));
-
+/** The key comes from a fresh salt, so no two backups share one and a counter can be the nonce. */
 function nonceOf(number: number, part: "prefix" | "body"): Uint8Array {
   const nonce = Buffer.alloc(NONCE_BYTES);
   nonce.writeUInt32BE(number);
