@@ -52,7 +52,7 @@ function recordSections(crypto: Crypto, rows: DumpedRecord[]): Section[] {
   const byNetwork = new Map<GroupId, Uint8Array[]>();
   for (const row of rows) {
     if (!row.network || !isIntact(crypto, row)) {
-      const message = `Record ${row.seq} in the database is damaged. Stop the daemon and run: sealsync repair`;
+      const message = `Record ${row.seq} in the database is damaged.\nStop the daemon and run: sealsync repair`;
       throw new SealsyncError("database_damaged", message);
     }
     append(byNetwork, toId<GroupId>(row.network), row.bytes);

@@ -19,19 +19,28 @@ export interface Page {
 }
 
 interface Frame {
+  /** The number of its page, and where in the log that lies. */
+  number: number;
   position: number;
-  bytes: Buffer;
   isCommit: boolean;
+  /** Whether the checksums hold up to and with this frame. */
+  isSound: boolean;
 }
 
-/** The frames since the log last began again. Older ones have another salt, and the first may show it if the header cannot. */
+/** The frames since the log last began again. Older ones lie behind them, with another salt. */
 function* framesOf(log: ReadAt): Generator<Frame> {
-  const salts = [log(16, 8), log(LOG_HEADER_BYTES + 8, 8)];
+  const header = asBuffer(log(0, LOG_HEADER_BYTES));
+  if (header.length < LOG_HEADER_BYTES) return;
+  const sum = new LogChecksum(header.readUInt32BE(0) % 2 === 1);
+  let isSound = sum.add(header.subarray(0, 24)).is(header.subarray(24));
+  const salt = isSound ? header.subarray(16, 24) : log(LOG_HEADER_BYTES + 8, 8);
   for (let position = LOG_HEADER_BYTES; ; position += FRAME_BYTES) {
     const bytes = asBuffer(log(position, FRAME_BYTES));
     if (bytes.length < FRAME_BYTES) return;
-    if (!salts.some((salt) => sameBytes(salt, bytes.subarray(8, 16)))) continue;
-    yield { position, bytes, isCommit: bytes.readUInt32BE(4) > 0 };
+    if (!sameBytes(salt, bytes.subarray(8, 16))) continue;
+    isSound &&= sum.add(bytes.subarray(0, 8)).add(bytes.subarray(FRAME_HEADER_BYTES)).is(bytes.subarray(16));
+    const page = { number: bytes.readUInt32BE(0), position: position + FRAME_HEADER_BYTES };
+    yield { ...page, isCommit: bytes.readUInt32BE(4) > 0, isSound };
   }
 }
 
@@ -42,8 +51,7 @@ export class Pages {
 
   constructor(file: ReadAt, log: ReadAt) {
     for (let start = 0; file(start, 1).length > 0; start += PAGE_BYTES) this.#add(start / PAGE_BYTES + 1, file, start);
-    for (const { position, bytes } of framesOf(log))
-      this.#add(bytes.readUInt32BE(0), log, position + FRAME_HEADER_BYTES);
+    for (const { number, position } of framesOf(log)) this.#add(number, log, position);
   }
 
   #add(number: number, source: ReadAt, position: number): void {
@@ -58,16 +66,7 @@ export class Pages {
  * without a word. A power cut can tear the last, which was never acknowledged, but no more than that one.
  */
 export function transactionsBehindFault(log: ReadAt): number {
-  const header = asBuffer(log(0, LOG_HEADER_BYTES));
-  if (header.length < LOG_HEADER_BYTES) return 0;
-  const sum = new LogChecksum(header.readUInt32BE(0) % 2 === 1);
-  let isSound = sum.add(header.subarray(0, 24)).is(header.subarray(24));
-  let transactions = 0;
-  for (const { bytes, isCommit } of framesOf(log)) {
-    isSound &&= sum.add(bytes.subarray(0, 8)).add(bytes.subarray(FRAME_HEADER_BYTES)).is(bytes.subarray(16));
-    if (!isSound && isCommit) transactions++;
-  }
-  return transactions;
+  return [...framesOf(log)].filter(({ isCommit, isSound }) => isCommit && !isSound).length;
 }
 
 /** Runs on from the header through every frame, so a frame that is left out breaks it too. */
