@@ -49,6 +49,11 @@ function familiesOf({ status, folder, freeBytes }: Sources): [name: string, help
         byKey("awaiting", { key: records.awaiting_key, membership: records.awaiting_membership }),
       ),
     ],
+    [
+      "sealsync_undelivered_events",
+      "This device's events that no other device is known to hold.",
+      ofNetworks(({ records }) => one(records.undelivered)),
+    ],
     ["sealsync_dropped_total", "Frames and records dropped.", ofNetworks(({ dropped }) => byKey("reason", dropped))],
     ["sealsync_neighbours", "Devices with an open channel.", ofNetworks(({ neighbours }) => one(neighbours.length))],
     [

@@ -46,7 +46,7 @@ test("drops, parked records and lag each have their own series", async () => {
   const network = {
     id: "n1",
     state: "ready",
-    records: { held: 9, awaiting_key: 2, awaiting_membership: 3 },
+    records: { held: 9, awaiting_key: 2, awaiting_membership: 3, undelivered: 8 },
     dropped: { bad_signature: 4, replayed: 5 },
     neighbours: [{ peer: "p1", in_sync: false, behind: 6, last_seen_at: 0 }],
     warnings: [{ code: "keys_missing" }],
@@ -63,6 +63,7 @@ test("drops, parked records and lag each have their own series", async () => {
       'sealsync_lag_records{network="n1",peer="p1"} 6',
       'sealsync_neighbours_in_sync{network="n1"} 0',
       'sealsync_network_warning{network="n1",code="keys_missing"} 1',
+      'sealsync_undelivered_events{network="n1"} 8',
       "sealsync_disk_free_bytes 7",
     ]),
   );
