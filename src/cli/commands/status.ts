@@ -48,6 +48,7 @@ export function daemonRows(folder: string, api: string, status: StatusView): Tex
     ...status.addresses.map((address, index) => [dim(index === 0 ? "listening" : ""), address]),
     [dim("discovery"), "reason" in discovery ? styled("yellow", `unavailable. ${discovery.reason}`) : discovery.state],
     [dim("crypto"), status.crypto],
+    ...status.warnings.map(({ message }) => [dim("warning"), styled("yellow", message)]),
   ];
 }
 
