@@ -41,6 +41,9 @@ test("imports follow the arrows", () => {
 test("the core takes time, randomness and timers from its ports alone", () => {
   const ambient =
     /\b(Date\.now|new Date|Math\.random|performance\.now|set(Timeout|Interval|Immediate)|process\.\w+|randomBytes|getRandomValues|await)\b/;
-  const core = files.filter(({ folder }) => !["net", "daemon", "cli"].includes(folder));
+  // Argon2id must not hold up a daemon, so this one file has an asynchronous function, which the core never calls.
+  const stretching = join("crypto", "passphrase.ts");
+  const core = files.filter(({ path, folder }) => !["net", "daemon", "cli"].includes(folder) && path !== stretching);
+  expect(core.filter(({ text }) => text.includes("passphraseKey(")).map(({ path }) => path)).toEqual([]);
   expect(core.filter(({ text }) => ambient.test(text)).map(({ path }) => path)).toEqual([]);
 });
