@@ -1,6 +1,7 @@
 /** `status`. */
 import type { Command } from "commander";
 import type { StatusView } from "../../daemon/status.ts";
+import { ANNOUNCE_INTERVAL_MS } from "../../limits.ts";
 import type { NeighbourView, NetworkState, NetworkView } from "../../peer/views.ts";
 import type { Context } from "../context.ts";
 import { define } from "../define.ts";
@@ -40,16 +41,30 @@ export function registerStatus(program: Command, context: Context): void {
 }
 
 export function daemonRows(folder: string, api: string, status: StatusView): Text[][] {
-  const { discovery } = status;
   return [
     [dim("folder"), folder],
     [dim("process"), String(status.pid)],
     [dim("API"), api],
     ...status.addresses.map((address, index) => [dim(index === 0 ? "listening" : ""), address]),
-    [dim("discovery"), "reason" in discovery ? styled("yellow", `unavailable. ${discovery.reason}`) : discovery.state],
+    ...describeDiscovery(status).map((line, index) => [dim(index === 0 ? "discovery" : ""), line]),
     [dim("crypto"), status.crypto],
     ...status.warnings.map(({ message }) => [dim("warning"), styled("yellow", message)]),
   ];
+}
+
+function describeDiscovery({ discovery, started_at }: StatusView): Text[] {
+  const byHand = "reach another daemon with: sealsync connect ADDRESS";
+  if (discovery.state === "off") return ["off"];
+  if (discovery.state === "unavailable") {
+    return [styled("yellow", `unavailable. ${discovery.reason}`), `Meanwhile, ${byHand}`];
+  }
+  const { nearby, unreachable } = discovery;
+  if (nearby > 0) {
+    const shut = unreachable.map((address) => styled("yellow", `${address} takes no connection. Check its firewall.`));
+    return [`on, ${counted(nearby, "other daemon")} on this LAN`, ...shut];
+  }
+  if (Date.now() - started_at < ANNOUNCE_INTERVAL_MS) return ["on"];
+  return ["on, no other daemon seen on this LAN", dim(`If the network drops multicast, ${byHand}`)];
 }
 
 function printNetwork(network: NetworkView): void {
@@ -67,6 +82,9 @@ function printNetwork(network: NetworkView): void {
   const facts = {
     you: [`${me.name}, on device ${shortId(me.peer)}`],
     holding: [holdings.filter(Boolean).join(", ")],
+    "catching up": records.to_come > 0 ? [describeProgress(records)] : [],
+    undelivered:
+      records.undelivered > 0 ? [`${counted(records.undelivered, "event")} of yours, on no other device yet`] : [],
     dropped: dropped.length > 0 ? [dropped.join(", ")] : [],
     "in reach": inReach,
     warning: network.warnings.map(({ message }) => styled("yellow", message)),
@@ -77,8 +95,16 @@ function printNetwork(network: NetworkView): void {
   out.table(undefined, rows, "  ");
 }
 
-function describeNeighbour({ name, peer, in_sync, behind, last_seen_at }: NeighbourView): string {
-  const progress = behind > 0 ? `at least ${counted(behind, "record")} to come` : "not known to be in sync";
-  const standing = in_sync ? "in sync" : `${progress}, last heard ${roughly(Date.now() - last_seen_at)} ago`;
-  return `${name}, on device ${shortId(peer)}: ${standing}`;
+function describeProgress({ held, to_come }: NetworkView["records"]): string {
+  return `${Math.floor((100 * held) / (held + to_come))}%, at least ${counted(to_come, "record")} to come`;
+}
+
+function describeNeighbour(neighbour: NeighbourView): string {
+  return `${neighbour.name}, on device ${shortId(neighbour.peer)}: ${standingOf(neighbour)}`;
+}
+
+function standingOf({ answering, in_sync, behind, last_seen_at }: NeighbourView): string {
+  if (!answering) return `not answering, last heard ${roughly(Date.now() - last_seen_at)} ago`;
+  if (in_sync) return "in sync";
+  return behind > 0 ? `at least ${counted(behind, "record")} to come` : "syncing";
 }

@@ -1,3 +1,34 @@
-import type { Route } from "../route.ts";
+/** Reaching a daemon by hand. */
+import { setTimeout as sleep } from "node:timers/promises";
+import { z } from "zod";
+import { CONNECT_WAIT_MS, POLL_MS, TYPED_ADDRESS_CHARACTERS_MAX } from "../../../limits.ts";
+import { readTypedAddress } from "../../../net/typed-address.ts";
+import type { NetworkView } from "../../../peer/views.ts";
+import { route } from "../route.ts";
 
-export const reachRoutes: Route[] = [];
+/** The reply to `POST /v1/connect`. */
+export interface ConnectView {
+  peer_id: string;
+  /** All of this device's. Those that it shares with that daemon have a neighbour whose `host` is `peer_id`. */
+  networks: NetworkView[];
+}
+
+const body = z.strictObject({ address: z.string().max(TYPED_ADDRESS_CHARACTERS_MAX) });
+
+export const reachRoutes = [
+  route("POST", "/v1/connect", { body }, async ({ body, core, transport, reply }): Promise<ConnectView> => {
+    const host = await transport.introduce(await readTypedAddress(body.address));
+    const isMet = ({ state, neighbours }: NetworkView) =>
+      state !== "joining" && neighbours.some((neighbour) => neighbour.host === host && neighbour.answering);
+    // A daemon says nothing of a network that it is not in, so only time can tell.
+    const deadline = performance.now() + CONNECT_WAIT_MS;
+    let networks = core.networks();
+    while (!networks.every(isMet) && performance.now() < deadline) {
+      await sleep(POLL_MS);
+      // The daemon may be stopping, with its database closed.
+      if (reply.raw.destroyed) break;
+      networks = core.networks();
+    }
+    return { peer_id: host, networks };
+  }),
+];

@@ -1,0 +1,63 @@
+/** The checks of the data folder. They need neither the daemon nor a passphrase. */
+import { existsSync, readdirSync, statfsSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { loadCrypto } from "../../crypto/backend.ts";
+import { checkDatabase } from "../../daemon/check.ts";
+import { refuseNewerDatabase } from "../../daemon/database.ts";
+import { FILES } from "../../daemon/paths.ts";
+import { readRootFile } from "../../daemon/root-file.ts";
+import { MIB } from "../../limits/units.ts";
+import { DISK_FREE_BYTES_LEAST } from "../../limits.ts";
+import { counted } from "../format.ts";
+import { note, ok, problem, type Verdict } from "./finding.ts";
+
+const OTHERS_ANY = 0o077;
+const OTHERS_WRITE = 0o022;
+
+const inMib = (bytes: number) => `${Math.round(bytes / MIB).toLocaleString("en")} MiB`;
+const quoted = (path: string) => (/^[\w./-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`);
+
+export function checkDisk(folder: string): Verdict[] {
+  const { bavail, bsize } = statfsSync(folder);
+  const free = bavail * bsize;
+  if (free >= DISK_FREE_BYTES_LEAST) return [ok(`${inMib(free)} free.`)];
+  return [problem(`Only ${inMib(free)} free.`, "Free some space. On a full disk nothing can be written or received.")];
+}
+
+export function checkFiles(folder: string): Verdict[] {
+  readRootFile(folder);
+  if (process.platform === "win32") return [note("Modes are not checked on Windows.")];
+  const isOurs = (entry: string) => Object.values(FILES).some((name) => entry.startsWith(name));
+  const files = readdirSync(folder)
+    .filter(isOurs)
+    .flatMap((entry) => {
+      // The daemon's drafts come and go.
+      const stats = statSync(join(folder, entry), { throwIfNoEntry: false });
+      return stats ? { entry, path: quoted(join(folder, entry)), mode: stats.mode, uid: stats.uid } : [];
+    });
+  const { mode, uid } = statSync(folder);
+  // People write the config file themselves, and it holds no secret.
+  const open = files.filter((file) => file.mode & (file.entry.startsWith(FILES.config) ? OTHERS_WRITE : OTHERS_ANY));
+  // A shared folder such as /tmp is root's, and so are the files that a start under sudo leaves.
+  const foreign = files.filter((file) => file.uid !== uid && file.uid !== process.getuid?.());
+  const names = (list: typeof files) => list.map(({ entry }) => entry).join(", ");
+  const paths = (list: typeof files) => list.map(({ path }) => path).join(" ");
+
+  const problems = [
+    (mode & OTHERS_WRITE) !== 0 && problem("Other users may change the folder.", `Run: chmod go-w ${quoted(folder)}`),
+    open.length > 0 && problem(`Other users have access to ${names(open)}.`, `Run: chmod go= ${paths(open)}`),
+    foreign.length > 0 &&
+      problem(`Another user owns ${names(foreign)}.`, `As root, run: chown ${uid} ${paths(foreign)}`),
+  ].filter((verdict) => verdict !== false);
+  return problems.length > 0 ? problems : [ok("Only their owner can read them.")];
+}
+
+export function checkStoredData(folder: string, sealsync: string): Verdict[] {
+  const path = join(folder, FILES.database);
+  if (!existsSync(path)) return [note("There is none yet.")];
+  refuseNewerDatabase(path);
+  const [first, ...others] = checkDatabase(loadCrypto(), path);
+  if (!first) return [ok(`Sound, ${inMib(Math.max(MIB, statSync(path).size))}.`)];
+  const more = others.length > 0 ? ` And ${counted(others.length, "more fault")}.` : "";
+  return [problem(first + more, `Stop the daemon, then run: ${sealsync} repair`)];
+}
