@@ -13,4 +13,4 @@ export * from "./limits/neighbours.ts";
 export * from "./limits/protocol.ts";
 export * from "./limits/sync.ts";
 export * from "./limits/transport.ts";
-export { DAY_MS } from "./limits/units.ts";
+export { DAY_MS, MINUTE_MS } from "./limits/units.ts";

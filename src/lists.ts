@@ -4,3 +4,14 @@ export function append<Key, Value>(lists: Map<Key, Value[]>, key: Key, value: Va
   if (list) list.push(value);
   else lists.set(key, [value]);
 }
+
+/** Takes values out of the list under `key`, and the list out of the map once it is empty. */
+export function removeWhere<Key, Value>(
+  lists: Map<Key, Value[]>,
+  key: Key,
+  isUnwanted: (value: Value) => boolean,
+): void {
+  const rest = lists.get(key)?.filter((value) => !isUnwanted(value));
+  if (rest?.length) lists.set(key, rest);
+  else lists.delete(key);
+}

@@ -27,7 +27,7 @@ export function inTheNameOf(replica: Replica, author: PeerId, drafts: Draft[]): 
 
 /** The same event under another header, which makes it a new record to sync. */
 export function withSpoiltHeader(record: SyncRecord): Uint8Array {
-  return concat(encodeHeader({ ...record, dropDay: record.dropDay + 1 }), record.wrappedKey, record.blob);
+  return concat(encodeHeader({ ...record, dropAt: record.dropAt + 1 }), record.wrappedKey, record.blob);
 }
 
 /**
@@ -42,7 +42,7 @@ export function reannounceOldestKeys(replica: Replica, group: GroupId): Hint[] {
     const held = hint && keyring.usable(hint);
     return hint ? { hint, kind, tag: held ? originTag(replica.crypto, held, claim) : hint } : [];
   });
-  writeAuth(replica, group, key, { keys, seals: [] });
+  writeAuth(replica, group, key, { keys, seals: [], day: null });
   return keys.map(({ hint }) => hint);
 }
 

@@ -1,8 +1,9 @@
 import type { Crypto } from "../../src/crypto/crypto.ts";
+import { required } from "../../src/errors.ts";
 import { rootsInMemory } from "../../src/events/vault.ts";
-import type { Core } from "../../src/peer/api.ts";
+import type { Core, CoreOptions } from "../../src/peer/api.ts";
 import { createCore } from "../../src/peer/core.ts";
-import type { Cancel, Clock, Database, HostId } from "../../src/ports.ts";
+import type { Cancel, Clock, Database, HostId, RootStore } from "../../src/ports.ts";
 import { DeviceClock } from "./clock.ts";
 import { Crash, type CrashPlan } from "./crash.ts";
 import { seededRandom } from "./dice.ts";
@@ -31,7 +32,9 @@ interface Process {
 export class Device {
   readonly name: string;
   readonly address: string;
-  readonly rootSecret: Uint8Array;
+  readonly roots: RootStore;
+  /** Given to the core at each start. */
+  settings: Pick<CoreOptions, "purgeGraceMs" | "quotaBytes"> = {};
   readonly clock: DeviceClock;
   /** The real back end, with each encryption reported to the world's events. */
   readonly crypto: Crypto;
@@ -41,6 +44,7 @@ export class Device {
   /** The id of its transport, once it has started. */
   host: HostId = "";
   readonly #around: Surroundings;
+  readonly #rootsOfCopies = new WeakMap<Uint8Array, Uint8Array[]>();
   #state: DeviceState = "stopped";
   #process: Process = { isAlive: false };
   #doom: { plan: CrashPlan; atCommit: number } | undefined;
@@ -49,7 +53,7 @@ export class Device {
   constructor(name: string, around: Surroundings) {
     this.name = name;
     this.address = addressOf(name);
-    this.rootSecret = seededRandom(around.seed, "root secret", name)(32);
+    this.roots = rootsInMemory(seededRandom(around.seed, "root secret", name)(32));
     this.clock = new DeviceClock(around.scheduler);
     this.crypto = {
       ...around.crypto,
@@ -60,6 +64,10 @@ export class Device {
       },
     };
     this.#around = around;
+  }
+
+  get rootSecret(): Uint8Array {
+    return required(this.roots.load().at(-1), "a root secret");
   }
 
   get state(): DeviceState {
@@ -128,13 +136,16 @@ export class Device {
 
   /** A copy of its data folder. */
   snapshot(): Uint8Array {
-    return this.disk.copy();
+    const copy = this.disk.copy();
+    this.#rootsOfCopies.set(copy, this.roots.load());
+    return copy;
   }
 
   /** Puts a copy of its data folder back, and restarts. */
   restore(snapshot: Uint8Array): void {
     this.stop();
     this.disk.replace(snapshot);
+    this.roots.save(this.#rootsOfCopies.get(snapshot) ?? this.roots.load());
     this.#around.events.emit("restore", this.name);
     this.start();
   }
@@ -162,7 +173,8 @@ export class Device {
       random,
       crypto,
       database,
-      roots: rootsInMemory(Uint8Array.from(this.rootSecret)),
+      roots: this.roots,
+      ...this.settings,
       log,
     });
     this.host = hostIdOf(process.core.hostSeed);

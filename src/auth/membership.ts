@@ -207,6 +207,14 @@ export class Membership {
     });
   }
 
+  /** Whether a device belongs to the same user as the claim's author, as that author saw it. */
+  isOwnDevice(claim: Claim, peer: PeerId): boolean {
+    const then = this.#network.at(claim);
+    if (isRefusal(then)) return false;
+    const { devices } = then.main.state;
+    return devices.has(peer) && devices.get(peer)?.user === devices.get(claim.author)?.user;
+  }
+
   /** Why this device may not write that now, or nothing if it may. */
   mayWrite(author: PeerId, group: GroupId, act: Act): Refusal | undefined {
     const view = this.#network.now(group);

@@ -7,7 +7,7 @@ import { dataFolder } from "../daemon/paths.ts";
 import { REPLY_TIMEOUT_MS } from "../limits.ts";
 import { CommandError, commandError, EXIT_FAILED, exitCodeOfStatus } from "./errors.ts";
 
-type Method = "GET" | "POST" | "PUT" | "DELETE";
+type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
 export type Query = Record<string, string | number | boolean | undefined>;
 
 interface Input {

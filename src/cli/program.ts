@@ -1,6 +1,8 @@
 /** Every command, in the order of the help. */
+
 import { Command } from "commander";
 import { packageVersion } from "../daemon/version.ts";
+import { registerAmend } from "./commands/amend.ts";
 import { registerBackup } from "./commands/backup.ts";
 import { registerChanges } from "./commands/changes.ts";
 import { registerDaemon } from "./commands/daemon.ts";
@@ -26,7 +28,7 @@ const SECTIONS = {
   "The daemon:": [registerDaemon, registerStatus, registerReach],
   "The data folder:": [registerPassphrase, registerBackup],
   "Networks:": [registerNetworks, registerJoin, registerInvites],
-  "Messages:": [registerSend, registerLog],
+  "Messages:": [registerSend, registerLog, registerAmend],
   "People:": [registerMembers, registerDevices, registerGroups],
   "Rights:": [registerChanges, registerPolicy],
   "More:": [registerSim],

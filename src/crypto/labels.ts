@@ -21,6 +21,7 @@ export type Label =
   | "wrap-nonce"
   | "key-token"
   | "key-hint"
+  | "next-key"
   | "key-commitment"
   | "key-origin"
   | "share-receipt"
@@ -43,4 +44,5 @@ export type Label =
   | "backup-key"
   | "backup-checksum"
   | "tag-key"
+  | "idempotency-key"
   | "tag";

@@ -3,6 +3,7 @@ import type { Claim } from "../auth/types.ts";
 import { append } from "../lists.ts";
 import type { HostId } from "../ports.ts";
 import type { EventId, GroupId, Hint, PeerId, UserId } from "../wire/ids.ts";
+import type { Superseded } from "./define.ts";
 import type { Witnesses } from "./witnesses.ts";
 
 /** Something that a peer says about itself, and later supersedes by a higher counter. */
@@ -11,12 +12,12 @@ interface Notice {
   counter: number;
 }
 
-export interface PublishedAddress extends Notice {
+export interface PublishedAddress extends Notice, Superseded {
   host: HostId;
   addresses: string[];
 }
 
-export interface PublishedPrekey extends Notice {
+export interface PublishedPrekey extends Notice, Superseded {
   prekeyId: Hint;
   publicKey: Uint8Array;
   /** Keys that no neighbour could hand over. */
@@ -32,8 +33,12 @@ const supersedes = (notice: Notice, other: Notice | undefined): boolean =>
 
 /** Each peer's latest notice of one sort. */
 export class Latest<Value extends Notice> extends Map<PeerId, Value> {
-  offer(peer: PeerId, notice: Value): void {
-    if (supersedes(notice, this.get(peer))) this.set(peer, notice);
+  /** Returns the notice that is no longer needed, if there is one. */
+  offer(peer: PeerId, notice: Value): Value | undefined {
+    const held = this.get(peer);
+    if (!supersedes(notice, held)) return notice;
+    this.set(peer, notice);
+    return held;
   }
 }
 

@@ -10,6 +10,8 @@ export const localSecret = z.discriminatedUnion("type", [
   z.strictObject({ type: z.literal("host_secret"), seed: secret }),
   /** The seed of a peer whose fingerprint was shown before it had a network to join. */
   z.strictObject({ type: z.literal("spare_secret"), seed: secret }),
+  /** A secret was destroyed that an old copy of the database still holds under the present root secret. */
+  z.strictObject({ type: z.literal("stale_root") }),
   z.strictObject({ type: z.literal("peer_secret"), seed: secret, user: userId }),
   sharedKey.extend({ type: z.literal("key_secret") }),
   z.strictObject({ type: z.literal("prekey_secret"), seed: secret, createdAt: z.int() }),

@@ -20,6 +20,8 @@ export class Projection {
   readonly prekeys = new Latest<PublishedPrekey>();
   /** Who has written a `key_share` with each receipt. */
   readonly receipts = new Map<Hint, PeerId[]>();
+  /** The receipts of first keys that were sealed to a prekey of ours whose secret is gone. */
+  readonly unopened = new Set<Hint>();
   readonly controlEvents = new Map<EventId, { record: number; type: string; createdAt: number }>();
 
   /** Who this device has been in the network. The last is who it is now; there are more only after a rejoin. */

@@ -5,6 +5,8 @@ import { address } from "./types/address.ts";
 import { admit } from "./types/admit.ts";
 import { change } from "./types/change.ts";
 import { content } from "./types/content.ts";
+import { deletion } from "./types/delete.ts";
+import { edit } from "./types/edit.ts";
 import { evict } from "./types/evict.ts";
 import { found } from "./types/found.ts";
 import { group } from "./types/group.ts";
@@ -14,26 +16,32 @@ import { keyShare } from "./types/key-share.ts";
 import { name } from "./types/name.ts";
 import { prekey } from "./types/prekey.ts";
 import { removeDevice } from "./types/remove-device.ts";
+import { retire } from "./types/retire.ts";
 import { revokeInvite } from "./types/revoke-invite.ts";
 import { witness } from "./types/witness.ts";
 
 const CONTROL: EventType[] = [found, group, invite, revokeInvite, admit, change, removeDevice, evict, ack];
-const UPKEEP: EventType[] = [key, keyShare, prekey, address, name, witness];
+const UPKEEP: EventType[] = [key, keyShare, prekey, address, name, witness, retire];
+const ACTS: EventType[] = [edit, deletion];
 
-const AUTH_TYPES = new Map([...CONTROL, ...UPKEEP].map((each) => [each.type, each]));
+const OWN_TYPES = new Map([...CONTROL, ...UPKEEP, ...ACTS].map((each) => [each.type, each]));
 
-/** Set aside now, so that no app comes to depend on a type that the protocol will need. */
-const SET_ASIDE = ["edit", "delete", "rekey", "retire"];
-const SET_ASIDE_PREFIX = "sealsync.";
+/** The types that add to the projection, and so are opened again at each start. */
+export const PROJECTED_TYPES = [...OWN_TYPES.values()].flatMap((each) =>
+  each.project || each.supersede ? each.type : [],
+);
 
-/** Whether a type belongs to the protocol, so that users cannot write it. */
+/**
+ * Whether a type belongs to the protocol, so that users cannot write it. A `rekey` is not signed, and so is in no list:
+ * see `wire/rekey.ts`. The prefix is set aside for later versions.
+ */
 export const isReserved = (type: string): boolean =>
-  AUTH_TYPES.has(type) || SET_ASIDE.includes(type) || type.startsWith(SET_ASIDE_PREFIX);
+  OWN_TYPES.has(type) || type === "rekey" || type.startsWith("sealsync.");
 
 export const isControl = (type: EventType): boolean => CONTROL.includes(type);
 
 /** Returns nothing for an event that only a later version can know. */
 export function typeOf(lane: Lane, type: string, payloadVersion = 1): EventType | undefined {
-  if (lane === "content") return isReserved(type) ? undefined : content(type);
-  return payloadVersion === 1 ? AUTH_TYPES.get(type) : undefined;
+  if (lane === "content" && !isReserved(type)) return content(type);
+  return payloadVersion === 1 ? OWN_TYPES.get(type) : undefined;
 }

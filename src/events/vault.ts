@@ -20,7 +20,7 @@ export interface VaultPorts {
 /** The secrets of one network, or of the device itself. */
 export interface Drawer {
   keep(secret: LocalSecret): Kept;
-  discard(secret: Kept): void;
+  discard(secret: Pick<Kept, "localId">): void;
   /** Oldest first. */
   all(): Kept[];
 }
@@ -39,6 +39,7 @@ export class Vault {
   readonly #store: Store;
   readonly #deviceShelf: Shelf;
   #root: Uint8Array;
+  #isRootStale: boolean;
 
   /** Of two root secrets that a crash has left, takes the one that opens the database. */
   constructor(ports: VaultPorts, store: Store) {
@@ -56,35 +57,47 @@ export class Vault {
       throw new SealsyncError("wrong_root_secret", message);
     }
     this.#root = root;
+    this.#isRootStale = this.#staleMarks().length > 0;
   }
 
   of(network: NetworkStore): Drawer {
     return this.#drawer(shelfOf(network));
   }
 
-  /** Whether a change of the root secret was cut short. */
-  get isBetweenRoots(): boolean {
-    return this.#ports.roots.load().length > 1;
+  /** Call this in a transaction that destroys a secret. `renewRoot` then does its work, also after a crash. */
+  outdateRoot(): void {
+    this.device.keep({ type: "stale_root" });
+    this.#isRootStale = true;
+  }
+
+  /** Changes the root secret if it is outdated, or if a change was cut short. */
+  renewRoot(): void {
+    if (this.#isRootStale || this.#ports.roots.load().length > 1) this.changeRoot();
   }
 
   /**
    * Moves every secret under a fresh root secret, so that nothing which this device holds opens an old copy of the
-   * database. `alongside` commits with the move. Both roots are on disk meanwhile, so a crash locks nobody out.
+   * database. Both roots are on disk meanwhile, so a crash locks nobody out.
    */
-  changeRoot(alongside: () => void = () => {}): void {
+  changeRoot(): void {
     const { random, roots } = this.#ports;
     const next = random(KEY_BYTES);
     roots.save([this.#root, next]);
     this.#store.transaction(() => {
+      for (const mark of this.#staleMarks()) this.device.discard(mark);
       for (const shelf of this.#shelves()) {
         for (const row of shelf.rows.all()) {
           shelf.rows.replace({ seq: row.seq, blob: this.#close(next, shelf, this.#read(shelf, row)) });
         }
       }
-      alongside();
     });
     this.#root = next;
+    this.#isRootStale = false;
     roots.save([next]);
+  }
+
+  #staleMarks(): Kept[] {
+    return this.device.all().filter(({ type }) => type === "stale_root");
   }
 
   #shelves(): Shelf[] {

@@ -5,17 +5,19 @@ import type { Replica } from "../pipeline/replica.ts";
 import type { GroupId, Hint } from "../wire/ids.ts";
 import { ROTATING_KINDS, type RotatingKind, rotate } from "./rotate.ts";
 
-/** The key under which to write `events` more events now. It is made first if none is both safe and fresh. */
-export function chooseKey(replica: Replica, group: GroupId, kind: RotatingKind, events = 1): Hint {
-  const current = (each: RotatingKind) => currentKey(replica, group, each, events);
+/** What a write needs of its key: room for so many events, and the day on which they expire, if they do. */
+export interface Need {
+  events?: number;
+  day?: number;
+}
+
+/** The key to write under now. It is made first if none is both safe and fresh. */
+export function chooseKey(replica: Replica, group: GroupId, kind: RotatingKind, need: Need = {}): Hint {
+  const current = (each: RotatingKind) => currentKey(replica, group, each, need);
   const hint = current(kind);
   if (hint) return hint;
   // After a removal both kinds are due, and one seal carries them both.
-  rotate(
-    replica,
-    group,
-    ROTATING_KINDS.filter((each) => !current(each)),
-  );
+  rotate(replica, group, need.day ? [kind] : ROTATING_KINDS.filter((each) => !current(each)), need.day);
   return required(current(kind), "the key that was just made");
 }
 
@@ -25,8 +27,9 @@ export function rotateUnsafeKeys(replica: Replica, group: GroupId): void {
   if (unsafe.length > 0) rotate(replica, group, unsafe);
 }
 
-function currentKey(replica: Replica, group: GroupId, kind: RotatingKind, events: number): Hint | undefined {
-  const hint = newestSafeKey(replica, group, kind);
+function currentKey(replica: Replica, group: GroupId, kind: RotatingKind, { events = 1, day }: Need): Hint | undefined {
+  const hint = newestSafeKey(replica, group, kind, day);
+  if (hint && kind === "content" && replica.store.dirtyKeys.of(hint)) return undefined;
   const use = hint && replica.store.keyUse.of(hint);
   if (!use) return hint;
   // A clock that was put back must not keep a key in use for longer.
@@ -34,9 +37,9 @@ function currentKey(replica: Replica, group: GroupId, kind: RotatingKind, events
   return isOld || use.events + events > EVENTS_PER_KEY_MAX ? undefined : hint;
 }
 
-function newestSafeKey({ projection }: Replica, group: GroupId, kind: RotatingKind): Hint | undefined {
+function newestSafeKey({ projection }: Replica, group: GroupId, kind: RotatingKind, day?: number): Hint | undefined {
   const { keyring, membership } = projection;
   const isTrue = (announced: Announcement) =>
-    announced.kind === kind && keyring.originsOf(announced.hint).includes(announced);
+    announced.kind === kind && announced.day === day && keyring.originsOf(announced.hint).includes(announced);
   return keyring.announcedIn(group).findLast((announced) => isTrue(announced) && membership.isSafe(announced))?.hint;
 }

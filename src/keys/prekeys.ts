@@ -47,3 +47,12 @@ export function discardOldPrekeys(replica: Replica): void {
     if (isStale || index < secrets.length - 1 - OLD_PREKEYS_MAX) replica.discard(secret);
   }
 }
+
+/** Destroys every prekey secret, since any may open a recorded seal of a purged key. What that costs us, repair brings. */
+export function replaceAllPrekeys(replica: Replica, mayPublish: boolean): void {
+  const { prekeys, prekeySecrets } = replica.projection;
+  const old = [...prekeySecrets.values()];
+  if (mayPublish) publishPrekey(replica, prekeys.get(replica.me.peer)?.lacking);
+  else makePrekey(replica);
+  for (const secret of old) replica.discard(secret);
+}

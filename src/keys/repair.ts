@@ -14,7 +14,13 @@ export function lackingKeys(replica: Replica, groups = replica.projection.member
   const lacking = groups
     .flatMap((group) => keyring.announcedIn(group))
     .filter((announced) => !keyring.holds(announced.hint) && membership.isEntitled(replica.me.peer, announced));
-  return [...new Set(lacking.map(({ hint }) => hint).reverse())];
+  return [...new Set(lacking.map(({ hint }) => hint).reverse())].filter((hint) => isWorthAsking(replica, hint));
+}
+
+/** A dirty key may be gone everywhere. Asking for it also brings its successors, which only matters if records wait. */
+function isWorthAsking({ store }: Replica, hint: Hint): boolean {
+  const dirty = store.dirtyKeys.of(hint);
+  return !dirty || (!dirty.isPurged && store.parked.awaits(`key:${hint}`));
 }
 
 /** The lacking keys that records are waiting for. */
@@ -27,14 +33,14 @@ export function handOver(replica: Replica, peer: PeerId, hints: Hint[]): SharedK
   const { keyring, membership } = replica.projection;
   const shared = membership.groups().filter((group) => group !== replica.id && membership.reads(peer, group));
   const controls = shared.flatMap((group) => keyring.control(group) ?? []).slice(-KEYS_PER_SHARE_MAX);
-  return [...controls, ...keysDueTo(replica, peer, hints)].map(toShared);
+  return [...controls, ...keysDueTo(replica, peer, hints).slice(0, KEYS_PER_SHARE_MAX)].map(toShared);
 }
 
 /** Keeps only keys that we asked for or that open something, so that a neighbour cannot fill the vault. */
 export function acceptKeys(replica: Replica, asked: Hint[], keys: SharedKey[]): void {
   const wanted = keys.filter((key) => {
     const { hint } = groupKey(replica.crypto, key);
-    if (replica.projection.keyring.holds(hint)) return false;
+    if (replica.projection.keyring.holds(hint) || replica.store.dirtyKeys.of(hint)?.isPurged) return false;
     return asked.includes(hint) || replica.store.parked.awaits(`key:${hint}`);
   });
   if (wanted.length === 0) return;

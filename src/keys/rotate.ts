@@ -9,6 +9,7 @@ import { keepKeys } from "../pipeline/reflect.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import { positionIn, write } from "../pipeline/runner.ts";
 import type { GroupId, Hint } from "../wire/ids.ts";
+import { endOfDay } from "../wire/record.ts";
 
 export type RotatingKind = "roster" | "content";
 export const ROTATING_KINDS: readonly RotatingKind[] = ["roster", "content"];
@@ -17,10 +18,10 @@ export const controlKey = ({ projection }: Replica, group: GroupId): Hint =>
   required(projection.keyring.control(group), "the control key of a group that we know").hint;
 
 /** Makes new keys and seals them to the group's readers. One that has no prekey yet gets them by repair. */
-export function rotate(replica: Replica, group: GroupId, kinds = ROTATING_KINDS): void {
+export function rotate(replica: Replica, group: GroupId, kinds = ROTATING_KINDS, day?: number): void {
   const { membership, prekeys } = replica.projection;
   const made = kinds.map((kind) => ({
-    ...groupKey(replica.crypto, { group, kind, secret: replica.random(KEY_BYTES) }),
+    ...groupKey(replica.crypto, { group, kind, day, secret: replica.random(KEY_BYTES) }),
     kind,
   }));
   const seals = membership.readers(group).flatMap((peer) => {
@@ -36,8 +37,8 @@ export function rotate(replica: Replica, group: GroupId, kinds = ROTATING_KINDS)
     }));
     keepKeys(replica, made);
     do {
-      const payload = { keys, seals: seals.splice(0, SEALS_PER_KEY_EVENT_MAX) };
-      write(replica, [{ type: key, key: controlKey(replica, group), payload }]);
+      const payload = { day: day ?? null, keys, seals: seals.splice(0, SEALS_PER_KEY_EVENT_MAX) };
+      write(replica, [{ type: key, key: controlKey(replica, group), payload, expiresAt: endOfDay(day) }]);
     } while (seals.length > 0);
   });
 }

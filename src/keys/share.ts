@@ -1,7 +1,9 @@
 /** Passing existing keys on in `key_share` events, which reach a peer even if it is never online together with us. */
+
 import { fromHex } from "../crypto/bytes.ts";
 import { derive } from "../crypto/derive.ts";
 import type { GroupKey } from "../events/group-key.ts";
+import type { Announcement } from "../events/keyring.ts";
 import { type Recipient, sealKeys } from "../events/sealed-keys.ts";
 import { keyShare } from "../events/types/key-share.ts";
 import { KEYS_PER_SHARE_MAX } from "../limits.ts";
@@ -10,29 +12,48 @@ import { write } from "../pipeline/runner.ts";
 import { type GroupId, HINT_BYTES, type Hint, type PeerId, toId } from "../wire/ids.ts";
 import { controlKey } from "./rotate.ts";
 
-/** Those of `hints` that we hold and that `peer` has the right to now. */
+/** Those of `hints` that we hold and that `peer` has the right to now, each with its successors. */
 export function keysDueTo({ projection }: Replica, peer: PeerId, hints: readonly Hint[]): GroupKey[] {
   const { keyring, membership } = projection;
+  const entitles = (origin: Announcement) => membership.isEntitled(peer, origin);
   return [...new Set(hints)].flatMap((hint) => {
     const key = keyring.usable(hint);
-    return key && keyring.originsOf(hint).some((origin) => membership.isEntitled(peer, origin)) ? [key] : [];
+    // With the announced key gone, nothing shows which announcement is true. So each must allow it.
+    const successors = keyring
+      .successorsOf(hint)
+      .filter((each) => keyring.usable(each.hint) && keyring.ancestryOf(each).every(entitles));
+    return key && keyring.originsOf(hint).some(entitles) ? [key, ...successors] : successors;
   });
 }
 
 /** Gives a device that has come into a group the keys that it has the right to, unless a member has already. */
 export function shareFirstKeys(replica: Replica, group: GroupId, peer: PeerId, recipient: Recipient): void {
-  const { keyring } = replica.projection;
+  const { keyring, prekeys } = replica.projection;
   const control = keyring.control(group);
   if (!control) return;
-  const receipt = receiptFor(replica, control, peer);
-  if (isShared(replica, receipt)) return;
+  const first = receiptFor(replica, control, peer);
+  // A purge may have destroyed the prekey while the share was on its way. The peer then names the receipt as lacking.
+  const receipts = prekeys.get(peer)?.lacking.includes(first)
+    ? [first, receiptFor(replica, control, recipient.prekeyId)]
+    : [first];
+  if (receipts.every((receipt) => isShared(replica, receipt))) return;
   const rotating = keysDueTo(
     replica,
     peer,
     keyring.announcedIn(group).map(({ hint }) => hint),
   );
   // The control key of `main` is what a share is written under, so it travels in transit alone.
-  share(replica, recipient, group === replica.id ? rotating : [control, ...rotating], [receipt]);
+  if (group === replica.id) share(replica, recipient, rotating, receipts);
+  else share(replica, recipient, [control, ...rotating], receipts, peer);
+}
+
+/** The receipts of first keys that were meant for us, and that never reached us in a form that we could open. */
+export function missedShares(replica: Replica): Hint[] {
+  const { unopened, keyring, membership } = replica.projection;
+  if (unopened.size === 0) return [];
+  const controls = membership.groups().flatMap((group) => keyring.control(group) ?? []);
+  for (const control of controls) unopened.delete(receiptFor(replica, control, replica.me.peer));
+  return [...unopened];
 }
 
 /** Writes every share that is owed: first keys of private groups, and keys that a peer names in its prekey. */
@@ -62,9 +83,22 @@ function isShared(replica: Replica, receipt: Hint): boolean {
   return replica.projection.receipts.get(receipt)?.some((author) => replica.isMember(author)) ?? false;
 }
 
-function share(replica: Replica, recipient: Recipient, keys: GroupKey[], receipts: Hint[]): void {
+function share(
+  replica: Replica,
+  recipient: Recipient,
+  keys: GroupKey[],
+  receipts: Hint[],
+  firstFor: PeerId | null = null,
+): void {
   for (let start = 0; start < keys.length; start += KEYS_PER_SHARE_MAX) {
     const seal = sealKeys(replica, recipient, keys.slice(start, start + KEYS_PER_SHARE_MAX));
-    if (seal) write(replica, [{ type: keyShare, key: controlKey(replica, replica.id), payload: { seal, receipts } }]);
+    if (seal)
+      write(replica, [
+        {
+          type: keyShare,
+          key: controlKey(replica, replica.id),
+          payload: { seal, receipts: receipts.slice(0, KEYS_PER_SHARE_MAX), firstFor },
+        },
+      ]);
   }
 }

@@ -1,5 +1,5 @@
 /** Calls, keys, parking and upkeep. */
-import { DAY_MS, SECOND_MS } from "./units.ts";
+import { DAY_MS, MIB, SECOND_MS } from "./units.ts";
 
 /** Events in one write, and in one page of a query. Bounds a transaction and a reply. */
 export const EVENTS_PER_CALL_MAX = 1000;
@@ -17,9 +17,6 @@ export const SUMMARY_INTERVAL_MS = 3 * SECOND_MS;
 
 /** Channels that a peer opens in each network. Enough for a random graph of any likely size to be connected. */
 export const NEIGHBOURS_TARGET = 8;
-
-/** Bounds the work of one rekey: a deletion rewraps at most this many event keys. */
-export const EVENTS_PER_KEY_MAX = 4096;
 
 /** A content key is replaced after this long in use, however few events it covers. */
 export const KEY_USE_MS_MAX = DAY_MS;
@@ -60,3 +57,15 @@ export const EVICTION_WAIT_MS_MAX = 10 * SECOND_MS;
 
 /** New addresses and prekeys of one peer. Two copies of one folder would otherwise outbid each other without end. */
 export const NOTICE_RATE = { burst: 12, perSecond: 1 / 30 };
+
+/** What one network's records may take on a device, unless the operator says otherwise: about 60 million messages. */
+export const QUOTA_BYTES_DEFAULT = 32 * 1024 * MIB;
+
+/** Holds any UUID or hash, with a prefix. */
+export const IDEMPOTENCY_KEY_CHARACTERS_MAX = 255;
+
+/** How long a retried write is known by its idempotency key. */
+export const IDEMPOTENCY_KEPT_MS = 7 * DAY_MS;
+
+/** Outdated idempotency keys forgotten with each new one. More than one, so that their number falls. */
+export const IDEMPOTENCY_FORGOTTEN_PER_WRITE = 16;

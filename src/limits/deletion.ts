@@ -1,5 +1,27 @@
 /** Expiry, rekey and purge. */
-import { DAY_MS } from "./units.ts";
+import { DAY_MS, MINUTE_MS, SECOND_MS } from "./units.ts";
+
+/** The longest lifetime of an event. Each day on which something expires has a key of its own. */
+export const TTL_MS_MAX = 3650 * DAY_MS;
 
 /** How long a dirty or outdated key is kept, so that late events under it can still be read and rekeyed. */
 export const PURGE_GRACE_DEFAULT_MS = DAY_MS;
+
+/** A purge replaces the prekey and the root secret, so it also takes the keys due within this share of the grace period. */
+export const PURGE_LOOKAHEAD_SHARE = 1 / 24;
+
+/** The sweeps run four times in a grace period, within these bounds. */
+export const SWEEP_INTERVAL_MS_LEAST = SECOND_MS;
+export const SWEEP_INTERVAL_MS_MAX = 10 * SECOND_MS;
+
+/** How long a sweep waits for a catch-up, which may bring another's rekey or late events. Stalling one gains no more. */
+export const SWEEP_PATIENCE_MS = MINUTE_MS;
+
+/** Expired records dropped in one transaction. The rest follow in later ones, so that the API stays quick. */
+export const EXPIRED_PER_TRANSACTION_MAX = 4096;
+
+/** Keys dealt with in one sweep. Each may take 0.1 s. */
+export const KEYS_PER_SWEEP_MAX = 16;
+
+/** Opened `rekey` records kept in memory, of up to 256 KiB each. A page of events needs those of few keys. */
+export const REKEYS_CACHED_MAX = 32;

@@ -86,3 +86,9 @@ export const NAMES_PER_WITNESS_MAX = 4096;
  */
 export const CLOCK_CEILING_BASE = 2 ** 40;
 export const CLOCK_CEILING_PER_EVENT = 2 ** 12;
+
+/** Events under one content key, entries in one `rekey` and ids in one `retire`. Bounds the work of a deletion. */
+export const EVENTS_PER_KEY_MAX = 4096;
+
+/** Edits that one edit replaces: one for each device that edited unseen by the others. */
+export const REPLACED_PER_EDIT_MAX = 256;

@@ -9,6 +9,7 @@ import type { BackupPage } from "./backup/sections.ts";
 import type {
   ChangeInput,
   CreateInput,
+  EditInput,
   FeedInput,
   FilterInput,
   GroupInput,
@@ -17,6 +18,7 @@ import type {
   MembersInput,
   PageInput,
   WriteInput,
+  WriteOptions,
 } from "./inputs.ts";
 import type {
   AuditView,
@@ -72,6 +74,8 @@ export interface Peer {
   readonly members: Members;
   readonly groups: Groups;
   readonly devices: Devices;
+  /** Destroys at once the keys of all that is deleted or has expired, without the grace period. Returns how many. */
+  purge(): { keys: number };
   /**
    * Leaves, and erases the network from this device once another member has all that we wrote and has heard. Gives up a
    * join at once. With `now`, tells only those who are connected and erases at once.
@@ -80,7 +84,12 @@ export interface Peer {
 }
 
 export interface Events {
-  write(input: WriteInput): { ids: string[] };
+  write(input: WriteInput, options?: WriteOptions): { ids: string[] };
+  /** An event is given by its id, or by the first 8 digits or more. */
+  get(id: string): EventView;
+  edit(id: string, input: EditInput): EventView;
+  /** Deletes an event and its edits, for everyone. */
+  delete(id: string): { id: string };
   list(input?: PageInput): { events: EventView[]; next: string | null };
   count(input?: FilterInput): { count: number };
   /** Content that we hold but that does not count. */
@@ -96,7 +105,11 @@ export interface Feed {
   close: Cancel;
 }
 
-export type FeedItem = { kind: "event"; event: EventView; cursor: string } | { kind: "ready"; cursor: string };
+/** An `edit` has the event as it stands now. A `delete` may name an event that the follower never saw. */
+export type News =
+  { kind: "event" | "edit"; data: EventView } | { kind: "delete"; data: { id: string; group: string } };
+
+export type FeedItem = (News | { kind: "ready"; data: Record<string, never> }) & { cursor: string };
 
 export interface Invites {
   create(input?: InviteInput): { id: string; link: string };

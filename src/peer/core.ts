@@ -10,6 +10,7 @@ import { Replica } from "../pipeline/replica.ts";
 import type { Transport } from "../ports.ts";
 import { Store } from "../store/store.ts";
 import { Switchboard } from "../sync/switchboard.ts";
+import { Timers } from "../sync/timers.ts";
 import { fingerprintOf, type PeerId, toId } from "../wire/ids.ts";
 import { parseLink } from "../wire/link.ts";
 import type { Core, CoreOptions, Peer } from "./api.ts";
@@ -44,6 +45,8 @@ class Device implements Core {
     const replicas = this.#store.networks().map((store) => new Replica(this.#ports, store));
     this.#switchboard = new Switchboard(this.#ports, transport);
     for (const replica of replicas) this.#run(replica);
+    // A full disk must not prevent a start. The sweeps try again.
+    new Timers(this.#ports.clock).attempt(() => this.#ports.vault.renewRoot());
   }
 
   stop(): void {

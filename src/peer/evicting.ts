@@ -5,7 +5,7 @@ import { EVICTION_WAIT_MS_MAX } from "../limits.ts";
 import type { Change, Observer, Replica } from "../pipeline/replica.ts";
 import { write } from "../pipeline/runner.ts";
 import type { Timers } from "../sync/timers.ts";
-import { isIntroduced } from "./upkeep.ts";
+import { mayWrite } from "./upkeep.ts";
 
 /**
  * Carries removals from `main` into the groups that we read. An eviction spares what lies behind it, so it is written
@@ -65,7 +65,7 @@ export class Evicting implements Observer {
 
   #due(): EvictionDuty[] {
     const replica = this.#replica;
-    if (!replica.isMember() || !isIntroduced(replica)) return [];
+    if (!mayWrite(replica)) return [];
     return replica.projection.membership.evictionsDue(replica.me.peer, (index) => this.#heldBefore.get(index) ?? 0);
   }
 

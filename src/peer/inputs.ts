@@ -4,11 +4,13 @@ import { SealsyncError } from "../errors.ts";
 import {
   BUNDLE_CHANGES_MAX,
   EVENTS_PER_CALL_MAX,
+  IDEMPOTENCY_KEY_CHARACTERS_MAX,
   INVITE_LIFETIME_DEFAULT_MS,
   INVITE_USES_MAX,
   LINK_TEXT_CHARACTERS_MAX,
   NAME_CHARACTERS_MAX,
   TAGS_MAX,
+  TTL_MS_MAX,
 } from "../limits.ts";
 
 /** Half of a surrogate pair has no UTF-8 form, so it would not survive the wire. */
@@ -39,19 +41,30 @@ export const inviteInput = z.strictObject({
   approve: z.boolean().default(false),
 });
 
+const data = z.unknown().refine((value) => value !== undefined, "is required");
+
 export const writeInput = z.strictObject({
   events: z
     .array(
       z.strictObject({
         type: word,
-        data: z.unknown().refine((data) => data !== undefined, "is required"),
+        data,
         group: reference.optional(),
         tags: z.array(word).max(TAGS_MAX).default([]),
+        /** The event expires this long after it is written. */
+        ttl_ms: z.int().min(1).max(TTL_MS_MAX).optional(),
       }),
     )
     .min(1)
     .max(EVENTS_PER_CALL_MAX),
 });
+
+export const writeOptions = z.strictObject({
+  /** A write that is repeated with the same key returns the first one's ids, and stores nothing. */
+  idempotencyKey: z.string().min(1, "must not be empty").max(IDEMPOTENCY_KEY_CHARACTERS_MAX).optional(),
+});
+
+export const editInput = z.strictObject({ data });
 
 export const filterInput = z.strictObject({
   group: reference.optional(),
@@ -107,6 +120,8 @@ export type CreateInput = z.input<typeof createInput>;
 export type JoinInput = z.input<typeof joinInput>;
 export type InviteInput = z.input<typeof inviteInput>;
 export type WriteInput = z.input<typeof writeInput>;
+export type WriteOptions = z.input<typeof writeOptions>;
+export type EditInput = z.input<typeof editInput>;
 export type FilterInput = z.input<typeof filterInput>;
 export type PageInput = z.input<typeof pageInput>;
 export type FeedInput = z.input<typeof feedInput>;

@@ -9,8 +9,8 @@ import type { GroupId, PeerId } from "../wire/ids.ts";
 import { answerJoin } from "./admitter.ts";
 import type { Devices, Groups, Invites, Members, Peer } from "./api.ts";
 import { Backlog } from "./backlog.ts";
+import { ContentEvents } from "./content/events.ts";
 import { devicesOf } from "./devices.ts";
-import { ContentEvents } from "./events.ts";
 import { Evicting } from "./evicting.ts";
 import { groupsOf } from "./groups.ts";
 import { invitesOf } from "./invites.ts";
@@ -20,6 +20,7 @@ import { membersOf } from "./members.ts";
 import { Roster } from "./roster.ts";
 import { reasonOf } from "./standing.ts";
 import { isInSync, networkView } from "./status.ts";
+import { Sweeps } from "./sweeps.ts";
 import { introduce, isIntroduced, Upkeep } from "./upkeep.ts";
 import type { NetworkView } from "./views.ts";
 import { Witnessing } from "./witnessing.ts";
@@ -39,6 +40,7 @@ export class NetworkPeer implements Peer {
   readonly #backlog: Backlog;
   readonly #evicting: Evicting;
   readonly #upkeep: Upkeep;
+  readonly #sweeps: Sweeps;
   readonly #joiner: Joiner;
   readonly #neighbourhood: Neighbourhood;
   readonly #onErased: () => void;
@@ -87,6 +89,8 @@ export class NetworkPeer implements Peer {
     this.#backlog = new Backlog(replica, this.#neighbourhood.channels);
     this.devices = devicesOf(replica, this.#roster, this.#backlog);
 
+    this.#sweeps = new Sweeps(replica, this.#timers, this.#neighbourhood.channels);
+
     const witnessing = new Witnessing(replica, settledSeq);
     replica.observers = [this.#evicting, this.#upkeep, witnessing, this.#roster, this.#neighbourhood, this.events];
   }
@@ -106,6 +110,10 @@ export class NetworkPeer implements Peer {
       wasRolledBack: this.#upkeep.wasRolledBack,
       wasRestored: this.#upkeep.wasRestored,
     });
+  }
+
+  purge(): { keys: number } {
+    return this.#sweeps.purgeNow();
   }
 
   leave({ now = false } = {}): void {
@@ -175,8 +183,12 @@ export class NetworkPeer implements Peer {
   }
 
   #erase(): void {
-    const { store } = this.replica;
-    store.transaction(() => store.erase());
+    const { store, vault } = this.replica;
+    store.transaction(() => {
+      store.erase();
+      vault.outdateRoot();
+    });
+    this.#timers.attempt(() => vault.renewRoot());
     this.stop(true);
     this.#onErased();
     this.replica.log("info", "erased a network");

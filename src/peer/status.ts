@@ -7,8 +7,10 @@ import type { RecordSet } from "../sync/record-set.ts";
 import { gap, isExhausted, isSettled } from "../sync/round.ts";
 import type { GroupId } from "../wire/ids.ts";
 import { LANES } from "../wire/record.ts";
+import { OVER_QUOTA } from "./content/writer.ts";
 import type { Roster } from "./roster.ts";
 import { REASONS, reasonOf } from "./standing.ts";
+import { purgeView } from "./sweeps.ts";
 import type { NeighbourView, NetworkView, ReasonCode } from "./views.ts";
 
 export interface StatusSources {
@@ -46,6 +48,8 @@ export function networkView(sources: StatusSources): NetworkView {
       to_come: Math.max(0, ...neighbours.filter(({ answering }) => answering).map(({ behind }) => behind)),
       undelivered: neighbourhood.outbox.size,
     },
+    storage: { bytes: replica.store.usage.bytes(), quota_bytes: replica.quotaBytes },
+    purge: purgeView(replica),
     dropped: { ...strayDrops, ...replica.drops },
     warnings: warnings(sources),
   };
@@ -91,6 +95,7 @@ function warnings({
   const isFailing = failure && replica.clock.steadyMs() - failure.at < FAILURE_SHOWN_MS;
   const all = {
     ...(isFailing && { [failure.error.code]: failure.error.message }),
+    over_quota: replica.isOverQuota() && OVER_QUOTA,
     leaving_waits:
       undelivered.length > 0 &&
       `Leaving waits for another member of ${undelivered.map((id) => roster.group(id).label).join(", ")} to have this device's last events. To go without that: sealsync leave --now`,

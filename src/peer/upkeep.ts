@@ -2,7 +2,7 @@ import { ack } from "../events/types/ack.ts";
 import { address } from "../events/types/address.ts";
 import { counterAbove, discardOldPrekeys, isPrekeyDue, publishPrekey } from "../keys/prekeys.ts";
 import { neededKeys } from "../keys/repair.ts";
-import { shareOwedKeys } from "../keys/share.ts";
+import { missedShares, shareOwedKeys } from "../keys/share.ts";
 import { ADDRESS_CHARACTERS_MAX, ADDRESSES_MAX, DUTY_DELAY_MS, NOTICE_RATE, UPKEEP_INTERVAL_MS } from "../limits.ts";
 import type { Change, Observer, Replica } from "../pipeline/replica.ts";
 import { takeRecords } from "../pipeline/runner.ts";
@@ -14,6 +14,8 @@ import { writeAuth, writeName } from "./writes.ts";
 
 /** A peer has introduced itself once it has published an address. From then on it may write. */
 export const isIntroduced = ({ projection, me }: Replica): boolean => projection.addresses.has(me.peer);
+
+export const mayWrite = (replica: Replica): boolean => replica.isMember() && isIntroduced(replica);
 
 /** Publishes a new member's name, prekey and address, all or none. */
 export function introduce(replica: Replica, transport: Transport, name: string | null): void {
@@ -104,12 +106,8 @@ export class Upkeep implements Observer {
     }
   }
 
-  get #mayWrite(): boolean {
-    return this.#replica.isMember() && isIntroduced(this.#replica);
-  }
-
   #check(): void {
-    const needed = neededKeys(this.#replica);
+    const needed = [...neededKeys(this.#replica), ...missedShares(this.#replica)];
     const stuck = needed.filter((hint) => this.#keysNeededBefore.has(hint));
     this.#keysNeededBefore = new Set(needed);
     this.#publishNotices(stuck);
@@ -124,14 +122,14 @@ export class Upkeep implements Observer {
 
   #publishNotices(stuckKeys: Hint[]): void {
     const replica = this.#replica;
-    if (!this.#mayWrite) return;
+    if (!mayWrite(replica)) return;
     if (isPrekeyDue(replica, stuckKeys) && this.#notices.take()) publishPrekey(replica, stuckKeys);
     if (hasMoved(replica, this.#transport) && this.#notices.take()) publishAddress(replica, this.#transport);
   }
 
   #doDuties(): void {
     const replica = this.#replica;
-    if (this.#mayWrite) {
+    if (mayWrite(replica)) {
       for (const group of replica.projection.membership.acksDue(replica.me.peer)) writeAuth(replica, group, ack, {});
       // The commit of the eviction brings us back here.
       if (!this.#owesEviction()) shareOwedKeys(replica);

@@ -38,10 +38,20 @@ export interface NetworkView {
     /** This device's own content events that no other device is known to hold. */
     undelivered: number;
   };
+  storage: { bytes: number; quota_bytes: number };
+  purge: PurgeView;
   /** Frames and records dropped since the start, by reason. */
   dropped: Record<string, number>;
   /** What a person should know: a rolled-back folder, own events that do not count, missing keys. */
   warnings: { code: string; message: string }[];
+}
+
+/** The keys that this device still holds, and that open something deleted or expired. */
+export interface PurgeView {
+  keys: number;
+  /** When the first and the last of them are due to be destroyed. */
+  next_at: number | null;
+  last_at: number | null;
 }
 
 export interface NeighbourView {
@@ -70,6 +80,9 @@ export interface EventView {
   author: { user: string; name: string; label: string; peer: string };
   created_at: number;
   tags: string[];
+  expires_at?: number;
+  /** Set if `data` is that of an edit. */
+  edited_at?: number;
 }
 
 export interface HiddenEventView extends EventView {

@@ -1,9 +1,10 @@
-import type { Verdict } from "../auth/types.ts";
+import type { Act, Verdict } from "../auth/types.ts";
 import { typeOf } from "../events/registry.ts";
 import { witness } from "../events/types/witness.ts";
 import type { Witnesses } from "../events/witnesses.ts";
 import { NAMES_PER_WITNESS_MAX } from "../limits.ts";
 import { append } from "../lists.ts";
+import { erase, unerase } from "../pipeline/erase.ts";
 import type { Change, Observer, Replica } from "../pipeline/replica.ts";
 import type { StoredContext } from "../store/contexts.ts";
 import { type EventId, type GroupId, toId } from "../wire/ids.ts";
@@ -13,7 +14,7 @@ import { writeAuth } from "./writes.ts";
 interface Doubt {
   context: StoredContext;
   verdict: Verdict;
-  events: { seq: number; id: EventId; isHidden: boolean }[];
+  events: { seq: number; id: EventId; record: number; isHidden: boolean }[];
 }
 
 /**
@@ -63,12 +64,12 @@ export class Witnessing implements Observer {
   #doubts(): Doubt[] {
     const { store, projection } = this.#replica;
     return store.contexts.all().flatMap((context) => {
-      const act = typeOf(context.lane, context.type)?.act;
+      const act = context.act ? (JSON.parse(context.act) as Act) : undefined;
       const verdict = act && projection.membership.judge(context, act);
       if (!verdict || (verdict.kind === "counts" && context.hidden === 0)) return [];
       const events = store.events
         .inContext(context.context)
-        .map(({ seq, id, hidden }) => ({ seq, id: toId<EventId>(id), isHidden: hidden === 1 }));
+        .map(({ seq, id, record, hidden }) => ({ seq, record, id: toId<EventId>(id), isHidden: hidden === 1 }));
       return { context, verdict, events };
     });
   }
@@ -91,16 +92,23 @@ export class Witnessing implements Observer {
   }
 
   #hideOrShow({ context, verdict, events }: Doubt, change: Change): void {
-    const { store, projection } = this.#replica;
+    const replica = this.#replica;
+    const { store, projection } = replica;
+    const erases = typeOf(context.lane, context.type)?.erases;
     let shown = 0;
-    for (const { seq, id, isHidden } of events) {
-      if (projection.witnesses.counts(id, context.group, verdict) !== isHidden) continue;
-      store.events.setHidden(seq, !isHidden);
+    const flipped = events.filter(
+      ({ id, isHidden }) => projection.witnesses.counts(id, context.group, verdict) === isHidden,
+    );
+    for (const { seq, record, isHidden } of flipped) {
+      // A delete that has just come to count may have taken it.
+      if (!store.events.setHidden(seq, !isHidden)) continue;
       shown += isHidden ? 1 : -1;
-      if (isHidden && context.lane === "content") {
+      if (isHidden && (context.lane === "content" || erases)) {
         store.events.renumber(seq);
         change.hasContent = true;
       }
+      if (erases && isHidden) erase(replica, erases(replica.open(store.records.bySeq(record)).event), record);
+      else if (erases) unerase(replica, record);
     }
     if (shown !== 0) store.contexts.tally(context.context, shown, -shown);
   }

@@ -1,4 +1,5 @@
 /** A frame, record or event on its way through the pipeline, with the deps resolved so far. Never serialized. */
+
 import type { Position, Refusal } from "../auth/types.ts";
 import type { Signer } from "../crypto/signing.ts";
 import type { Event, EventType, Scene } from "../events/define.ts";
@@ -9,6 +10,7 @@ import type { Frame } from "../wire/frame.ts";
 import type { GroupId, Hint } from "../wire/ids.ts";
 import type { Message } from "../wire/messages.ts";
 import type { SyncRecord } from "../wire/record.ts";
+import type { Rekey } from "../wire/rekey.ts";
 
 export type DropReason =
   | "malformed_frame"
@@ -28,6 +30,9 @@ export type DropReason =
   | "unknown_signer"
   | "bad_signature"
   | "not_allowed"
+  | "deleted"
+  | "expired"
+  | "over_quota"
   | "parking_full";
 
 /** Bad input is a value. */
@@ -72,8 +77,20 @@ export interface RecordEnvelope {
   seq: number | undefined;
 }
 
+/** An event key that a rekey under `key` lists. */
+export interface Listed {
+  key: GroupKey;
+  eventKey: Uint8Array;
+}
+
 export interface KeyedEnvelope extends RecordEnvelope {
   key: GroupKey;
+  /** Set if we lack the key in the record's header. `key` is then that of the first. */
+  listed?: Listed[];
+}
+
+export interface RekeyEnvelope extends KeyedEnvelope {
+  rekey: Rekey;
 }
 
 export interface OpenedEnvelope extends KeyedEnvelope {
@@ -89,6 +106,11 @@ export interface ResolvedEnvelope extends OpenedEnvelope {
   scene: Scene;
 }
 
+export interface StoredEnvelope extends Pick<OpenedEnvelope, "record" | "type" | "event"> {
+  seq: number;
+  counts: boolean;
+}
+
 // ── Events, on the way out ──────────────────────────────────────────────────────────────────────────────────────────
 
 export interface Draft<Payload = unknown> {
@@ -97,6 +119,7 @@ export interface Draft<Payload = unknown> {
   key: Hint;
   payload: Payload;
   tags?: readonly string[];
+  expiresAt?: number | null;
   /** The group's heads, unless this says otherwise. */
   position?: Position;
 }

@@ -1,39 +1,74 @@
 import { sameBytes } from "../crypto/bytes.ts";
 import type { Crypto } from "../crypto/crypto.ts";
 import { hash } from "../crypto/derive.ts";
-import { laneOf } from "../events/group-key.ts";
+import { type GroupKey, laneOf } from "../events/group-key.ts";
 import { typeOf } from "../events/registry.ts";
 import { blobBinding, decodeSignedEvent, type SignedEvent } from "../wire/event.ts";
 import { type EventId, type GroupId, toId } from "../wire/ids.ts";
-import { dropDayOf } from "../wire/record.ts";
-import type { Dropped, KeyedEnvelope, OpenedEnvelope, Parked } from "./envelopes.ts";
+import { dayOf, dropAtOf, endOfDay, type SyncRecord } from "../wire/record.ts";
+import { Rekey } from "../wire/rekey.ts";
+import type { Dropped, KeyedEnvelope, OpenedEnvelope, Parked, RekeyEnvelope } from "./envelopes.ts";
 import { BLOB_NONCE, wrapNonce } from "./event-encrypt.ts";
 
 type Outcome = OpenedEnvelope | Parked | Dropped<KeyedEnvelope>;
 
-/** Opens each record with the key that its hint named. Pure. */
-export function eventDecrypt(crypto: Crypto, network: GroupId, batch: KeyedEnvelope[]): Outcome[] {
+export interface Unlocked {
+  /** The group key that led to the event key. */
+  key: GroupKey;
+  eventKey: Uint8Array;
+  plaintext: Uint8Array;
+}
+
+/** Opens each record with the key that its hint named, or with what a rekey lists for it. Pure. */
+export function eventDecrypt(crypto: Crypto, network: GroupId, batch: KeyedEnvelope[]): (Outcome | RekeyEnvelope)[] {
   return batch.map((envelope) => {
-    const { record, key } = envelope;
-    const eventKey = crypto.decrypt(key.wrapKey, wrapNonce(crypto, key, record.id), record.wrappedKey, record.header);
-    const binding = blobBinding(toId<EventId>(record.id) === network ? null : network);
+    const { record, seq, listed } = envelope;
+    const unlocked = unlock(crypto, network, envelope);
+    // A rekey that lists a false key says nothing against the record.
+    if (!unlocked)
+      return listed ? { parked: `key:${record.hint}`, envelope } : { dropped: "undecryptable_record", envelope };
+    const { key, plaintext } = unlocked;
+    if (key.originToken && !listed) return interpretRekey(envelope, plaintext);
+    const signed = decodeSignedEvent(plaintext);
+    return signed ? interpret({ record, seq, key }, signed) : { dropped: "malformed_event", envelope };
+  });
+}
+
+export function unlock(crypto: Crypto, network: GroupId, { record, key, listed }: KeyedEnvelope): Unlocked | undefined {
+  const binding = blobBinding(toId<EventId>(record.id) === network ? null : network);
+  for (const candidate of listed ?? [{ key, eventKey: unwrap(crypto, key, record) }]) {
+    const { eventKey } = candidate;
     const plaintext = eventKey && crypto.decrypt(eventKey, BLOB_NONCE, record.blob, binding);
     // Without this check one event could come under many ids, or one blob read differently under two keys.
-    if (!plaintext || !sameBytes(eventKey, hash(crypto, "event-key", plaintext))) {
-      return { dropped: "undecryptable_record", envelope };
+    if (plaintext && sameBytes(eventKey, hash(crypto, "event-key", plaintext))) {
+      return { key: candidate.key, eventKey, plaintext };
     }
-    const signed = decodeSignedEvent(plaintext);
-    return signed ? interpret(envelope, signed) : { dropped: "malformed_event", envelope };
-  });
+  }
+  return undefined;
+}
+
+const unwrap = (crypto: Crypto, key: GroupKey, { id, wrappedKey, header }: SyncRecord): Uint8Array | undefined =>
+  crypto.decrypt(key.wrapKey, wrapNonce(crypto, key, id), wrappedKey, header);
+
+function interpretRekey(envelope: KeyedEnvelope, plaintext: Uint8Array): RekeyEnvelope | Dropped<KeyedEnvelope> {
+  const { record, seq, key } = envelope;
+  if (record.lane !== laneOf(key) || record.dropAt !== dropAtOf(endOfDay(key.day))) {
+    return { dropped: "wrong_header", envelope };
+  }
+  const rekey = Rekey.decode(key.hint, plaintext);
+  return rekey ? { record, seq, key, rekey } : { dropped: "malformed_event", envelope };
 }
 
 /** Gives a signed event its type and payload. An event of a type that we do not know is kept for a later version. */
 export function interpret(envelope: KeyedEnvelope, signed: SignedEvent): Outcome {
   const { record, seq, key } = envelope;
   const { body } = signed;
-  if (record.lane !== laneOf(key.kind) || record.dropDay !== dropDayOf(body.expiresAt)) {
-    return { dropped: "wrong_header", envelope };
-  }
+  const isContent = key.kind === "content";
+  const fitsHeader =
+    (record.lane === "content") === isContent &&
+    record.dropAt === dropAtOf(body.expiresAt) &&
+    key.day === (isContent ? dayOf(body.expiresAt) : undefined);
+  if (!fitsHeader) return { dropped: "wrong_header", envelope };
   const type = typeOf(record.lane, body.type, body.payloadVersion);
   if (!type) return { parked: "upgrade", envelope };
 
@@ -41,24 +76,23 @@ export function interpret(envelope: KeyedEnvelope, signed: SignedEvent): Outcome
   const isWellFormed =
     (body.network === null) === (type.founds === "network") &&
     (body.group === null || (!type.founds && body.group !== body.network)) &&
-    (body.expiresAt === null || record.lane === "content");
+    (body.expiresAt === null || type.mayExpire);
   if (payload === undefined || !isWellFormed) return { dropped: "malformed_event", envelope };
 
   const id = toId<EventId>(record.id);
   const network = body.network ?? id;
-  const group = type.founds ? id : (body.group ?? network);
-  const { signedBy: author, heads, parentHeads, createdAt, clock, tags } = body;
   const event = {
     id,
     type: body.type,
     network,
-    group,
-    author,
-    heads,
-    parentHeads,
-    createdAt,
-    clock,
-    tags,
+    group: type.founds ? id : (body.group ?? network),
+    author: body.signedBy,
+    heads: body.heads,
+    parentHeads: body.parentHeads,
+    createdAt: body.createdAt,
+    clock: body.clock,
+    expiresAt: body.expiresAt,
+    tags: body.tags,
     payload,
     key,
   };

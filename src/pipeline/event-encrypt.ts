@@ -5,8 +5,8 @@ import { derive, hash } from "../crypto/derive.ts";
 import { SealsyncError } from "../errors.ts";
 import { type GroupKey, laneOf } from "../events/group-key.ts";
 import { RECORD_BYTES_MAX } from "../limits.ts";
-import { blobBinding, encodeSignedEvent, type SignedEvent } from "../wire/event.ts";
-import { decodeRecord, dropDayOf, encodeHeader, type SyncRecord } from "../wire/record.ts";
+import { blobBinding, type EventBody, encodeSignedEvent, type SignedEvent } from "../wire/event.ts";
+import { decodeRecord, dropAtOf, encodeHeader, type SyncRecord } from "../wire/record.ts";
 import type { KeyedEnvelope, SignedEnvelope } from "./envelopes.ts";
 
 /** Safe, because an event key encrypts nothing but the plaintext that it is the hash of. */
@@ -26,12 +26,21 @@ export function encryptEvent(
   signed: SignedEvent,
   keyFor: (id: Uint8Array) => GroupKey,
 ): { record: SyncRecord; key: GroupKey } {
-  const plaintext = encodeSignedEvent(signed);
+  const { network, expiresAt } = signed.body;
+  return encryptPlaintext(crypto, encodeSignedEvent(signed), { network, expiresAt }, keyFor);
+}
+
+export function encryptPlaintext(
+  crypto: Crypto,
+  plaintext: Uint8Array,
+  { network, expiresAt }: Pick<EventBody, "network" | "expiresAt">,
+  keyFor: (id: Uint8Array) => GroupKey,
+): { record: SyncRecord; key: GroupKey } {
   const eventKey = hash(crypto, "event-key", plaintext);
-  const blob = crypto.encrypt(eventKey, BLOB_NONCE, plaintext, blobBinding(signed.body.network));
+  const blob = crypto.encrypt(eventKey, BLOB_NONCE, plaintext, blobBinding(network));
   const id = hash(crypto, "event-id", blob);
   const key = keyFor(id);
-  const header = encodeHeader({ lane: laneOf(key.kind), dropDay: dropDayOf(signed.body.expiresAt), hint: key.hint });
+  const header = encodeHeader({ lane: laneOf(key), dropAt: dropAtOf(expiresAt), hint: key.hint });
   const wrappedKey = crypto.encrypt(key.wrapKey, wrapNonce(crypto, key, id), eventKey, header);
   const record = decodeRecord(crypto, concat(header, wrappedKey, blob));
   if (!record) throw new SealsyncError("over_limit", `An event may take at most ${RECORD_BYTES_MAX} bytes.`);

@@ -4,15 +4,20 @@ import { prekeyFromSeed } from "../crypto/sealing.ts";
 import { signerFromSeed } from "../crypto/signing.ts";
 import { required, SealsyncError } from "../errors.ts";
 import { groupKey } from "../events/group-key.ts";
+import type { HeldKey } from "../events/keyring.ts";
 import type { Identity, Kept, LocalSecret } from "../events/local.ts";
 import { Projection } from "../events/projection.ts";
+import { PROJECTED_TYPES } from "../events/registry.ts";
 import type { Drawer, Vault } from "../events/vault.ts";
+import { PURGE_GRACE_DEFAULT_MS, QUOTA_BYTES_DEFAULT } from "../limits.ts";
 import type { Clock, Log, Random } from "../ports.ts";
 import type { NetworkStore } from "../store/store.ts";
 import { type GroupId, type Hint, type PeerId, toId } from "../wire/ids.ts";
 import { decodeRecord, type SyncRecord } from "../wire/record.ts";
 import type { DropReason, OpenedEnvelope } from "./envelopes.ts";
 import { eventDecrypt } from "./event-decrypt.ts";
+import { Listings } from "./listings.ts";
+import { resolveEventKey } from "./resolve-deps.ts";
 
 export interface ReplicaPorts {
   crypto: Crypto;
@@ -20,12 +25,17 @@ export interface ReplicaPorts {
   vault: Vault;
   clock: Clock;
   log: Log;
+  purgeGraceMs?: number;
+  quotaBytes?: number;
 }
 
 /** What one transaction did. */
 export class Change {
   readonly added: { record: SyncRecord; isPushed: boolean }[] = [];
-  readonly dropped: { record: SyncRecord; wasHeld: boolean }[] = [];
+  addedBytes = 0;
+  readonly dropped: { record: Pick<SyncRecord, "lane" | "digest">; wasHeld: boolean }[] = [];
+  /** The hints under which records that we dropped may be worth fetching again. The empty one stands for all. */
+  readonly reopened: string[] = [];
   /** Events numbered above this were accepted in this transaction. */
   readonly afterSeq: number;
   hasProjected = false;
@@ -55,11 +65,17 @@ export class Replica {
   readonly clock: Clock;
   readonly log: Log;
   readonly store: NetworkStore;
+  readonly vault: Vault;
+  readonly purgeGraceMs: number;
+  readonly quotaBytes: number;
+  readonly listings = new Listings(this);
   observers: Observer[] = [];
+  /** Records not taken for want of room, which are worth asking for again. */
+  turnedAway = 0;
   readonly drops: Partial<Record<DropReason, number>> = {};
   failure: { error: SealsyncError; at: number } | undefined;
   projection: Projection;
-  readonly #vault: Drawer;
+  readonly #drawer: Drawer;
   #change: Change | undefined;
 
   constructor(ports: ReplicaPorts, store: NetworkStore) {
@@ -69,7 +85,10 @@ export class Replica {
     this.clock = ports.clock;
     this.log = (level, message, fields) => ports.log(level, message, { network: store.id, ...fields });
     this.store = store;
-    this.#vault = ports.vault.of(store);
+    this.vault = ports.vault;
+    this.purgeGraceMs = ports.purgeGraceMs ?? PURGE_GRACE_DEFAULT_MS;
+    this.quotaBytes = ports.quotaBytes ?? QUOTA_BYTES_DEFAULT;
+    this.#drawer = ports.vault.of(store);
     this.projection = new Projection(ports.crypto);
     this.#load();
   }
@@ -97,6 +116,7 @@ export class Replica {
       result = this.store.transaction(() => {
         const value = work();
         for (const observer of this.observers) observer.beforeCommit?.(change);
+        if (change.addedBytes > 0) this.store.usage.add(change.addedBytes);
         return value;
       });
     } catch (error) {
@@ -116,8 +136,8 @@ export class Replica {
   keep(secret: LocalSecret): void {
     this.transact(() => {
       this.change.hasProjected = true;
-      if (secret.type === "join_secret" && this.projection.join) this.#vault.discard(this.projection.join);
-      this.#project(this.#vault.keep(secret));
+      if (secret.type === "join_secret" && this.projection.join) this.#drawer.discard(this.projection.join);
+      this.#project(this.#drawer.keep(secret));
     });
   }
 
@@ -125,10 +145,32 @@ export class Replica {
     this.transact(() => {
       const { projection } = this;
       this.change.hasProjected = true;
-      this.#vault.discard(secret);
+      this.#drawer.discard(secret);
       if (projection.join === secret) projection.join = undefined;
       for (const [id, prekey] of projection.prekeySecrets) if (prekey === secret) projection.prekeySecrets.delete(id);
     });
+  }
+
+  discardKey(key: HeldKey): void {
+    this.change.hasProjected = true;
+    this.#drawer.discard(key);
+    this.projection.keyring.forget(key);
+    this.listings.forget();
+  }
+
+  /** Takes a record out of our set. */
+  remove(seq: number): void {
+    const record = this.store.records.remove(seq);
+    if (record) this.change.dropped.push({ record, wasHeld: true });
+  }
+
+  isOverQuota(): boolean {
+    return this.store.usage.bytes() + (this.#change?.addedBytes ?? 0) >= this.quotaBytes;
+  }
+
+  turnAway(reason: DropReason): void {
+    this.turnedAway++;
+    this.countDrop(reason);
   }
 
   countDrop(reason: DropReason): void {
@@ -144,24 +186,34 @@ export class Replica {
   /** Opens a record that was accepted earlier. */
   open(bytes: Uint8Array): OpenedEnvelope {
     const record = decodeRecord(this.crypto, bytes);
-    const key = record && this.projection.keyring.usable(record.hint);
-    const [opened] = key ? eventDecrypt(this.crypto, this.id, [{ record, key, seq: undefined }]) : [];
-    if (opened && "event" in opened) return opened;
+    const opened = record && this.tryOpen(record);
+    if (opened) return opened;
+    throw this.damage();
+  }
+
+  tryOpen(record: SyncRecord): OpenedEnvelope | undefined {
+    const keyed = resolveEventKey(this, { record, seq: undefined });
+    const [opened] = keyed ? eventDecrypt(this.crypto, this.id, [keyed]) : [];
+    return opened && "event" in opened ? opened : undefined;
+  }
+
+  damage(): SealsyncError {
     const message = `A stored record of network ${this.id.slice(0, 8)} is damaged. Stop the daemon and run: sealsync repair`;
-    throw new SealsyncError("database_damaged", message);
+    return new SealsyncError("database_damaged", message);
   }
 
   #load(): void {
-    for (const secret of this.#vault.all()) this.#project(secret);
-    for (const seq of this.store.events.authRecords()) {
+    for (const secret of this.#drawer.all()) this.#project(secret);
+    for (const seq of this.store.events.authRecords(PROJECTED_TYPES)) {
       const { type, event } = this.open(this.store.records.bySeq(seq));
       type.project?.(this, event, seq);
+      type.supersede?.(this, event);
     }
   }
 
   #project(secret: Kept): void {
     const { crypto, projection } = this;
-    if (secret.type === "key_secret") projection.keyring.hold(groupKey(crypto, secret));
+    if (secret.type === "key_secret") projection.keyring.hold({ ...groupKey(crypto, secret), localId: secret.localId });
     if (secret.type === "join_secret") projection.join = secret;
     if (secret.type === "leaving") projection.isLeaving = true;
     if (secret.type === "prekey_secret") {

@@ -34,15 +34,28 @@ export function resolveTransitKeys<Key extends TransitKey>(
 }
 
 /** Leaves out the records that we hold already, before any work is spent on them. */
-export function resolveEventKeys({ store, projection }: Replica, batch: RecordEnvelope[]): (KeyedEnvelope | Parked)[] {
+export function resolveEventKeys(
+  replica: Replica,
+  batch: RecordEnvelope[],
+): (KeyedEnvelope | Parked | Dropped<RecordEnvelope>)[] {
   const distinct = new Map(batch.map((envelope) => [toHex(envelope.record.digest), envelope]));
+  const [now, isOverQuota] = [replica.clock.wallMs(), batch.length > 0 && replica.isOverQuota()];
   return [...distinct.values()]
-    .filter(({ record, seq }) => seq !== undefined || !store.records.has(record.digest))
+    .filter(({ record, seq }) => seq !== undefined || !replica.store.records.has(record.digest))
     .map((envelope) => {
       const { record, seq } = envelope;
-      const key = projection.keyring.usable(record.hint);
-      return key ? { record, seq, key } : { parked: `key:${record.hint}`, envelope };
+      if (record.dropAt !== 0 && record.dropAt <= now) return { dropped: "expired", envelope };
+      // Removals and deletes must get through, since they are the way out.
+      if (isOverQuota && seq === undefined && record.lane === "content") return { dropped: "over_quota", envelope };
+      return resolveEventKey(replica, envelope) ?? { parked: `key:${record.hint}`, envelope };
     });
+}
+
+export function resolveEventKey(replica: Replica, { record, seq }: RecordEnvelope): KeyedEnvelope | undefined {
+  const key = replica.projection.keyring.usable(record.hint);
+  if (key) return { record, seq, key };
+  const listed = replica.listings.keysFor(record);
+  return listed[0] && { record, seq, key: listed[0].key, listed };
 }
 
 export function resolveSigners(
@@ -99,11 +112,11 @@ export function resolveDrafts(replica: Replica, batch: Draft[]): (BodyEnvelope &
 type Resolved = "network" | "group" | "signedBy" | "heads" | "parentHeads" | "createdAt" | "clock" | "salt";
 
 export function newBody(
-  { type, payload, tags = [] }: Omit<Draft, "key">,
+  { type, payload, tags = [], expiresAt = null }: Omit<Draft, "key">,
   resolved: Pick<EventBody, Resolved>,
 ): EventBody {
-  const unused = { expiresAt: null, causation: null, correlation: null };
-  return { type: type.type, tags, payloadVersion: 1, payload: type.encode(payload), ...unused, ...resolved };
+  const unused = { causation: null, correlation: null };
+  return { type: type.type, tags, expiresAt, payloadVersion: 1, payload: type.encode(payload), ...unused, ...resolved };
 }
 
 /**

@@ -7,18 +7,28 @@ import { ack } from "../events/types/ack.ts";
 import { WOKEN_PER_TRANSACTION_MAX } from "../limits.ts";
 import type { Frame } from "../wire/frame.ts";
 import type { EventId, GroupId } from "../wire/ids.ts";
-import type { Draft, Dropped, FrameEnvelope, MessageEnvelope, Parked, TransitKey } from "./envelopes.ts";
+import type {
+  Draft,
+  Dropped,
+  FrameEnvelope,
+  MessageEnvelope,
+  Parked,
+  StoredEnvelope,
+  TransitKey,
+} from "./envelopes.ts";
+import { gateDeleted } from "./erase.ts";
 import { eventDecrypt, interpret } from "./event-decrypt.ts";
 import { eventEncrypt } from "./event-encrypt.ts";
 import { nextMerge } from "./heads.ts";
 import { gateEvents, gateMessages } from "./network-gate.ts";
 import { receiveFrames, receiveRecords } from "./receive.ts";
-import { reflect } from "./reflect.ts";
+import { reflect, reflectRekeys } from "./reflect.ts";
 import { toError } from "./refusals.ts";
 import type { Replica } from "./replica.ts";
 import { resolveDrafts, resolveEventKeys, resolveSigners, resolveTransitKeys } from "./resolve-deps.ts";
+import { type SetAside, setAside } from "./set-aside.ts";
 import { sign } from "./sign.ts";
-import { type SetAside, setAside, store } from "./store.ts";
+import { store, storeRekeys } from "./store.ts";
 import { transitUnwrap } from "./transit-unwrap.ts";
 import { validate } from "./validate.ts";
 
@@ -57,15 +67,31 @@ function takeBatch(replica: Replica, batch: { bytes: Uint8Array; seq?: number }[
   const sift = sifter<SetAside>((stopped) => setAside(replica, stopped));
   const received = sift(receiveRecords(replica.crypto, batch));
   const keyed = sift(resolveEventKeys(replica, received));
-  const opened = sift(eventDecrypt(replica.crypto, replica.id, keyed));
-  const gated = sift(gateEvents(replica.id, opened));
-  const resolved = sift(resolveSigners(replica, gated));
+  const decrypted = sift(eventDecrypt(replica.crypto, replica.id, keyed));
+  const gated = sift(
+    gateEvents(
+      replica.id,
+      decrypted.filter((envelope) => "event" in envelope),
+    ),
+  );
+  const alive = sift(gateDeleted(replica, gated));
+  const resolved = sift(resolveSigners(replica, alive));
   const valid = sift(validate(resolved));
   const stored = store(replica, valid);
+  noteOwnEvents(replica, stored);
   reflect(replica, stored);
-  for (const { event, type } of stored) {
-    if (event.author !== replica.me.peer || type.founds) continue;
-    replica.change[isRestoring(event) ? "hasRestore" : "hasLostWrites"] = true;
+
+  // A rekey has no author to judge: each key in it proves itself.
+  const rekeys = decrypted.filter((envelope) => "rekey" in envelope);
+  storeRekeys(replica, rekeys);
+  reflectRekeys(replica, rekeys);
+}
+
+/** Only what we have erased, or let expire by a wrong clock, has an innocent reason to come back from outside. */
+function noteOwnEvents({ me, store, change }: Replica, stored: StoredEnvelope[]): void {
+  for (const { event, type, record } of stored) {
+    if (event.author !== me.peer || type.founds || event.expiresAt !== null || store.retired.has(record)) continue;
+    change[isRestoring(event) ? "hasRestore" : "hasLostWrites"] = true;
   }
 }
 

@@ -1,44 +1,62 @@
-/** Writes down what became of each record: accepted, parked or dropped. */
-import { utf8 } from "../crypto/bytes.ts";
+/** Writes down the records that were accepted. */
+import { fromHex, utf8 } from "../crypto/bytes.ts";
 import { derive } from "../crypto/derive.ts";
 import { required } from "../errors.ts";
-import { PARKED_FOR_KEY_MAX, PARKED_FOR_OTHER_MAX } from "../limits.ts";
-import { HINT_BYTES, type Hint } from "../wire/ids.ts";
-import type { Dropped, Parked, RecordEnvelope, ResolvedEnvelope } from "./envelopes.ts";
+import type { Superseded } from "../events/define.ts";
+import { HINT_BYTES, type Hint, toId } from "../wire/ids.ts";
+import type { RecordEnvelope, RekeyEnvelope, ResolvedEnvelope, StoredEnvelope } from "./envelopes.ts";
 import type { Replica } from "./replica.ts";
 
-export type SetAside = Parked | Dropped<RecordEnvelope | undefined>;
-
 /** Stores and projects valid events. Returns those that were new: the same event may come under two headers. */
-export function store(replica: Replica, batch: ResolvedEnvelope[]): ResolvedEnvelope[] {
+export function store(replica: Replica, batch: ResolvedEnvelope[]): StoredEnvelope[] {
   const tallies = new Tallies(replica);
-  const fresh: ResolvedEnvelope[] = [];
-  for (const envelope of batch) if (accept(replica, envelope, tallies)) fresh.push(envelope);
+  const fresh = batch.flatMap((envelope) => accept(replica, envelope, tallies) ?? []);
   tallies.save();
-  return fresh;
+  const superseded = fresh.flatMap(({ type, event }) => type.supersede?.(replica, event) ?? []);
+  for (const notice of superseded) dropSuperseded(replica, notice);
+  return superseded.length > 0 ? fresh.filter(({ event }) => !superseded.some(({ id }) => id === event.id)) : fresh;
 }
 
-function accept(replica: Replica, envelope: ResolvedEnvelope, tallies: Tallies): boolean {
+function accept(replica: Replica, envelope: ResolvedEnvelope, tallies: Tallies): StoredEnvelope | undefined {
   const { store, projection, change } = replica;
   const { record, type, event } = envelope;
-  const [{ lane, id }, { clock, createdAt }] = [record, event];
-  const verdict = type.act && projection.membership.judge(event, type.act);
-  const isHidden = !!verdict && !projection.witnesses.counts(event.id, event.group, verdict);
+  const [{ lane, id }, { clock, createdAt, expiresAt }] = [record, event];
+  const act = type.act?.(replica, event);
+  const counts = !act || projection.witnesses.counts(event.id, event.group, projection.membership.judge(event, act));
   // What does not count is still synced, but only on request, when the events that say so have gone ahead of it.
-  const seq = hold(replica, envelope, clock, !isHidden);
-  const tally = tallies.of(envelope);
-  if (!store.events.add({ lane, clock, id, record: seq, context: tally.context, createdAt, isHidden })) return false;
-  tally[isHidden ? "hidden" : "shown"]++;
+  const seq = hold(replica, envelope, clock, counts);
+  const tally = tallies.of(envelope, act ? JSON.stringify(act) : "");
+  const indexed = { lane, clock, id, record: seq, context: tally.context, createdAt, expiresAt, isHidden: !counts };
+  if (!store.events.add(indexed)) return undefined;
+  tally[counts ? "shown" : "hidden"]++;
 
   if (lane === "content") {
-    for (const tag of event.tags) store.events.addTag(hashTag(replica, tag), clock, id);
+    const amendment = type.amends?.(event);
+    if (amendment) store.edits.add(indexed, amendment.target, amendment.replaces);
+    else for (const tag of event.tags) store.events.addTag(hashTag(replica, tag), clock, id);
     tallies.useKey(record.hint);
     change.hasContent = true;
-  } else {
+  } else if (type.project || type.supersede) {
     change.hasProjected = true;
     type.project?.(replica, event, seq);
   }
-  return true;
+  return { type, event, record, seq, counts };
+}
+
+function dropSuperseded(replica: Replica, { id, clock }: Superseded): void {
+  replica.remove(required(replica.store.events.remove("auth", clock, fromHex(id)), "a superseded event"));
+}
+
+/** A rekey is not pushed: every holder may be making the same one, and it is large. */
+export function storeRekeys(replica: Replica, batch: RekeyEnvelope[]): void {
+  for (const envelope of batch) {
+    const { key, record } = envelope;
+    replica.store.rekeys.add(key.origin, {
+      record: hold(replica, envelope, 0, false),
+      hint: key.hint,
+      id: toId(record.id),
+    });
+  }
 }
 
 /** The counts that a batch changes, so that each is written once. */
@@ -51,11 +69,11 @@ class Tallies {
     this.#replica = replica;
   }
 
-  of({ record: { lane }, event }: ResolvedEnvelope) {
-    const key = [lane, event.author, event.group, event.heads, event.parentHeads, event.type].join("/");
+  of({ record: { lane }, event }: ResolvedEnvelope, act: string) {
+    const key = [lane, event.author, event.group, event.heads, event.parentHeads, act, event.type].join("/");
     let tally = this.#contexts.get(key);
     if (!tally) {
-      tally = { context: this.#replica.store.contexts.intern({ ...event, lane }), shown: 0, hidden: 0 };
+      tally = { context: this.#replica.store.contexts.intern({ ...event, lane, act }), shown: 0, hidden: 0 };
       this.#contexts.set(key, tally);
     }
     return tally;
@@ -72,33 +90,12 @@ class Tallies {
   }
 }
 
-/** Parks or drops what a handler stopped. */
-export function setAside(replica: Replica, batch: SetAside[]): void {
-  const counts = replica.store.parked.counts();
-  for (const stopped of batch) {
-    if ("dropped" in stopped) drop(replica, stopped);
-    else park(replica, stopped, counts);
-  }
-}
-
-/** A parked record is part of the set, and is passed on: that is how a member carries what it cannot read. */
-function park(replica: Replica, { parked, envelope }: Parked, counts: { key: number; other: number }): void {
-  const hasRoom = parked.startsWith("key:") ? counts.key++ < PARKED_FOR_KEY_MAX : counts.other++ < PARKED_FOR_OTHER_MAX;
-  if (hasRoom || envelope.seq !== undefined) replica.store.parked.add(hold(replica, envelope, 0, true), parked);
-  else replica.countDrop("parking_full");
-}
-
-function drop(replica: Replica, { dropped, envelope }: Dropped<RecordEnvelope | undefined>): void {
-  replica.countDrop(dropped);
-  if (!envelope) return;
-  const { record, seq } = envelope;
-  if (seq !== undefined) replica.store.records.remove(seq, record.lane);
-  replica.change.dropped.push({ record, wasHeld: seq !== undefined });
-}
-
-function hold({ store, change }: Replica, { record, seq }: RecordEnvelope, clock: number, isPushed: boolean): number {
+/** Makes a record part of our set, unless it was parked there, and returns its number. */
+export function hold(replica: Replica, { record, seq }: RecordEnvelope, clock: number, isPushed: boolean): number {
+  const { store, change } = replica;
   if (seq === undefined) {
     change.added.push({ record, isPushed });
+    change.addedBytes += record.bytes.length;
     return store.records.add(record, clock);
   }
   store.records.setClock(seq, clock);

@@ -10,6 +10,8 @@ export interface Context {
   type: string;
   heads: readonly EventId[];
   parentHeads: readonly EventId[];
+  /** What its events do, as JSON, or nothing if they always count. */
+  act: string;
 }
 
 export interface StoredContext extends Context {
@@ -28,11 +30,11 @@ const splitIds = (joined: string): EventId[] => (joined ? (joined.split(",") as 
 
 export class Contexts extends Table {
   /** Returns the context's number, adding it if it is new. */
-  intern({ lane, author, group, type, heads, parentHeads }: Context): number {
-    const values = [this.network, LANES.indexOf(lane), author, group, type, heads.join(), parentHeads.join()];
-    const columns = "network, lane, author, in_group, type, heads, parent_heads";
-    const find = `SELECT context FROM contexts WHERE (${columns}) = (?, ?, ?, ?, ?, ?, ?)`;
-    const add = `INSERT INTO contexts (${columns}) VALUES (?, ?, ?, ?, ?, ?, ?)`;
+  intern({ lane, author, group, type, heads, parentHeads, act }: Context): number {
+    const values = [this.network, LANES.indexOf(lane), author, group, type, heads.join(), parentHeads.join(), act];
+    const columns = "network, lane, author, in_group, type, heads, parent_heads, act";
+    const find = `SELECT context FROM contexts WHERE (${columns}) = (?, ?, ?, ?, ?, ?, ?, ?)`;
+    const add = `INSERT INTO contexts (${columns}) VALUES (?, ?, ?, ?, ?, ?, ?, ?)`;
     return this.sql.get<{ context: number }>(find, ...values)?.context ?? this.sql.insert(add, ...values);
   }
 
@@ -43,7 +45,7 @@ export class Contexts extends Table {
   }
 
   all(): StoredContext[] {
-    const sql = `SELECT context, lane, author, in_group AS "group", type, heads, parent_heads AS parentHeads, hidden
+    const sql = `SELECT context, lane, author, in_group AS "group", type, heads, parent_heads AS parentHeads, act, hidden
                  FROM contexts WHERE network = ? ORDER BY context`;
     return this.sql.all<ContextRow>(sql, this.network).map((row) => ({
       ...row,

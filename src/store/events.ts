@@ -8,17 +8,33 @@ export interface IndexedEvent {
   record: number;
   context: number;
   createdAt: number;
+  expiresAt: number | null;
   isHidden: boolean;
 }
 
 /** The index of accepted events. */
 export class EventIndex extends Table {
   /** Returns false if the event is there already, as it may be under another key's header. */
-  add({ lane, clock, id, record, context, createdAt, isHidden }: IndexedEvent): boolean {
-    const sql = `INSERT INTO events (network, lane, clock, id, record, context, created_at, hidden)
-                 VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`;
-    const values = [this.network, LANES.indexOf(lane), clock, id, record, context, createdAt, Number(isHidden)];
-    return this.sql.run(sql, ...values) === 1;
+  add({ lane, clock, id, record, context, createdAt, expiresAt, isHidden }: IndexedEvent): boolean {
+    const sql = `INSERT INTO events (network, lane, clock, id, record, context, created_at, expires_at, hidden)
+                 VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`;
+    const place = [this.network, LANES.indexOf(lane), clock, id];
+    return this.sql.run(sql, ...place, record, context, createdAt, expiresAt, Number(isHidden)) === 1;
+  }
+
+  /** Its tags and its counts go with it. Returns the number of its record, if it was there. */
+  remove(lane: Lane, clock: number, id: Uint8Array): number | undefined {
+    const sql = "DELETE FROM events WHERE (network, lane, clock, id) = (?, ?, ?, ?) RETURNING record";
+    return this.sql.take<{ record: number }>(sql, this.network, LANES.indexOf(lane), clock, id)?.record;
+  }
+
+  /** Those that expired before a time, the earliest first. */
+  expired(beforeMs: number, limit: number): { lane: Lane; clock: number; id: Uint8Array; expiresAt: number }[] {
+    const sql =
+      "SELECT lane, clock, id, expires_at AS expiresAt FROM events WHERE network = ? AND expires_at < ? ORDER BY expires_at LIMIT +?";
+    return this.sql
+      .all<{ lane: 0 | 1; clock: number; id: Uint8Array; expiresAt: number }>(sql, this.network, beforeMs, limit)
+      .map((row) => ({ ...row, lane: LANES[row.lane] }));
   }
 
   addTag(tag: Uint8Array, clock: number, id: Uint8Array): void {
@@ -31,24 +47,33 @@ export class EventIndex extends Table {
     return this.sql.get<{ seq: number }>("SELECT seq FROM sqlite_sequence WHERE name = 'events'")?.seq ?? 0;
   }
 
+  /** The clock of the event that was accepted last. */
+  latestClock(): number | undefined {
+    return this.sql.get<{ clock: number }>("SELECT clock FROM events ORDER BY seq DESC LIMIT 1")?.clock;
+  }
+
   highestClock(ceiling: number): number {
     const sql = "SELECT max(clock) AS clock FROM events WHERE network = ? AND lane = ? AND clock <= ?";
     const highest = (lane: number) => this.sql.get<{ clock: number | null }>(sql, this.network, lane, ceiling)?.clock;
     return Math.max(...LANES.map((_, lane) => highest(lane) ?? 0));
   }
 
-  /** The records of the accepted `auth` events, each after its deps. */
-  authRecords(): number[] {
-    const sql = "SELECT record FROM events WHERE network = ? AND lane = ? ORDER BY seq";
-    return this.sql.all<{ record: number }>(sql, this.network, LANES.indexOf("auth")).map((row) => row.record);
+  /** The records of the accepted `auth` events of these types, each after its deps. */
+  authRecords(types: readonly string[]): number[] {
+    const sql = `SELECT e.record FROM contexts c CROSS JOIN events e ON e.context = c.context
+                 WHERE c.network = ? AND c.lane = ? AND c.type IN (SELECT value FROM json_each(?)) ORDER BY e.seq`;
+    return this.sql
+      .all<{ record: number }>(sql, this.network, LANES.indexOf("auth"), JSON.stringify(types))
+      .map((row) => row.record);
   }
 
-  inContext(context: number): { seq: number; id: Uint8Array; hidden: 0 | 1 }[] {
-    return this.sql.all("SELECT seq, id, hidden FROM events WHERE context = ? ORDER BY seq", context);
+  inContext(context: number): { seq: number; id: Uint8Array; record: number; hidden: 0 | 1 }[] {
+    return this.sql.all("SELECT seq, id, record, hidden FROM events WHERE context = ? ORDER BY seq", context);
   }
 
-  setHidden(seq: number, isHidden: boolean): void {
-    this.sql.run("UPDATE events SET hidden = ? WHERE seq = ?", Number(isHidden), seq);
+  /** Returns false if the event is gone. */
+  setHidden(seq: number, isHidden: boolean): boolean {
+    return this.sql.run("UPDATE events SET hidden = ? WHERE seq = ?", Number(isHidden), seq) === 1;
   }
 
   /** Gives an event the next number, so that those who follow arrivals meet it. */

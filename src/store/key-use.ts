@@ -9,6 +9,10 @@ export class KeyUse extends Table {
     this.sql.run(sql, this.network, hint, events, nowMs);
   }
 
+  remove(hint: Hint): void {
+    this.sql.run("DELETE FROM key_use WHERE network = ? AND hint = ?", this.network, hint);
+  }
+
   of(hint: Hint): { events: number; firstUsedAt: number } | undefined {
     const sql = "SELECT events, first_used_at AS firstUsedAt FROM key_use WHERE network = ? AND hint = ?";
     return this.sql.get(sql, this.network, hint);

@@ -17,6 +17,10 @@ export class Parked extends Table {
     return this.#any(dep);
   }
 
+  waitsForKey(record: number): boolean {
+    return this.sql.get("SELECT 1 FROM parked WHERE record = ? AND for_key", record) !== undefined;
+  }
+
   wake(dep: Dep): void {
     this.sql.run("UPDATE parked SET awaits = ? WHERE network = ? AND awaits = ?", WOKEN, this.network, dep);
   }

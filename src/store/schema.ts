@@ -9,7 +9,8 @@ export const MIGRATIONS: readonly string[] = [
     id             BLOB NOT NULL UNIQUE,
     awaiting_key   INTEGER NOT NULL DEFAULT 0,
     awaiting_other INTEGER NOT NULL DEFAULT 0,
-    undelivered    INTEGER NOT NULL DEFAULT 0
+    undelivered    INTEGER NOT NULL DEFAULT 0,
+    bytes          INTEGER NOT NULL DEFAULT 0
   ) STRICT;
 
   -- Local events, encrypted under the root secret. Network 0 stands for the device itself.
@@ -25,11 +26,19 @@ export const MIGRATIONS: readonly string[] = [
     network INTEGER NOT NULL,
     lane    INTEGER NOT NULL,
     clock   INTEGER NOT NULL,
+    drop_at INTEGER,
     digest  BLOB NOT NULL,
     bytes   BLOB NOT NULL
   ) STRICT;
   CREATE UNIQUE INDEX records_by_digest ON records (network, digest);
   CREATE INDEX records_by_clock ON records (network, lane, clock);
+  CREATE INDEX records_by_drop ON records (network, drop_at) WHERE drop_at IS NOT NULL;
+  CREATE TRIGGER forget_record AFTER DELETE ON records BEGIN
+    DELETE FROM parked WHERE record = OLD.seq;
+    DELETE FROM rekeys WHERE record = OLD.seq;
+    DELETE FROM sketches WHERE network = OLD.network AND lane = OLD.lane AND through >= OLD.seq;
+    UPDATE networks SET bytes = bytes - length(OLD.bytes) WHERE network = OLD.network;
+  END;
 
   -- Records that wait for something. Once it has come, awaits is empty until the record is taken up again.
   CREATE TABLE parked (
@@ -58,9 +67,10 @@ export const MIGRATIONS: readonly string[] = [
     type         TEXT NOT NULL,
     heads        TEXT NOT NULL,
     parent_heads TEXT NOT NULL,
+    act          TEXT NOT NULL,
     shown        INTEGER NOT NULL DEFAULT 0,
     hidden       INTEGER NOT NULL DEFAULT 0,
-    UNIQUE (network, lane, author, in_group, type, heads, parent_heads)
+    UNIQUE (network, lane, author, in_group, type, heads, parent_heads, act)
   ) STRICT;
 
   -- Accepted events, numbered in the order in which they were accepted or, for content, came into view.
@@ -73,10 +83,17 @@ export const MIGRATIONS: readonly string[] = [
     record     INTEGER NOT NULL,
     context    INTEGER NOT NULL,
     created_at INTEGER NOT NULL,
+    expires_at INTEGER,
     hidden     INTEGER NOT NULL
   ) STRICT;
   CREATE UNIQUE INDEX events_in_order ON events (network, lane, clock, id);
   CREATE INDEX events_by_context ON events (context);
+  CREATE INDEX events_by_expiry ON events (network, expires_at) WHERE expires_at IS NOT NULL;
+  CREATE TRIGGER forget_event AFTER DELETE ON events BEGIN
+    UPDATE contexts SET shown = shown - 1 + OLD.hidden, hidden = hidden - OLD.hidden WHERE context = OLD.context;
+    DELETE FROM tags WHERE (network, clock, id) = (OLD.network, OLD.clock, OLD.id);
+    DELETE FROM edits WHERE (network, clock, id) = (OLD.network, OLD.clock, OLD.id);
+  END;
 
   -- A tag is a keyed hash.
   CREATE TABLE tags (
@@ -86,7 +103,75 @@ export const MIGRATIONS: readonly string[] = [
     id      BLOB NOT NULL,
     PRIMARY KEY (network, tag, clock, id)
   ) STRICT, WITHOUT ROWID;
+  CREATE INDEX tags_by_event ON tags (network, clock, id);
 
+  -- Each edit, and each delete that counts, with what it says of its target.
+  CREATE TABLE edits (
+    network  INTEGER NOT NULL,
+    clock    INTEGER NOT NULL,
+    id       BLOB NOT NULL,
+    target   BLOB NOT NULL,
+    author   TEXT NOT NULL,
+    type     TEXT NOT NULL,
+    in_group TEXT NOT NULL,
+    replaces TEXT NOT NULL,
+    PRIMARY KEY (network, clock, id)
+  ) STRICT, WITHOUT ROWID;
+  CREATE INDEX edits_by_target ON edits (network, target);
+
+  CREATE TABLE tombstones (
+    record   INTEGER PRIMARY KEY,
+    network  INTEGER NOT NULL,
+    target   BLOB NOT NULL,
+    author   TEXT NOT NULL,
+    type     TEXT NOT NULL,
+    in_group TEXT NOT NULL
+  ) STRICT;
+  CREATE INDEX tombstones_by_target ON tombstones (network, target);
+
+  CREATE TABLE dirty_keys (
+    network    INTEGER NOT NULL,
+    hint       TEXT NOT NULL,
+    token      BLOB NOT NULL,
+    announced  INTEGER NOT NULL,
+    purged     INTEGER NOT NULL DEFAULT 0,
+    since      INTEGER,
+    rekeyed_at INTEGER,
+    PRIMARY KEY (network, hint)
+  ) STRICT, WITHOUT ROWID;
+  CREATE INDEX dirty_keys_queued ON dirty_keys (network, since) WHERE since IS NOT NULL;
+  CREATE INDEX dirty_keys_unannounced ON dirty_keys (network) WHERE NOT announced;
+
+  CREATE TABLE retired (
+    network   INTEGER NOT NULL,
+    hint      TEXT NOT NULL,
+    id        BLOB NOT NULL,
+    announced INTEGER NOT NULL,
+    PRIMARY KEY (network, hint, id)
+  ) STRICT, WITHOUT ROWID;
+  CREATE INDEX retired_unannounced ON retired (network) WHERE NOT announced;
+
+  CREATE TABLE rekeys (
+    record  INTEGER PRIMARY KEY,
+    network INTEGER NOT NULL,
+    origin  TEXT NOT NULL,
+    hint    TEXT NOT NULL,
+    id      TEXT NOT NULL
+  ) STRICT;
+  CREATE INDEX rekeys_by_origin ON rekeys (network, origin);
+
+  -- Writes that came with an idempotency key, which is kept as a keyed hash.
+  CREATE TABLE receipts (
+    network     INTEGER NOT NULL,
+    key         BLOB NOT NULL,
+    first_clock INTEGER NOT NULL,
+    written_at  INTEGER NOT NULL,
+    ids         BLOB NOT NULL,
+    UNIQUE (network, key)
+  ) STRICT;
+  CREATE INDEX receipts_by_age ON receipts (network, written_at);
+
+  -- A row for each hint under which content was accepted.
   CREATE TABLE key_use (
     network       INTEGER NOT NULL,
     hint          TEXT NOT NULL,
@@ -124,6 +209,12 @@ export const NETWORK_TABLES = [
   "contexts",
   "events",
   "tags",
+  "edits",
+  "tombstones",
+  "dirty_keys",
+  "retired",
+  "rekeys",
+  "receipts",
   "key_use",
   "sketches",
   "cursors",

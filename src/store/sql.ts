@@ -20,7 +20,11 @@ export class Sql {
     if (this.#isInTransaction) return work();
     this.#isInTransaction = true;
     try {
-      return this.#database.transaction(work);
+      return this.#database.transaction(() => {
+        const result = work();
+        if (this.#isScrubDue) this.#database.exec("PRAGMA incremental_vacuum");
+        return result;
+      });
     } catch (error) {
       if (!isDiskFull(error)) throw error;
       throw new SealsyncError("no_space", "The disk is full, so nothing was written. Free some space and try again.", {
@@ -32,7 +36,10 @@ export class Sql {
     }
   }
 
-  /** Has the write-ahead log emptied after this transaction, since it holds old copies of what was deleted. */
+  /**
+   * Gives free pages back to the file system with this transaction, and has the write-ahead log emptied after it, since
+   * that holds old copies of what was deleted.
+   */
   scrubAfterCommit(): void {
     this.#isScrubDue = true;
   }
@@ -45,6 +52,12 @@ export class Sql {
   /** Returns the new row's number. */
   insert(sql: string, ...parameters: SqlValue[]): number {
     return Number(this.#write(sql, parameters).lastInsertRowid);
+  }
+
+  /** Runs a write that returns a row. */
+  take<Row>(sql: string, ...parameters: SqlValue[]): Row | undefined {
+    this.#requireTransaction();
+    return this.get(sql, ...parameters);
   }
 
   get<Row>(sql: string, ...parameters: SqlValue[]): Row | undefined {
@@ -66,8 +79,12 @@ export class Sql {
   }
 
   #write(sql: string, parameters: SqlValue[]): ReturnType<Statement["run"]> {
-    if (!this.#isInTransaction) throw new Error("Invariant broken: a write outside a transaction");
+    this.#requireTransaction();
     return this.#prepared(sql).run(...parameters);
+  }
+
+  #requireTransaction(): void {
+    if (!this.#isInTransaction) throw new Error("Invariant broken: a write outside a transaction");
   }
 
   #prepared(sql: string): Statement {

@@ -11,6 +11,8 @@ export interface SqliteDatabase extends Database {
 export function openDatabase(source: string | Uint8Array): SqliteDatabase {
   const sqlite = new Sqlite(typeof source === "string" ? source : asBuffer(source));
   try {
+    // Lets free pages go back to the file system. It can be chosen only while the file is empty.
+    if (sqlite.pragma("page_count", { simple: true }) === 0) sqlite.pragma("auto_vacuum = INCREMENTAL");
     sqlite.pragma("journal_mode = WAL");
     // With a write-ahead log the default is NORMAL, which can lose acknowledged writes in a power cut.
     sqlite.pragma("synchronous = FULL");

@@ -4,14 +4,21 @@ import { type GroupId, toId } from "../wire/ids.ts";
 import { Content } from "./content.ts";
 import { Contexts } from "./contexts.ts";
 import { Deliveries } from "./deliveries.ts";
+import { DirtyKeys } from "./dirty-keys.ts";
+import { Edits } from "./edits.ts";
 import { EventIndex } from "./events.ts";
 import { KeyUse } from "./key-use.ts";
 import { Parked } from "./parked.ts";
 import { Progress } from "./progress.ts";
+import { Receipts } from "./receipts.ts";
 import { Records } from "./records.ts";
+import { Rekeys } from "./rekeys.ts";
+import { Retired } from "./retired.ts";
 import { migrate, NETWORK_TABLES } from "./schema.ts";
 import { Secrets } from "./secrets.ts";
 import { Sql } from "./sql.ts";
+import { Tombstones } from "./tombstones.ts";
+import { Usage } from "./usage.ts";
 
 const DEVICE = 0;
 
@@ -27,10 +34,18 @@ function networkStore(sql: Sql, network: number, id: GroupId) {
     contexts: new Contexts(sql, network),
     events: new EventIndex(sql, network),
     content: new Content(sql, network),
+    edits: new Edits(sql, network),
+    tombstones: new Tombstones(sql, network),
+    dirtyKeys: new DirtyKeys(sql, network),
+    retired: new Retired(sql, network),
+    rekeys: new Rekeys(sql, network),
+    receipts: new Receipts(sql, network),
+    usage: new Usage(sql, network),
     keyUse: new KeyUse(sql, network),
     progress: new Progress(sql, network),
     deliveries: new Deliveries(sql, network),
     transaction: <T>(work: () => T): T => sql.transaction(work),
+    scrubAfterCommit: (): void => sql.scrubAfterCommit(),
     erase(): void {
       for (const table of NETWORK_TABLES) sql.run(`DELETE FROM ${table} WHERE network = ?`, network);
       sql.scrubAfterCommit();

@@ -1,4 +1,4 @@
-import { NO_SPACE_PAUSE_MS, SUMMARY_DELAY_MS } from "../limits.ts";
+import { NO_SPACE_PAUSE_MS, SESSION_MS_MAX, SUMMARY_DELAY_MS } from "../limits.ts";
 import type { Change } from "../pipeline/replica.ts";
 import { takeRecords } from "../pipeline/runner.ts";
 import type { Message, Summary } from "../wire/messages.ts";
@@ -34,6 +34,7 @@ export class Exchange {
   readonly #compareSoon: () => void;
   /** For each pull of the `auth` lane that is under way, the last event that we held when it began. */
   readonly #catchUps = new Map<Channel, number>();
+  readonly #carriedKeysAt = new WeakMap<Channel, number>();
   #arrival: Arrival | undefined;
   #changedAt = 0;
 
@@ -53,15 +54,23 @@ export class Exchange {
     return Math.min(...this.#catchUps.values());
   }
 
+  get isPulling(): boolean {
+    return this.#options.neighbours().some(({ tasks }) => tasks.isRunning("pull"));
+  }
+
+  /** The channels whose live transit secrets would open a recorded frame with group keys in it. */
+  carriersOfKeys(channels: Channel[]): Channel[] {
+    const now = this.#wiring.replica.clock.steadyMs();
+    return channels.filter((channel) => now - (this.#carriedKeysAt.get(channel) ?? -SESSION_MS_MAX) < SESSION_MS_MAX);
+  }
+
   summary(): Summary {
     const { auth, content } = this.set.sketches;
-    const neighbours = this.#options.neighbours();
-    const busy = neighbours.some(({ tasks }) => tasks.isRunning("pull"));
     return {
       auth: auth.fingerprint(),
       content: content.fingerprint(),
-      busy,
-      neighbours: neighbours.length,
+      busy: this.isPulling,
+      neighbours: this.#options.neighbours().length,
       sated: null,
     };
   }
@@ -81,6 +90,9 @@ export class Exchange {
   /** `message` must be from a member. Returns false if it is not one of ours. */
   receive(channel: Channel, message: Message): boolean {
     const { replica, switchboard } = this.#wiring;
+    const carriesKeys =
+      message.type === "get_keys" ? message.hints.length : message.type === "keys" && message.keys.length;
+    if (carriesKeys) this.#carriedKeysAt.set(channel, replica.clock.steadyMs());
     switch (message.type) {
       case "summary":
         channel.theirs = { ...message.summary, at: replica.clock.steadyMs() };
@@ -108,7 +120,8 @@ export class Exchange {
 
   committed(change: Change): void {
     this.set.apply(change);
-    if (change.added.length === 0) return;
+    if (change.reopened.length > 0) for (const channel of this.#options.trusted()) channel.exhausted = {};
+    if (change.added.length === 0 && !change.dropped.some(({ wasHeld }) => wasHeld)) return;
     this.#changedAt = this.#wiring.replica.clock.steadyMs();
     this.#compareSoon();
     this.#pusher.committed(change, this.#arrival);
@@ -144,7 +157,7 @@ export class Exchange {
     if (!replica.isMember()) return;
     yield* repairKeys(round);
     this.#options.onAuthSynced();
-    yield* pullLane(round, "content");
+    if (!replica.isOverQuota()) yield* pullLane(round, "content");
   }
 
   #round(channel: Channel): Round {

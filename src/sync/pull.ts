@@ -122,7 +122,7 @@ function* fetchPage(
   try {
     const askedAt = replica.clock.steadyMs();
     const reply = yield* ask({ type: "get_records", digests: concat(...digests), bytes: channel.pageBytes });
-    const turnedAway = replica.drops.parking_full;
+    const { turnedAway } = replica;
     const { pageBytes } = channel;
     // If this page cannot be stored, the next try is a small one.
     channel.pageBytes = PAGE_BYTES_FIRST;
@@ -130,7 +130,7 @@ function* fetchPage(
     const pace = replica.clock.steadyMs() - askedAt < PAGE_TARGET_MS ? 2 : 0.5;
     channel.pageBytes = Math.max(PAGE_BYTES_FIRST, Math.min(PAGE_BYTES_MAX, pageBytes * pace));
     const covered = Math.max(reply.covered, 1);
-    return { covered, isDelivered: reply.records.length >= covered && replica.drops.parking_full === turnedAway };
+    return { covered, isDelivered: reply.records.length >= covered && replica.turnedAway === turnedAway };
   } finally {
     for (const claim of claims) set.claimed.delete(claim);
   }

@@ -1,3 +1,4 @@
+import { toHex } from "../crypto/bytes.ts";
 import { FORWARD_INTERVAL_MS, FORWARD_NEIGHBOURS_MAX, NEIGHBOURS_MAX, PUSH_BYTES_MAX } from "../limits.ts";
 import { append } from "../lists.ts";
 import type { Change } from "../pipeline/replica.ts";
@@ -40,8 +41,11 @@ export class Pusher {
   }
 
   /** What we wrote goes to every neighbour now. What another wrote goes to a few of those who may not have it. */
-  committed({ added }: Change, arrival: Arrival | undefined): void {
-    const records = added.filter(({ isPushed }) => isPushed).map(({ record }) => record.bytes);
+  committed({ added, dropped }: Change, arrival: Arrival | undefined): void {
+    const gone = new Set(dropped.map(({ record }) => toHex(record.digest)));
+    const records = added
+      .filter(({ record, isPushed }) => isPushed && !(gone.size > 0 && gone.has(toHex(record.digest))))
+      .map(({ record }) => record.bytes);
     const ours = records.filter((record) => !arrival?.records.has(record));
     const neighbours = ours.length > 0 ? this.#neighbours() : [];
     for (const channel of neighbours)

@@ -3,7 +3,7 @@ import { DIGESTS_PER_LIST_MAX, REFUSED_DIGESTS_MAX, SKETCH_SAVE_INTERVAL_RECORDS
 import type { Change } from "../pipeline/replica.ts";
 import type { NetworkStore } from "../store/store.ts";
 import type { Cursor } from "../wire/messages.ts";
-import { LANES, type Lane } from "../wire/record.ts";
+import { DIGEST_PART_BYTES, LANES, type Lane } from "../wire/record.ts";
 import { Sketch } from "./sketch.ts";
 
 /** What sync knows of our own records without asking the store: a sketch of each lane, and what not to fetch. */
@@ -21,7 +21,10 @@ export class RecordSet {
     this.sketches = { auth: this.#load("auth"), content: this.#load("content") };
   }
 
-  apply({ added, dropped }: Change): void {
+  apply({ added, dropped, reopened }: Change): void {
+    for (const start of new Set(reopened.map((hint) => hint.slice(0, 2 * DIGEST_PART_BYTES)))) {
+      for (const digest of this.#refused) if (digest.startsWith(start)) this.#refused.delete(digest);
+    }
     for (const { record } of added) {
       this.sketches[record.lane].add(record.digest);
       this.#unsaved[record.lane]++;

@@ -4,7 +4,7 @@ import { fromHex } from "../crypto/bytes.ts";
 import { KEY_BYTES } from "../crypto/crypto.ts";
 import { PREKEY_BYTES } from "../crypto/sealing.ts";
 import { SIGNING_KEY_BYTES } from "../crypto/signing.ts";
-import { HEADS_MAX, NAME_CHARACTERS_MAX } from "../limits.ts";
+import { DAY_MS, HEADS_MAX, MINUTE_MS, NAME_CHARACTERS_MAX } from "../limits.ts";
 import { decodeCbor, encodeCbor } from "./cbor.ts";
 import { type EventId, HINT_BYTES, type Hint, ID_BYTES, type InviteId, type PeerId, toId, type UserId } from "./ids.ts";
 
@@ -32,8 +32,22 @@ export const sealingKey = bytes(PREKEY_BYTES);
 export const keyKind = z.enum(["control", "roster", "content"]);
 export type KeyKind = z.output<typeof keyKind>;
 
+/** Days since 1970, as far as a record's header can count. */
+export const day = z
+  .int()
+  .min(1)
+  .max(Math.floor((2 ** 32 * MINUTE_MS) / DAY_MS));
+
 /** A group key as one peer hands it to another. */
-export const sharedKey = z.strictObject({ group: eventId, kind: keyKind, secret });
+export const sharedKey = z.strictObject({
+  group: eventId,
+  kind: keyKind,
+  secret,
+  /** Set in a key for the events that expire on one day. */
+  day: day.optional(),
+  /** Set in the successor of a dirty key: the token of the announced key that it descends from. */
+  originToken: secret.optional(),
+});
 export type SharedKey = z.output<typeof sharedKey>;
 
 /** Throws if `value` does not fit `schema`: we never send what we would refuse. */

@@ -8,7 +8,7 @@ function drain(feed) {
   for (let page = feed.read(2); page.length > 0; page = feed.read(2)) items.push(...page);
   return items;
 }
-const told = (items) => items.map((item) => item.event?.data.text ?? item.kind);
+const told = (items) => items.map((item) => item.data.data?.text ?? item.kind);
 
 test("any JSON comes back on another peer as it was written", () => {
   const { alice, bob, world } = team(["alice", "bob"]);

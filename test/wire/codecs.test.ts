@@ -61,7 +61,11 @@ test("a body is refused with a field missing, added or of another sort, or with 
 });
 
 test("the headers of records and frames come back as they were", () => {
-  const header = fc.record({ lane: fc.constantFrom("auth", "content"), dropDay: fc.nat(2 ** 32 - 1), hint: hex(16) });
+  const header = fc.record({
+    lane: fc.constantFrom("auth", "content"),
+    dropAt: fc.nat(2 ** 32 - 1).map((minute) => minute * 60_000),
+    hint: hex(16),
+  });
   check(header, bytes(65, 200), fc.constantFrom("symmetric", "sealed"), (value, rest, mode) => {
     expect(decodeRecord(noble, Buffer.concat([encodeHeader(value), rest]))).toMatchObject({ ...value });
     expect(decodeFrame(Buffer.concat([frameHeader(mode, value.hint), rest]))).toMatchObject({ mode, hint: value.hint });

@@ -1,4 +1,5 @@
 /** `status`. */
+
 import type { Command } from "commander";
 import type { StatusView } from "../../daemon/status.ts";
 import { ANNOUNCE_INTERVAL_MS } from "../../limits.ts";
@@ -7,6 +8,7 @@ import type { Context } from "../context.ts";
 import { define } from "../define.ts";
 import { counted, roughly, shortId } from "../format.ts";
 import { bold, dim, out, type Style, styled, type Text } from "../terminal.ts";
+import { describePurge } from "./amend.ts";
 
 const STATE_STYLES: Record<NetworkState, Style> = {
   joining: "yellow",
@@ -86,6 +88,7 @@ function printNetwork(network: NetworkView): void {
     undelivered:
       records.undelivered > 0 ? [`${counted(records.undelivered, "event")} of yours, on no other device yet`] : [],
     dropped: dropped.length > 0 ? [dropped.join(", ")] : [],
+    purge: [describePurge(network.purge) ?? []].flat(),
     "in reach": inReach,
     warning: network.warnings.map(({ message }) => styled("yellow", message)),
   };

@@ -54,5 +54,5 @@ export function streamEvents(events: Events, input: FeedInput, reply: FastifyRep
 }
 
 function format(item: FeedItem): string {
-  return `event: ${item.kind}\nid: ${item.cursor}\ndata: ${JSON.stringify(item.kind === "event" ? item.event : {})}\n\n`;
+  return `event: ${item.kind}\nid: ${item.cursor}\ndata: ${JSON.stringify(item.data)}\n\n`;
 }

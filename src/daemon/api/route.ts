@@ -35,7 +35,7 @@ interface Call<Query, Body> extends Services {
   reply: FastifyReply;
 }
 
-type Method = "GET" | "POST" | "PUT" | "DELETE";
+type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
 
 /** Who may call a route. The owner always may. */
 export type Access = "owner" | "monitor" | "anyone";

@@ -14,5 +14,6 @@ export const address = defineUpkeep({
     host: word,
     addresses: z.array(z.string().max(ADDRESS_CHARACTERS_MAX)).max(ADDRESSES_MAX),
   }),
-  project: ({ projection }, { id, author, payload }) => projection.addresses.offer(author, { id, ...payload }),
+  supersede: ({ projection }, { id, clock, author, payload }) =>
+    projection.addresses.offer(author, { id, clock, ...payload }),
 });

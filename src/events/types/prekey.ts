@@ -12,7 +12,12 @@ export const prekey = defineUpkeep({
   scheme: "hybrid",
   isMainOnly: true,
   payload: z.strictObject({ counter: count, publicKey: sealingKey, lacking: z.array(hint).max(KEYS_PER_SHARE_MAX) }),
-  project({ crypto, projection }, { id, author, payload }) {
-    projection.prekeys.offer(author, { id, ...payload, prekeyId: toId<Hint>(prekeyId(crypto, payload.publicKey)) });
+  supersede({ crypto, projection }, { id, clock, author, payload }) {
+    return projection.prekeys.offer(author, {
+      id,
+      clock,
+      ...payload,
+      prekeyId: toId<Hint>(prekeyId(crypto, payload.publicKey)),
+    });
   },
 });

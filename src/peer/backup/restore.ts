@@ -120,7 +120,7 @@ function succeed(replica: Replica): RestoredNetwork {
     ...(reason ? { outcome: "needs_link", reason } : { outcome: "ready" }),
     old_peer: old.peer,
     peer: replica.me.peer,
-    events: store.content.count({}),
+    events: store.content.count({ nowMs: replica.clock.wallMs() }),
   };
 }
 

@@ -1,16 +1,22 @@
 /** Writing and reading content. */
 
 import { WRITE_REQUEST_BYTES_MAX } from "../../../limits.ts";
-import { feedInput, filterInput, pageInput, writeInput } from "../../../peer/inputs.ts";
+import { editInput, feedInput, filterInput, pageInput, writeInput } from "../../../peer/inputs.ts";
 import { streamEvents } from "../event-stream.ts";
 import { NETWORK, route } from "../route.ts";
 
 const EVENTS = `${NETWORK}/events`;
 
 export const eventRoutes = [
-  route("POST", EVENTS, { body: writeInput, bodyBytesMax: WRITE_REQUEST_BYTES_MAX }, ({ peer, body }) =>
-    peer().events.write(body),
+  route("POST", EVENTS, { body: writeInput, bodyBytesMax: WRITE_REQUEST_BYTES_MAX }, ({ peer, body, request }) =>
+    peer().events.write(body, { idempotencyKey: request.headers["idempotency-key"]?.toString() }),
   ),
+  route("GET", `${EVENTS}/:event`, {}, ({ peer, part }) => peer().events.get(part("event"))),
+  route("PATCH", `${EVENTS}/:event`, { body: editInput }, ({ peer, part, body }) =>
+    peer().events.edit(part("event"), body),
+  ),
+  route("DELETE", `${EVENTS}/:event`, {}, ({ peer, part }) => peer().events.delete(part("event"))),
+  route("POST", `${NETWORK}/purge`, {}, ({ peer }) => peer().purge()),
   route("GET", EVENTS, { query: pageInput }, ({ peer, query }) => peer().events.list(query)),
   route("GET", `${EVENTS}/count`, { query: filterInput }, ({ peer, query }) => peer().events.count(query)),
   route("GET", `${EVENTS}/hidden`, { query: pageInput }, ({ peer, query }) => peer().events.hidden(query)),

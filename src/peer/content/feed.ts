@@ -1,15 +1,14 @@
-import { SealsyncError } from "../errors.ts";
-import type { ContentFilter, ContentRow, Place } from "../store/content.ts";
-import type { NetworkStore } from "../store/store.ts";
-import type { Feed, FeedItem } from "./api.ts";
+import { SealsyncError } from "../../errors.ts";
+import type { ContentFilter, ContentRow, Place } from "../../store/content.ts";
+import type { NetworkStore } from "../../store/store.ts";
+import type { Feed, FeedItem, News } from "../api.ts";
 import { formatPosition, parsePosition } from "./cursors.ts";
-import type { EventView } from "./views.ts";
 
 export interface FeedOptions {
   live: boolean;
   resume: string | undefined;
   filter(): ContentFilter;
-  view(row: ContentRow): EventView;
+  news(row: ContentRow, filter: ContentFilter): News | undefined;
   onMore(): void;
   onClose(): void;
 }
@@ -47,7 +46,7 @@ export class ContentFeed implements Feed {
     const arrivals = this.#arrivals(limit);
     if (arrivals.length > 0 || this.#phase === "live") return arrivals;
     this.#phase = "live";
-    return [{ kind: "ready", cursor: this.#cursor() }];
+    return [{ kind: "ready", data: {}, cursor: this.#cursor() }];
   }
 
   end(): void {
@@ -57,9 +56,9 @@ export class ContentFeed implements Feed {
 
   #stored(limit: number): FeedItem[] {
     const filter = { ...this.#options.filter(), throughSeq: this.#seq };
-    const items = this.#store.content.page(filter, "oldest", this.#place, limit).map((row) => {
+    const items = this.#store.content.page(filter, "oldest", this.#place, limit).flatMap((row) => {
       this.#place = { clock: row.clock, id: row.id };
-      return this.#item(row);
+      return this.#item(row, filter);
     });
     if (items.length > 0) return items;
     this.#phase = "missed";
@@ -68,16 +67,21 @@ export class ContentFeed implements Feed {
   }
 
   #arrivals(limit: number): FeedItem[] {
-    const items = this.#store.content.arrivals(this.#options.filter(), this.#seq, limit).map((row) => {
-      this.#seq = row.seq;
-      return this.#item(row);
-    });
-    if (items.length < limit) this.#seq = this.#store.events.lastSeq();
-    return items;
+    const filter = this.#options.filter();
+    for (;;) {
+      const rows = this.#store.content.arrivals(filter, this.#seq, limit);
+      const items = rows.flatMap((row) => {
+        this.#seq = row.seq;
+        return this.#item(row, filter);
+      });
+      if (rows.length < limit) this.#seq = this.#store.events.lastSeq();
+      if (rows.length < limit || items.length > 0) return items;
+    }
   }
 
-  #item(row: ContentRow): FeedItem {
-    return { kind: "event", event: this.#options.view(row), cursor: this.#cursor() };
+  #item(row: ContentRow, filter: ContentFilter): FeedItem[] {
+    const news = this.#options.news(row, filter);
+    return news ? [{ ...news, cursor: this.#cursor() }] : [];
   }
 
   #cursor(): string {

@@ -1,7 +1,7 @@
 /** The opaque strings by which a reader says how far it has come. */
-import { fromHex, toHex } from "../crypto/bytes.ts";
-import { SealsyncError } from "../errors.ts";
-import type { Place } from "../store/content.ts";
+import { fromHex, toHex } from "../../crypto/bytes.ts";
+import { SealsyncError } from "../../errors.ts";
+import type { Place } from "../../store/content.ts";
 
 /** A feed has given all that came into view up to `seq`, or, while `place` is set, those of them up to there. */
 export interface FeedPosition {

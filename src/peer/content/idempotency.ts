@@ -1,0 +1,47 @@
+/** A write that is retried with the same key is stored once, also across a restart. */
+import { concat, fromHex, toHex, utf8 } from "../../crypto/bytes.ts";
+import { derive } from "../../crypto/derive.ts";
+import { required, SealsyncError } from "../../errors.ts";
+import type { Json } from "../../events/json.ts";
+import { IDEMPOTENCY_FORGOTTEN_PER_WRITE, IDEMPOTENCY_KEPT_MS } from "../../limits.ts";
+import type { Replica } from "../../pipeline/replica.ts";
+import type { Receipt } from "../../store/receipts.ts";
+import { type EventId, ID_BYTES } from "../../wire/ids.ts";
+import type { Roster } from "../roster.ts";
+import { type NewEvent, writeContent } from "./writer.ts";
+
+export function writeOnce(replica: Replica, roster: Roster, events: NewEvent[], idempotencyKey: string): EventId[] {
+  const { crypto, store, clock, projection } = replica;
+  const { tagKey } = required(projection.identities[0], "our first identity");
+  const key = derive(crypto, tagKey, "idempotency-key", utf8(idempotencyKey));
+  const receipt = store.receipts.of(key);
+  if (receipt) return repeated(replica, roster, events, receipt);
+  return replica.transact(() => {
+    const ids = writeContent(replica, roster, events);
+    const firstClock = required(store.events.latestClock(), "the clock of a new event") - ids.length + 1;
+    store.receipts.forget(clock.wallMs() - IDEMPOTENCY_KEPT_MS, IDEMPOTENCY_FORGOTTEN_PER_WRITE);
+    store.receipts.add(key, { firstClock, ids: concat(...ids.map(fromHex)) }, clock.wallMs());
+    return ids;
+  });
+}
+
+/** Compares with the stored events, since a hash of the request would let its text be guessed after a delete. */
+function repeated(
+  replica: Replica,
+  roster: Roster,
+  events: NewEvent[],
+  { firstClock, ids: packed }: Receipt,
+): EventId[] {
+  const ids = (toHex(packed).match(new RegExp(`.{${2 * ID_BYTES}}`, "g")) ?? []) as EventId[];
+  const isSame = ({ type, data, group, tags }: NewEvent, index: number) => {
+    const [row] = replica.store.content.at({ nowMs: 0 }, firstClock + index, ids[index] ?? "");
+    const stored = row && replica.open(row.bytes).event;
+    const asked = JSON.stringify([type, data, roster.findGroup(group), tags]);
+    return !stored || asked === JSON.stringify([stored.type, (stored.payload as Json).data, stored.group, stored.tags]);
+  };
+  if (ids.length === events.length && events.every(isSame)) return ids;
+  throw new SealsyncError(
+    "conflict",
+    "This idempotency key was used for other events. Give each write a key of its own.",
+  );
+}

@@ -1,0 +1,81 @@
+/** Finds content in the store, and shows it as it stands after its edits. */
+import { toHex } from "../../crypto/bytes.ts";
+import { SealsyncError } from "../../errors.ts";
+import type { Event, PayloadOf } from "../../events/define.ts";
+import type { Json } from "../../events/json.ts";
+import type { edit } from "../../events/types/edit.ts";
+import type { Replica } from "../../pipeline/replica.ts";
+import type { ContentFilter, ContentRow } from "../../store/content.ts";
+import type { StoredEdit } from "../../store/edits.ts";
+import type { Roster } from "../roster.ts";
+import type { EventView } from "../views.ts";
+
+export class Reader {
+  readonly #replica: Replica;
+  readonly #roster: Roster;
+
+  constructor(replica: Replica, roster: Roster) {
+    this.#replica = replica;
+    this.#roster = roster;
+  }
+
+  open({ bytes }: ContentRow): Event {
+    return this.#replica.open(bytes).event;
+  }
+
+  view(row: ContentRow, event = this.open(row)): EventView {
+    const { id: user, name, label } = this.#roster.userOf(event.author);
+    const edited = row.isEdited ? this.#latestEdit(event) : undefined;
+    return {
+      id: event.id,
+      type: event.type,
+      data: (edited?.payload.json ?? (event.payload as Json)).data,
+      group: event.group,
+      author: { user, name, label, peer: event.author },
+      created_at: event.createdAt,
+      tags: [...event.tags],
+      ...(event.expiresAt !== null && { expires_at: event.expiresAt }),
+      ...(edited && { edited_at: edited.createdAt }),
+    };
+  }
+
+  /** The events that pass the filter and whose ids start with these digits. */
+  withId(digits: string, filter: ContentFilter): ContentRow[] {
+    const { records, content } = this.#replica.store;
+    const clocks = new Set(records.nearId(digits).map(({ clock }) => clock));
+    return [...clocks].flatMap((clock) => content.at(filter, clock, digits));
+  }
+
+  /** The event that a person means by an id, or by its first 8 digits or more. */
+  find(reference: string, { isHidden = false } = {}): ContentRow | undefined {
+    if (!/^[0-9a-f]{8,64}$/i.test(reference)) {
+      throw new SealsyncError("bad_input", "An event's id has 64 hexadecimal digits. Its first 8 or more will do.");
+    }
+    const [row, other] = this.withId(reference.toLowerCase(), { nowMs: this.#replica.clock.wallMs(), isHidden });
+    if (!other || !row) return row;
+    throw new SealsyncError(
+      "ambiguous_name",
+      `More than one event starts so. Say which: ${toHex(row.id)}, ${toHex(other.id)}.`,
+    );
+  }
+
+  /** The edits that count and that no other replaces, the lowest id first. */
+  currentEdits(target: Event): StoredEdit[] {
+    const edits = this.#replica.store.edits.of(target, this.#replica.clock.wallMs()).filter(({ isShown }) => isShown);
+    const replaced = new Set(edits.flatMap(({ replaces }) => replaces));
+    return edits.filter(({ id }) => !replaced.has(id)).sort((a, b) => (a.id < b.id ? -1 : 1));
+  }
+
+  #latestEdit(target: Event): Event<PayloadOf<typeof edit>> | undefined {
+    const latest = this.currentEdits(target).at(-1);
+    const replica = this.#replica;
+    return latest && (replica.open(replica.store.records.bySeq(latest.record)).event as Event<PayloadOf<typeof edit>>);
+  }
+}
+
+export function unknownEvent(reference: string): never {
+  throw new SealsyncError(
+    "unknown_event",
+    `There is no event ${reference} here. It may be deleted, expired or not synced yet.`,
+  );
+}

@@ -1,0 +1,95 @@
+/** Writes, edits and deletes content. */
+import type { z } from "zod";
+import type { Act } from "../../auth/types.ts";
+import { SealsyncError } from "../../errors.ts";
+import type { Event } from "../../events/define.ts";
+import { isReserved } from "../../events/registry.ts";
+import { content } from "../../events/types/content.ts";
+import { deletion } from "../../events/types/delete.ts";
+import { edit } from "../../events/types/edit.ts";
+import { chooseKey } from "../../keys/choose.ts";
+import { announceRetired } from "../../keys/retire.ts";
+import { REPLACED_PER_EDIT_MAX } from "../../limits.ts";
+import { toError } from "../../pipeline/refusals.ts";
+import type { Replica } from "../../pipeline/replica.ts";
+import { write } from "../../pipeline/runner.ts";
+import type { EventId, GroupId, Hint } from "../../wire/ids.ts";
+import { dayOf } from "../../wire/record.ts";
+import type { writeInput } from "../inputs.ts";
+import type { Roster } from "../roster.ts";
+import { requireReady } from "../standing.ts";
+import { writeAuth } from "../writes.ts";
+import type { Reader } from "./reader.ts";
+
+export type NewEvent = z.output<typeof writeInput>["events"][number];
+
+export function writeContent(replica: Replica, roster: Roster, events: NewEvent[]): EventId[] {
+  requireReady(replica);
+  requireRoom(replica);
+  const now = replica.clock.wallMs();
+  const drafts = events.map(({ type, data, group: reference, tags, ttl_ms: ttlMs }) => {
+    const group = roster.findGroup(reference);
+    if (isReserved(type)) {
+      throw new SealsyncError(
+        "reserved_type",
+        `The type ${JSON.stringify(type)} belongs to Sealsync itself. Choose another.`,
+      );
+    }
+    requireRight(replica, group, { kind: "content", type });
+    return { type: content(type), group, payload: { data }, tags, expiresAt: ttlMs ? now + ttlMs : null };
+  });
+  return replica.transact(() => {
+    const keys = new Map<string, Hint>();
+    const keyed = drafts.map((draft) => {
+      const day = dayOf(draft.expiresAt);
+      const key =
+        keys.get(draft.group + day) ?? chooseKey(replica, draft.group, "content", { events: drafts.length, day });
+      keys.set(draft.group + day, key);
+      return { ...draft, key };
+    });
+    return write(replica, keyed);
+  });
+}
+
+/** An edit expires with its target. */
+export function editContent(replica: Replica, reader: Reader, event: Event, data: unknown): void {
+  const { group, expiresAt } = event;
+  const target = aimAt(replica, event, "U");
+  requireRoom(replica);
+  // Those with the highest ids would win over ours.
+  const replaces = reader
+    .currentEdits(event)
+    .map(({ id }) => id)
+    .slice(-REPLACED_PER_EDIT_MAX);
+  replica.transact(() => {
+    const key = chooseKey(replica, group, "content", { day: dayOf(expiresAt) });
+    write(replica, [{ type: edit, key, expiresAt, payload: { target, replaces, json: { data } } }]);
+  });
+}
+
+export function deleteContent(replica: Replica, event: Event): void {
+  const target = aimAt(replica, event, "D");
+  replica.transact(() => {
+    writeAuth(replica, event.group, deletion, { target });
+    announceRetired(replica);
+  });
+}
+
+function aimAt(replica: Replica, { id, author, type, group }: Event, op: "U" | "D") {
+  requireReady(replica);
+  const own = replica.projection.membership.userOf(author) === replica.me.user;
+  requireRight(replica, group, { kind: "content", type, op, own });
+  return { id, author, type };
+}
+
+function requireRight({ projection, me }: Replica, group: GroupId, act: Act): void {
+  const refusal = projection.membership.mayWrite(me.peer, group, act);
+  if (refusal) throw toError(refusal);
+}
+
+export const OVER_QUOTA =
+  "This network has used up its quota on this device, so it takes no more content. Delete some, or start with a larger --quota.";
+
+function requireRoom(replica: Replica): void {
+  if (replica.isOverQuota()) throw new SealsyncError("over_quota", OVER_QUOTA);
+}

@@ -1,0 +1,23 @@
+import type { Hint } from "../wire/ids.ts";
+import { Table } from "./table.ts";
+
+/** The records that are gone, by the hint in their header: those that we erased, and those that a `retire` names. */
+export class Retired extends Table {
+  add(hint: Hint, id: Uint8Array, isAnnounced: boolean): void {
+    const sql = `INSERT INTO retired (network, hint, id, announced) VALUES (?, ?, ?, ?)
+                 ON CONFLICT DO UPDATE SET announced = 1 WHERE excluded.announced`;
+    this.sql.run(sql, this.network, hint, id, Number(isAnnounced));
+  }
+
+  has({ hint, id }: { hint: Hint; id: Uint8Array }): boolean {
+    return (
+      this.sql.get("SELECT 1 FROM retired WHERE (network, hint, id) = (?, ?, ?)", this.network, hint, id) !== undefined
+    );
+  }
+
+  /** In the order of their ids. */
+  under(hint: Hint): { id: Uint8Array; isAnnounced: 0 | 1 }[] {
+    const sql = "SELECT id, announced AS isAnnounced FROM retired WHERE network = ? AND hint = ? ORDER BY id";
+    return this.sql.all(sql, this.network, hint);
+  }
+}

@@ -1,0 +1,33 @@
+import { fromHex } from "../crypto/bytes.ts";
+import type { EventId, GroupId, PeerId } from "../wire/ids.ts";
+import { Table } from "./table.ts";
+
+/** An event as an edit or a delete describes it. */
+export interface Target {
+  id: EventId;
+  author: PeerId;
+  type: string;
+  group: GroupId;
+}
+
+/** The targets of the deletes that count. */
+export class Tombstones extends Table {
+  /** `record` is the delete's. */
+  add(record: number, { id, author, type, group }: Target): void {
+    const sql = "REPLACE INTO tombstones (record, network, target, author, type, in_group) VALUES (?, ?, ?, ?, ?, ?)";
+    this.sql.run(sql, record, this.network, fromHex(id), author, type, group);
+  }
+
+  remove(record: number): void {
+    this.sql.run("DELETE FROM tombstones WHERE record = ?", record);
+  }
+
+  isEmpty(): boolean {
+    return this.sql.get("SELECT 1 FROM tombstones WHERE network = ? LIMIT 1", this.network) === undefined;
+  }
+
+  covers({ id, author, type, group }: Target): boolean {
+    const sql = "SELECT 1 FROM tombstones WHERE (network, target, author, type, in_group) = (?, ?, ?, ?, ?)";
+    return this.sql.get(sql, this.network, fromHex(id), author, type, group) !== undefined;
+  }
+}
