@@ -36,6 +36,8 @@ export type Erasure = { target: Target } | { token: Uint8Array; gone: readonly E
 export interface Superseded {
   id: EventId;
   clock: number;
+  /** It lost a tie, so its author has used one counter twice. */
+  isRival?: boolean;
 }
 
 export interface EventType<Payload = unknown> {

@@ -36,7 +36,7 @@ export class Latest<Value extends Notice> extends Map<PeerId, Value> {
   /** Returns the notice that is no longer needed, if there is one. */
   offer(peer: PeerId, notice: Value): Value | undefined {
     const held = this.get(peer);
-    if (!supersedes(notice, held)) return notice;
+    if (!supersedes(notice, held)) return { ...notice, isRival: notice.counter === held?.counter };
     this.set(peer, notice);
     return held;
   }

@@ -14,7 +14,9 @@ export function store(replica: Replica, batch: ResolvedEnvelope[]): StoredEnvelo
   tallies.save();
   const superseded = fresh.flatMap(({ type, event }) => type.supersede?.(replica, event) ?? []);
   for (const notice of superseded) dropSuperseded(replica, notice);
-  return superseded.length > 0 ? fresh.filter(({ event }) => !superseded.some(({ id }) => id === event.id)) : fresh;
+  return superseded.length > 0
+    ? fresh.filter(({ event }) => !superseded.some(({ id, isRival }) => id === event.id && !isRival))
+    : fresh;
 }
 
 function accept(replica: Replica, envelope: ResolvedEnvelope, tallies: Tallies): StoredEnvelope | undefined {

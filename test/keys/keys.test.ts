@@ -92,7 +92,7 @@ test("a newcomer who announces an old key as its own is not given it, and nobody
   const old = chooseKey(alice.replica, group, "content");
   alice.change({ do: "add", user: "bob" }, group);
   world.settle();
-  writeAuth(bob.replica, group, key, { keys: [{ hint: old, kind: "content", tag: old }], seals: [] });
+  writeAuth(bob.replica, group, key, { keys: [{ hint: old, kind: "content", tag: old }], seals: [], day: null });
   world.settle();
   alice.send("with Bob", { group });
   world.settle();

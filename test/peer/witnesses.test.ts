@@ -91,5 +91,5 @@ test("an event that a witness brings into view reaches those who follow", () => 
   expect([feed.read(9).map(({ kind }) => kind), hidden(alice)]).toEqual([["ready"], ["late"]]);
   world.heal();
   world.settle();
-  expect([feed.read(9).map(({ event }) => event.data.text), alice.count()]).toEqual([["late"], 1]);
+  expect([feed.read(9).map(({ data: event }) => event.data.text), alice.count()]).toEqual([["late"], 1]);
 });

@@ -34,7 +34,8 @@ describe("a record that is not what its author wrote", () => {
     expect(bob.count()).toBe(0);
     // A changed hint names a key that nobody has. Such a record can only be carried.
     expect(bob.status().records.awaiting_key).toBe(16);
-    expect(bob.drops("malformed_record") + bob.drops("undecryptable_record")).toBe(record.length - 16);
+    const drops = ["malformed_record", "undecryptable_record", "expired"].map(bob.drops);
+    expect(drops.reduce((sum, count) => sum + count)).toBe(record.length - 16);
 
     takeRecords(bob.replica, [record]);
     expect(bob.texts()).toEqual(["forged"]);
