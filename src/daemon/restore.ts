@@ -8,6 +8,7 @@ import { readSections } from "../peer/backup/chunks.ts";
 import { HEADER_BYTES, type Header, readHeader, unlock } from "../peer/backup/header.ts";
 import { type RestoredNetwork, restore, type Survey, survey } from "../peer/backup/restore.ts";
 import type { Section } from "../peer/backup/sections.ts";
+import { parseLink } from "../wire/link.ts";
 import type { ReadAt } from "../wire/read-at.ts";
 import { replaceDatabase } from "./draft-database.ts";
 import { codeOf } from "./errors.ts";
@@ -81,16 +82,19 @@ export function requireNoDevice(folder: string): void {
 export async function restoreFolder(
   crypto: Crypto,
   backup: CheckedBackup,
-  { folder, passphrase }: { folder: string; passphrase: string | undefined },
+  { folder, passphrase, recoveryCodes }: { folder: string; passphrase: string | undefined; recoveryCodes: string[] },
   onProgress: OnProgress,
 ): Promise<RestoredNetwork[]> {
   requireNoDevice(folder);
+  const codes = recoveryCodes.map((text) => parseLink(crypto, text));
   const isNew = !existsSync(folder);
   const toMake = [FILES.rootSecret, FILES.lock].map((name) => join(folder, name)).filter((path) => !existsSync(path));
   const opened = await openFolder(folder, crypto, passphrase);
   try {
     requireNoDevice(folder);
-    return replaceDatabase(crypto, opened, (options) => restore(options, backup.survey, backup.sections(onProgress)));
+    return replaceDatabase(crypto, opened, (options) =>
+      restore(options, backup.survey, backup.sections(onProgress), codes),
+    );
   } catch (error) {
     // A daemon that came and went before we had the lock needs its root secret.
     if (!existsSync(opened.databasePath)) for (const path of toMake) rmSync(path, { force: true });

@@ -72,12 +72,39 @@ test("when the old device has been removed since, the restored one is told, and 
   const again = restoreAs(world, "again", backup);
   world.runUntil(() => warnings(again).includes("not_accepted"));
   expect(again.texts()).toEqual(["before"]);
+  again.send("while not accepted");
 
   join("again", recoveryCode);
   again.send("back");
   world.settle();
   for (const person of [again, bob]) expect(person.texts().sort()).toEqual(["after the removal", "back", "before"]);
   expect(devices(phone)).toHaveLength(2);
+});
+
+test("with her recovery code, Alice's restored device removes the stolen one", () => {
+  const { world, alice, bob, recoveryCode } = team(["alice", "bob"]);
+  const backup = backupOf(alice);
+  expect(thrownBy(() => restoreAs(world, "wrong", backup, bob.recoveryCode))).toMatchObject(refusal("bad_input"));
+
+  const again = restoreAs(world, "again", backup, recoveryCode);
+  world.settle();
+  again.peer.devices.remove(again.report.old_peer);
+  again.send("safe again");
+  world.settle();
+  expect([alice.state(), alice.texts(), bob.texts()]).toEqual(["removed", [], ["safe again"]]);
+});
+
+test("a paused network lets no device be linked, so its restore needs the recovery code", () => {
+  const { world, alice, recoveryCode } = team(["alice"]);
+  alice.change({ do: "pause" });
+  expect(restoreAs(world, "linked", backupOf(alice)).report).toMatchObject({
+    outcome: "needs_link",
+    reason: expect.stringContaining("paused"),
+  });
+  const again = restoreAs(world, "again", backupOf(alice), recoveryCode);
+  again.change({ do: "resume" });
+  again.send("resumed");
+  expect(again.texts()).toEqual(["resumed"]);
 });
 
 test("the backup of a removed device gives what it showed, and a new link keeps that", () => {

@@ -1,15 +1,19 @@
 /** `restore`. */
 import type { Command } from "commander";
+import { STANDARD_INPUT_BYTES_MAX } from "../../limits.ts";
 import type { RestoredNetwork } from "../../peer/backup/restore.ts";
+import { readTextFile } from "../../text-file.ts";
 import type { Context } from "../context.ts";
 import { define } from "../define.ts";
 import { counted, shortId } from "../format.ts";
 import { type PassphraseFlag, passphraseOption, readFolderPassphrase, readPassphrase } from "../passphrase.ts";
 import { withProgress } from "../progress.ts";
 import { bold, out, styled } from "../terminal.ts";
+import { repeated } from "../values.ts";
 
 interface RestoreFlags extends PassphraseFlag {
   folderPassphraseFile?: string;
+  recoveryCodeFile?: string[];
   check?: boolean;
 }
 
@@ -24,6 +28,7 @@ export function registerRestore(program: Command, context: Context): void {
   define(program, "restore <file>", summary, ...examples)
     .addOption(passphraseOption("a file with the backup's passphrase (default: ask)"))
     .addOption(passphraseOption("put the new folder under the passphrase in this file", FOLDER_FLAG))
+    .option("--recovery-code-file <file>", "stand above the old device, to remove it; once for each network", repeated)
     .option("--check", "only read the backup through, and say whether it is whole")
     .action((file: string, flags: RestoreFlags) => restore(context, file, flags));
 }
@@ -32,6 +37,7 @@ async function restore(context: Context, path: string, flags: RestoreFlags): Pro
   const { folder } = context;
   const { BackupFile, requireNoDevice, restoreFolder } = await import("../../daemon/restore.ts");
   const crypto = (await import("../../crypto/backend.ts")).loadCrypto();
+  const recoveryCodes = (flags.recoveryCodeFile ?? []).map((each) => readTextFile(each, STANDARD_INPUT_BYTES_MAX));
   const file = new BackupFile(crypto, path);
   try {
     if (!flags.check) requireNoDevice(folder);
@@ -44,7 +50,7 @@ async function restore(context: Context, path: string, flags: RestoreFlags): Pro
     }
     const passphrase = await readFolderPassphrase(folder, flags.folderPassphraseFile, FOLDER_FLAG);
     const networks = await withProgress((progress) =>
-      restoreFolder(crypto, backup, { folder, passphrase }, progress.of("Restoring")),
+      restoreFolder(crypto, backup, { folder, passphrase, recoveryCodes }, progress.of("Restoring")),
     );
     context.show({ networks }, () => {
       out.line(`Restored into ${folder}${passphrase === undefined ? ", which has no passphrase of its own" : ""}.`);

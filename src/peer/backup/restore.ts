@@ -3,22 +3,17 @@ import { KEY_BYTES } from "../../crypto/crypto.ts";
 import { signerFromSeed } from "../../crypto/signing.ts";
 import { required, SealsyncError } from "../../errors.ts";
 import type { LocalSecret } from "../../events/local.ts";
-import { inviteIdOf, makeClaim, proofSigner } from "../../events/proof.ts";
-import { RESTORING_TAG } from "../../events/restoring.ts";
-import { admit } from "../../events/types/admit.ts";
-import { invite } from "../../events/types/invite.ts";
 import { Vault } from "../../events/vault.ts";
-import { controlKey } from "../../keys/rotate.ts";
 import { append } from "../../lists.ts";
 import { Replica, type ReplicaPorts } from "../../pipeline/replica.ts";
-import { write } from "../../pipeline/runner.ts";
 import { Store } from "../../store/store.ts";
-import { fingerprintOf, type GroupId, type PeerId, toId } from "../../wire/ids.ts";
+import { type GroupId, type PeerId, toId } from "../../wire/ids.ts";
+import type { Link } from "../../wire/link.ts";
 import type { CoreOptions } from "../api.ts";
-import { refusalTo } from "../writes.ts";
-import { awaitNewLink, introduceOffline, ownLink } from "./offline.ts";
+import { awaitNewLink, introduceOffline } from "./offline.ts";
 import { Refill } from "./refill.ts";
 import type { Section } from "./sections.ts";
+import { admitSuccessor } from "./successor.ts";
 
 /** What a first reading of the whole backup finds. */
 export interface Survey {
@@ -58,7 +53,13 @@ export function survey(sections: Iterable<Section>): Survey {
 }
 
 /** `sections` are those that were surveyed, read again. If this throws, the database is to be thrown away. */
-export function restore(options: CoreOptions, { secrets }: Survey, sections: Iterable<Section>): RestoredNetwork[] {
+export function restore(
+  options: CoreOptions,
+  { secrets }: Survey,
+  sections: Iterable<Section>,
+  recoveryCodes: Link[] = [],
+): RestoredNetwork[] {
+  for (const code of recoveryCodes) requireOurs(code, secrets.get(code.network));
   const store = new Store(options.database);
   if (store.networks().length > 0) throw new Error("Invariant broken: a restore into a database that is in use");
   const ports = { ...options, vault: new Vault(options, store) };
@@ -75,8 +76,16 @@ export function restore(options: CoreOptions, { secrets }: Survey, sections: Ite
     const refill = refills.get(id);
     if (!refill) return { id, name: "", outcome: "left_out", reason: reasonToLeaveOut(id, kept), events: 0 };
     refill.finish();
-    return succeed(refill.replica);
+    return succeed(
+      refill.replica,
+      recoveryCodes.find(({ network }) => network === id),
+    );
   });
+}
+
+function requireOurs({ kind, user }: Link, secrets: LocalSecret[] = []): void {
+  if (kind === "recovery" && user === secrets.findLast(isOfType("peer_secret"))?.user) return;
+  throw new SealsyncError("bad_input", "That is not the recovery code of a user in this backup. Give that, or none.");
 }
 
 function reasonToLeaveOut(network: GroupId, secrets: LocalSecret[]): string | undefined {
@@ -101,11 +110,11 @@ function asOldDevice(ports: ReplicaPorts, store: Store, id: GroupId, secrets: Lo
 }
 
 /** The old device links the new one if it may, and is then forgotten. */
-function succeed(replica: Replica): RestoredNetwork {
+function succeed(replica: Replica, recoveryCode: Link | undefined): RestoredNetwork {
   const { id, me: old, projection, store } = replica;
   const reason = replica.transact(() => {
     const refusal = replica.isMember()
-      ? linkSuccessor(replica)
+      ? admitSuccessor(replica, recoveryCode)
       : "The old device was not a member any more, or not yet.";
     projection.identities.pop();
     // They have opened what was sealed to them so far. What is sealed to them from now on is not meant for us.
@@ -122,31 +131,4 @@ function succeed(replica: Replica): RestoredNetwork {
     peer: replica.me.peer,
     events: store.content.count({ nowMs: replica.clock.wallMs() }),
   };
-}
-
-/** Writes a device invite that has always been expired, and its one use. Returns why not, if that is not allowed. */
-function linkSuccessor(replica: Replica): string | undefined {
-  const { crypto, id, projection } = replica;
-  const { peer, signer } = required(projection.identities[0], "the new identity");
-  const link = ownLink(replica, null);
-  const terms = {
-    invite: inviteIdOf(crypto, link.secret),
-    target: "device",
-    uses: 1,
-    expiresAt: 0,
-    fingerprint: fingerprintOf(peer),
-    approve: false,
-  } as const;
-  const refusal = refusalTo(replica, { kind: "invite", ...terms });
-  if (refusal) return refusal.message;
-
-  const claim = makeClaim(crypto, id, proofSigner(crypto, link.secret), signer, {
-    kind: "device",
-    user: replica.me.user,
-  });
-  const draft = { key: controlKey(replica, id), tags: [RESTORING_TAG] };
-  write(replica, [{ ...draft, type: invite, payload: terms }]);
-  write(replica, [{ ...draft, type: admit, payload: { signingKey: signer.publicKey, claim } }]);
-  replica.keep(link);
-  return undefined;
 }
