@@ -78,7 +78,7 @@ test("a key that a removed member announces at old heads is never written under"
   const seals = [sealKeys(bob.replica, bob.replica.projection.prekeys.get(alice.replica.me.peer), [planted])];
   const claim = { ...bob.replica.projection.membership.position(id), author: bob.replica.me.peer };
   const tag = originTag(bob.replica.crypto, planted, claim);
-  const payload = { keys: [{ hint: planted.hint, kind: "content", tag }], seals };
+  const payload = { keys: [{ hint: planted.hint, kind: "content", tag }], seals, day: null };
   alice.change({ do: "remove", user: "bob" });
   takeRecords(alice.replica, [forge(bob, undefined, { type: key, key: controlKey(bob.replica, id), payload })]);
   expect(alice.replica.projection.keyring.usable(planted.hint)).toBeDefined();
