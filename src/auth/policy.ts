@@ -29,7 +29,22 @@ export interface Policy {
 
 const badPolicy = (message: string) => new SealsyncError("bad_policy", message);
 
+const tooLarge = () => badPolicy(`The policy is over ${POLICY_BYTES_MAX} bytes. Shorten it.`);
+
+/** Each value takes two bytes of JSON at least. Counts without recursion, since the input may be of any depth. */
+function hasTooManyValues(input: unknown): boolean {
+  const values = [input];
+  for (const value of values) {
+    for (const inner of typeof value === "object" && value !== null ? Object.values(value) : []) {
+      if (values.push(inner) > POLICY_BYTES_MAX / 2) return true;
+    }
+  }
+  return false;
+}
+
 function parseManifest(input: unknown): Manifest {
+  // The schema describes every fault of every entry before it looks at how many there are.
+  if (hasTooManyValues(input)) throw tooLarge();
   const result = manifestSchema.safeParse(input);
   if (!result.success) {
     const { path, message } = required(result.error.issues[0], "the issue of a failed parse");
@@ -37,7 +52,7 @@ function parseManifest(input: unknown): Manifest {
   }
   // Every name is ASCII, so characters are bytes.
   const json = JSON.stringify(result.data);
-  if (json.length > POLICY_BYTES_MAX) throw badPolicy(`The policy is over ${POLICY_BYTES_MAX} bytes. Shorten it.`);
+  if (json.length > POLICY_BYTES_MAX) throw tooLarge();
   return JSON.parse(json) as Manifest;
 }
 

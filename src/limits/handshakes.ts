@@ -31,8 +31,12 @@ export const REPLAY_WINDOW_FRAMES = 256;
 /** Channels to peers that have yet to show that they are members. Each may make us hold a case in memory. */
 export const STRANGER_CHANNELS_MAX = 8;
 
-/** The control records that one stranger may offer: the history of about 2,000 joins that we have not seen. */
+/** The control records that strangers may have on offer at one time: about 2,000 joins that we have not seen. */
 export const CASE_BYTES_MAX = 32 * MIB;
+
+/** What one stranger may offer whatever the others do, so that they cannot keep a newcomer from being heard. */
+export const CASE_BYTES_ASSURED = MIB;
+
 export const CASE_PAGE_BYTES = 128 * KIB;
 export const CASE_PAGE_RATE = { burst: 256, perSecond: 32 };
 
@@ -41,3 +45,6 @@ export const KNOCK_AGAIN_MS = 4 * SECOND_MS;
 
 /** A joiner gives one member this long to answer before it asks another, so that it is seldom admitted twice. */
 export const KNOCK_PATIENCE_MS = 900;
+
+/** Requests answered of those that arrive together. A peer has three under way at most, and repeats one that is lost. */
+export const REQUESTS_PER_BATCH_MAX = 8;

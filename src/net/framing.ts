@@ -53,6 +53,11 @@ export class FrameReader {
     return this.#queuedBytes;
   }
 
+  /** With the room that was made for the frame under way. */
+  get heldBytes(): number {
+    return this.#queuedBytes + this.#target.length;
+  }
+
   push(chunk: Uint8Array): void {
     this.#chunks.push(chunk);
     this.#queuedBytes += chunk.length;

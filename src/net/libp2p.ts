@@ -1,19 +1,17 @@
 /** Sets libp2p up to carry frames and do nothing else: it has no routing, no bootstrap list and no name lookups. */
 import "./runtime.ts";
 import { noise } from "@chainsafe/libp2p-noise";
-import { yamux } from "@chainsafe/libp2p-yamux";
 import { generateKeyPairFromSeed } from "@libp2p/crypto/keys";
 import type { Libp2p } from "@libp2p/interface";
 import { tcp } from "@libp2p/tcp";
 import { webSockets } from "@libp2p/websockets";
 import type { Multiaddr } from "@multiformats/multiaddr";
 import { createLibp2p } from "libp2p";
-import { CONNECTIONS_MAX, INBOUND_HANDSHAKES_MAX, INBOUND_PER_SECOND_MAX, STREAM_WINDOW_BYTES_MAX } from "../limits.ts";
+import { CONNECTIONS_MAX, INBOUND_HANDSHAKES_MAX, INBOUND_PER_SECOND_MAX } from "../limits.ts";
+import { Lobby } from "./lobby.ts";
+import { boundedYamux } from "./muxer.ts";
 
 export const PROTOCOL = "/sealsync/1";
-
-/** Ours and libp2p's pings, with room to spare. */
-const STREAMS_MAX = 8;
 
 interface Listeners {
   getAddrs(): Multiaddr[];
@@ -23,24 +21,30 @@ export type Node = Libp2p<{ listeners: Listeners }>;
 
 /** Returns a node that has yet to be started. */
 export async function createNode(seed: Uint8Array, listen: string[]): Promise<Node> {
-  return createLibp2p({
+  const lobby = new Lobby(({ remoteAddr }) =>
+    node
+      .getConnections()
+      .filter(({ streams }) => streams.some(({ protocol }) => protocol === PROTOCOL))
+      .some((connection) => `${connection.remoteAddr}/`.startsWith(`${remoteAddr}/`)),
+  );
+  const node: Node = await createLibp2p({
     start: false,
     privateKey: await generateKeyPairFromSeed("Ed25519", seed),
     addresses: { listen },
     transports: [tcp(), webSockets()],
     connectionEncrypters: [noise()],
-    streamMuxers: [
-      yamux({
-        maxInboundStreams: STREAMS_MAX,
-        // The connection monitor pings already.
-        enableKeepAlive: false,
-        streamOptions: { maxStreamWindowSize: STREAM_WINDOW_BYTES_MAX },
-      }),
-    ],
+    streamMuxers: [boundedYamux],
+    connectionGater: {
+      denyInboundConnection(socket) {
+        lobby.enter(socket);
+        return false;
+      },
+    },
     connectionManager: {
       maxConnections: CONNECTIONS_MAX,
       inboundConnectionThreshold: INBOUND_PER_SECOND_MAX,
-      maxIncomingPendingConnections: INBOUND_HANDSHAKES_MAX,
+      // The lobby makes room before this is reached.
+      maxIncomingPendingConnections: 2 * INBOUND_HANDSHAKES_MAX,
     },
     services: {
       // `getMultiaddrs` leaves out public addresses until another node confirms them, which none of ours does.
@@ -49,4 +53,5 @@ export async function createNode(seed: Uint8Array, listen: string[]): Promise<No
       }),
     },
   });
+  return node;
 }

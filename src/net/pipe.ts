@@ -1,10 +1,17 @@
 /** Frames in both directions over the one stream of one connection, with backpressure each way. */
 import { once } from "node:events";
 import type { Connection, Stream } from "@libp2p/interface";
-import { HANG_UP_MS, RECEIVE_QUEUE_BYTES_MAX, SEND_QUEUE_BYTES_MAX } from "../limits.ts";
+import {
+  HANG_UP_MS,
+  RECEIVE_QUEUE_BYTES_MAX,
+  SEND_QUEUE_BYTES_CONGESTED,
+  SEND_QUEUE_BYTES_MAX,
+  WRITE_BYTES_TARGET,
+} from "../limits.ts";
+import { Budget, type Holder } from "./budget.ts";
 import { FrameReader, FrameWriter } from "./framing.ts";
 
-export type PipeEnd = "closed" | "bad_frame" | "write_failed";
+export type PipeEnd = "closed" | "bad_frame" | "write_failed" | "over_budget";
 
 export interface PipeOwner {
   /** Comes from a turn of the event loop that does nothing else. */
@@ -13,7 +20,10 @@ export interface PipeOwner {
   ended(cause: PipeEnd): void;
 }
 
-export class Pipe {
+/** One for the process, as memory is. */
+const budget = new Budget();
+
+export class Pipe implements Holder {
   readonly connection: Connection;
   readonly #stream: Stream;
   readonly #owner: PipeOwner;
@@ -42,6 +52,11 @@ export class Pipe {
     return this.#writer.queuedBytes + this.#stream.writeBufferLength;
   }
 
+  /** Whether bulk data should wait. */
+  get isCongested(): boolean {
+    return this.queuedBytes >= (budget.isTight ? WRITE_BYTES_TARGET : SEND_QUEUE_BYTES_CONGESTED);
+  }
+
   /** Returns false, and loses the frame, if the queue has no room for it. */
   send(frame: Uint8Array): boolean {
     if (this.queuedBytes + frame.length > SEND_QUEUE_BYTES_MAX) return false;
@@ -50,10 +65,17 @@ export class Pipe {
     return true;
   }
 
+  /** Ends the connection at once, with whatever is queued. */
+  evict(): void {
+    this.connection.abort(new Error("The queues of all connections are full"));
+    this.#end("over_budget");
+  }
+
   /** Hands over nothing more, gives what is queued a moment to leave, and ends the connection. Never rejects. */
   async close(): Promise<void> {
     if (this.#isClosed) return;
     this.#isClosed = true;
+    budget.leave(this);
     const signal = AbortSignal.timeout(HANG_UP_MS);
     try {
       while (this.#writer.queuedBytes > 0) this.#stream.send(this.#writer.takeWrite());
@@ -78,6 +100,7 @@ export class Pipe {
       } catch {
         this.#end("write_failed");
       }
+      this.#account();
     });
   }
 
@@ -103,15 +126,24 @@ export class Pipe {
     if (frames.length > 0) this.#owner.received(frames);
     if (this.#isClosed) return;
     this.#pace();
+    this.#account();
     if (this.#reader.queuedBytes > 0) this.#deliverSoon();
     else if (this.#stream.readableEnded) this.#end("closed");
   }
 
   /** Not done in the `message` listener: `resume` calls that listener and then opens the window, undoing a pause. */
   #pace(): void {
-    const isFull = () => this.#reader.queuedBytes >= RECEIVE_QUEUE_BYTES_MAX;
-    if (this.#stream.readStatus === "paused" && !isFull()) this.#stream.resume();
+    const isFull = () => this.#reader.queuedBytes >= (budget.isTight ? 1 : RECEIVE_QUEUE_BYTES_MAX);
+    try {
+      if (this.#stream.readStatus === "paused" && !isFull()) this.#stream.resume();
+    } catch {
+      // The connection has ended meanwhile, so the window cannot be opened. What had arrived was handed over first.
+    }
     if (this.#stream.readStatus === "readable" && isFull()) this.#stream.pause();
+  }
+
+  #account(): void {
+    if (!this.#isClosed) budget.note(this, this.queuedBytes + this.#reader.heldBytes + this.#stream.readBufferLength);
   }
 
   #end(cause: PipeEnd): void {

@@ -1,12 +1,13 @@
 import { utf8 } from "../crypto/bytes.ts";
 import type { Crypto } from "../crypto/crypto.ts";
 import { derive } from "../crypto/derive.ts";
-import { REPLAY_WINDOW_FRAMES } from "../limits.ts";
+import { REPLAY_WINDOW_FRAMES, REQUESTS_PER_BATCH_MAX } from "../limits.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import type { HostId } from "../ports.ts";
 import { HINT_BYTES, type Hint, type PeerId, toId } from "../wire/ids.ts";
 import type { Message } from "../wire/messages.ts";
 import type { Switchboard } from "./switchboard.ts";
+import { isRequest } from "./tasks.ts";
 
 /** The caller made the transit secret, and the answerer made the prekey that it was sealed to. */
 export type Role = "caller" | "answerer";
@@ -61,7 +62,7 @@ export class Session {
         const fresh = batch.filter(({ counter }) => this.#isFirstSight(counter));
         if (fresh.length === 0) return;
         this.heardAt = replica.clock.steadyMs();
-        this.onMessages(fresh.map(({ message }) => message));
+        this.onMessages(this.#withoutSurplusRequests(fresh.map(({ message }) => message)));
       },
     });
   }
@@ -74,6 +75,16 @@ export class Session {
 
   close(): void {
     this.#wiring.switchboard.closeLine(this.other.host, this.#receivingHint);
+  }
+
+  /**
+   * A request of a few bytes can cost milliseconds, so a batch of them would keep everyone else waiting. A rate would
+   * also slow a peer that waits for each answer, and this never does.
+   */
+  #withoutSurplusRequests(messages: Message[]): Message[] {
+    const surplus = new Set(messages.filter(isRequest).slice(0, -REQUESTS_PER_BATCH_MAX));
+    for (const _ of surplus) this.#wiring.replica.countDrop("rate_limited");
+    return messages.filter((message) => !surplus.has(message));
   }
 
   /** Frames may be lost or overtaken, so this keeps a window of counters rather than expecting the next. */

@@ -1,5 +1,11 @@
 import { type Crypto, NONCE_BYTES } from "../crypto/crypto.ts";
-import { DISCOVERED_HOSTS_MAX, SILENCE_MS_MAX, SUMMARY_INTERVAL_MS } from "../limits.ts";
+import {
+  DISCOVERED_HOSTS_MAX,
+  RECORDS_PER_BATCH_MAX,
+  SILENCE_MS_MAX,
+  SUMMARY_INTERVAL_MS,
+  UNHEARD_CONNECTIONS_MAX,
+} from "../limits.ts";
 import { append } from "../lists.ts";
 import type { DropReason, MessageEnvelope, TransitKey } from "../pipeline/envelopes.ts";
 import { takeFrames } from "../pipeline/runner.ts";
@@ -28,6 +34,8 @@ export interface Subscriber {
   attempt(task: () => void): void;
 }
 
+const FRAMES_PER_STEP = 16;
+
 interface Connection {
   lines: Map<Hint, Line>;
   heardAt: number;
@@ -45,6 +53,8 @@ export class Switchboard implements TransportListener {
   readonly #clock: Clock;
   readonly #timers: Timers;
   readonly #connections = new Map<HostId, Connection>();
+  /** The connections on which no frame has opened yet, oldest first. */
+  readonly #unheard = new Set<HostId>();
   readonly #networks = new Map<GroupId, { subscriber: Subscriber; doors: Door[] }>();
 
   constructor(ports: { crypto: Crypto; random: Random; clock: Clock }, transport: Transport) {
@@ -114,9 +124,15 @@ export class Switchboard implements TransportListener {
   connected(host: HostId): void {
     this.#connections.set(host, { lines: new Map(), heardAt: this.#clock.steadyMs() });
     for (const { doors } of this.#networks.values()) for (const door of doors) this.#listenAtDoor(host, door);
+    // Strangers must not take up all the room for connections.
+    const [oldest] = this.#unheard.add(host);
+    if (oldest === undefined || this.#unheard.size <= UNHEARD_CONNECTIONS_MAX) return;
+    this.#unheard.delete(oldest);
+    this.transport.hangUp(oldest);
   }
 
   disconnected(host: HostId): void {
+    this.#unheard.delete(host);
     this.#connections.delete(host);
     for (const { subscriber } of this.#networks.values()) subscriber.disconnected(host);
   }
@@ -142,17 +158,32 @@ export class Switchboard implements TransportListener {
   received(host: HostId, frames: Uint8Array[]): void {
     const connection = this.#connections.get(host);
     if (!connection) return;
-    const messages = takeFrames(
-      this.#crypto,
-      (frame) => lookUp(connection, frame),
-      ({ dropped, envelope }) => this.#countDrop(dropped, envelope?.transitKey.network),
-      frames,
-    );
+    const messages = this.#open(connection, frames);
     const batches = new Map<Line, MessageEnvelope<Line>[]>();
     for (const envelope of messages) append(batches, envelope.transitKey, envelope);
     for (const [line, batch] of batches)
       this.#networks.get(line.network)?.subscriber.attempt(() => line.receive(batch));
-    if (messages.length > 0) connection.heardAt = this.#clock.steadyMs();
+    if (messages.length === 0) return;
+    connection.heardAt = this.#clock.steadyMs();
+    this.#unheard.delete(host);
+  }
+
+  /** Stops once the messages hold more records than honest frames could: an empty one costs a byte to send. */
+  #open(connection: Connection, frames: Uint8Array[]): MessageEnvelope<Line>[] {
+    const messages: MessageEnvelope<Line>[] = [];
+    let [start, records] = [0, 0];
+    for (; start < frames.length && records <= RECORDS_PER_BATCH_MAX; start += FRAMES_PER_STEP) {
+      const opened = takeFrames(
+        this.#crypto,
+        (frame) => lookUp(connection, frame),
+        ({ dropped, envelope }) => this.#countDrop(dropped, envelope?.transitKey.network),
+        frames.slice(start, start + FRAMES_PER_STEP),
+      );
+      for (const { message } of opened) records += "records" in message ? message.records.length : 0;
+      messages.push(...opened);
+    }
+    for (; start < frames.length; start++) this.#countDrop("rate_limited", undefined);
+    return messages;
   }
 
   #listenAtDoor(host: HostId, door: Door): void {

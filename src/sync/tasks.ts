@@ -16,6 +16,8 @@ type RequestType = keyof typeof REPLIES;
 type Question<Type extends RequestType = RequestType> = Type extends unknown ? Omit<MessageOf<Type>, "id"> : never;
 export type Reply = MessageOf<(typeof REPLIES)[RequestType]>;
 
+export const isRequest = ({ type }: Message): boolean => type in REPLIES;
+
 export type Task<Result = void> = Generator<Question, Result, Reply>;
 
 /** Sends a request and returns its reply. If none ever comes, the task ends here, running its `finally` blocks. */

@@ -11,7 +11,7 @@ import { admissionOf } from "../events/proof.ts";
 import { isControl } from "../events/registry.ts";
 import { admit } from "../events/types/admit.ts";
 import { removeDevice } from "../events/types/remove-device.ts";
-import { CASE_BYTES_MAX, CASE_PAGE_BYTES, HEADS_MAX } from "../limits.ts";
+import { CASE_BYTES_ASSURED, CASE_BYTES_MAX, CASE_PAGE_BYTES, HEADS_MAX } from "../limits.ts";
 import type { OpenedEnvelope } from "../pipeline/envelopes.ts";
 import { eventDecrypt } from "../pipeline/event-decrypt.ts";
 import type { Replica } from "../pipeline/replica.ts";
@@ -39,21 +39,38 @@ export function inquire(replica: Replica): Task {
   return hear(replica, "explain", () => isExcluded(replica, replica.me.peer));
 }
 
+/** For each network, the size of the cases that are being heard. */
+const casesBytes = new WeakMap<Replica, number>();
+
+function addToCases(replica: Replica, bytes: number): number {
+  const total = (casesBytes.get(replica) ?? 0) + bytes;
+  casesBytes.set(replica, total);
+  return total;
+}
+
 function* hear(replica: Replica, question: Ask, isProven: () => boolean): Task {
   const { membership } = replica.projection;
   const known = membership.position(replica.id).heads.slice(0, HEADS_MAX);
   // A joiner has nothing to protect and a whole history to learn, so it keeps each page as it comes.
   const isNewcomer = membership.userOf(replica.me.peer) === undefined;
   const records: Uint8Array[] = [];
-  for (let from = 0, bytes = 0; ; ) {
-    const page = yield* ask({ type: "get_case", ask: question, known, from });
-    from += page.records.length;
-    // Counting each as at least the size of a real control record also bounds how many there are.
-    for (const { length } of page.records) bytes += Math.max(length, SIGNATURE_BYTES.hybrid);
-    if (isNewcomer) takeInOrder(replica, controlEvents(replica, page.records));
-    else if (bytes > CASE_BYTES_MAX) return;
-    else records.push(...page.records);
-    if (!page.more || page.records.length === 0) break;
+  let bytes = 0;
+  try {
+    for (let from = 0; ; ) {
+      const page = yield* ask({ type: "get_case", ask: question, known, from });
+      from += page.records.length;
+      if (isNewcomer) takeInOrder(replica, controlEvents(replica, page.records));
+      else {
+        // Counting each as at least the size of a real control record also bounds how many there are.
+        const pageBytes = page.records.reduce((sum, { length }) => sum + Math.max(length, SIGNATURE_BYTES.hybrid), 0);
+        bytes += pageBytes;
+        if (addToCases(replica, pageBytes) > CASE_BYTES_MAX && bytes > CASE_BYTES_ASSURED) return;
+        records.push(...page.records);
+      }
+      if (!page.more || page.records.length === 0) break;
+    }
+  } finally {
+    addToCases(replica, -bytes);
   }
   if (records.length > 0) tryCase(replica, records, isProven);
 }

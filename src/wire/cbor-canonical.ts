@@ -4,7 +4,7 @@
  */
 import { type Buffer, isUtf8 } from "node:buffer";
 import { asBuffer } from "../crypto/bytes.ts";
-import { CBOR_DEPTH_MAX, CBOR_ITEMS_MAX } from "../limits.ts";
+import { CBOR_DEPTH_MAX, CBOR_ITEMS_MAX, CBOR_VALUES_MAX } from "../limits.ts";
 
 const Major = { unsigned: 0, negative: 1, bytes: 2, text: 3, array: 4, map: 5, simple: 7 } as const;
 const Simple = { false: 20, true: 21, null: 22 } as const;
@@ -18,18 +18,19 @@ const LEAST_ARGUMENT = [INLINE_LIMIT, 0x100, 0x1_0000, 0x1_0000_0000];
 interface Cursor {
   readonly bytes: Buffer;
   offset: number;
+  valuesLeft: number;
 }
 
 /** Whether `bytes` are exactly one value of our subset, in its deterministic encoding. */
 export function isCanonical(bytes: Uint8Array): boolean {
-  const cursor = { bytes: asBuffer(bytes), offset: 0 };
+  const cursor = { bytes: asBuffer(bytes), offset: 0, valuesLeft: CBOR_VALUES_MAX };
   return passItem(cursor, CBOR_DEPTH_MAX) && cursor.offset === bytes.length;
 }
 
 /** Like each `pass` function, moves the cursor over one thing and says whether that was well formed. */
 function passItem(cursor: Cursor, depthLeft: number): boolean {
   const first = cursor.bytes[cursor.offset++];
-  if (first === undefined) return false;
+  if (first === undefined || cursor.valuesLeft-- === 0) return false;
   const major = first >> 5;
   const minor = first & 0x1f;
   if (major === Major.simple) return minor === Simple.false || minor === Simple.true || minor === Simple.null;
