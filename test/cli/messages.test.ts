@@ -1,5 +1,7 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
-import { launch, numbered, started, until } from "../daemon/device.ts";
+import { launch, numbered, scratch, started, until } from "../daemon/device.ts";
 
 const [alice] = await started("alice");
 
@@ -23,14 +25,32 @@ test("send takes words or standard input, and log shows the latest, oldest first
 });
 
 test("control and bidirectional characters never reach the terminal raw, and JSON keeps their meaning", async () => {
-  const nasty = "a\x1b[2J\x07\r\x9b\u202e\u2066\u2028z";
+  const title = "\x1b]0;x\x07";
+  const nasty = `a\x1b[2J${title}\r\b\x7f\x85\x9b\x9d\u061c\u200f\u202e\u2066\u2028z`;
   const { id } = await alice.call("POST", "/v1/networks", { name: nasty, user: nasty });
-  await alice.send(`/v1/networks/${id}`, [nasty], { tags: [nasty] });
-  const commands = [["status"], ["log"], ["members"], ["audit"], ["remove", `${nasty}?`], ["log", "--json"]];
+  const network = `/v1/networks/${id}`;
+  await alice.send(network, [nasty], { tags: [nasty] });
+  await alice.call("POST", `${network}/groups`, { name: nasty });
+  await alice.send(network, [nasty], { type: nasty, group: nasty });
+  const file = join(scratch, `${nasty}.yaml`);
+  writeFileSync(file, `{"name": "x", "peers": ["a"], "steps": [${JSON.stringify(nasty)}]}`);
+
+  // Each of these shows the text: in a list, in an error of the daemon's, or in one of the command's own.
+  const commands = [
+    ...[["log", "--json"], ["log"], ["status"], ["members"], ["group", "list"], ["audit"], ["leave"], [nasty]],
+    ...[
+      ["remove", `${nasty}?`, "--json"],
+      ["policy", "check", `${file}?`],
+      ["sim", "run", file],
+    ],
+  ];
   const results = await Promise.all(commands.map((args) => alice.try([...args, "--network", id])));
-  for (const { stdout, stderr } of results) expect(stdout + stderr).toMatch(/^[\n -~]+$/);
-  expect(results[1].stdout).toContain("a\\u001b[2J\\u0007\\u000d\\u009b\\u202e\\u2066\\u2028z");
-  expect(JSON.parse(results[5].stdout).events[0].data.text).toBe(nasty);
+  for (const { stdout, stderr } of results) {
+    expect(stdout + stderr).toMatch(/^[\n -~]+$/);
+    expect(stdout + stderr).toContain("\\u009b\\u009d\\u061c\\u200f\\u202e\\u2066\\u2028z");
+  }
+  const [message, other] = JSON.parse(results[0].stdout).events;
+  expect([message.data.text, message.tags, other.type]).toEqual([nasty, [nasty], nasty]);
 });
 
 test("log --follow goes on from the latest, and ends when its reader or the daemon does", async () => {
