@@ -6,6 +6,7 @@ import { MIGRATIONS, migrate } from "../store/schema.ts";
 import { openDatabase, type SqliteDatabase } from "../store/sqlite.ts";
 import { explained, isNoSpace } from "./errors.ts";
 import { createIfMissing } from "./private-file.ts";
+import { logFault } from "./write-ahead-log.ts";
 
 const HEADER = { magic: "SQLite format 3\0", userVersionAt: 60, bytes: 64 };
 
@@ -14,6 +15,8 @@ export function openDatabaseFile(path: string): SqliteDatabase {
   let database: SqliteDatabase | undefined;
   try {
     createIfMissing(path);
+    const fault = logFault(path);
+    if (fault) throw new SealsyncError("database_damaged", fault);
     database = openDatabase(path);
     migrate(database);
     // Puts a new version in the header, where an older Sealsync looks for it, and ends what a crash left of old secrets.

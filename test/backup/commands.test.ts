@@ -105,6 +105,7 @@ test("writes that lie behind a fault in the write-ahead log are saved, though no
   const path = join(bob.folder, "sealsync.db-wal");
   writeFileSync(path, damaged(readFileSync(path), [{ kind: "flip", at: 32 + 20 }]));
 
+  await expect(bob.start()).rejects.toThrow(/write-ahead log is damaged.*sealsync repair/s);
   expect(await bob.run("repair")).toContain("write-ahead log is damaged");
   await bob.start();
   expect(await bob.texts(alone)).toEqual(numbered(5));
