@@ -2,14 +2,7 @@
 import { networkInterfaces } from "node:os";
 import type { Connection, Stream } from "@libp2p/interface";
 import { multiaddr } from "@multiformats/multiaddr";
-import {
-  ADDRESS_POLL_MS,
-  ADDRESSES_MAX,
-  DIAL_TIMEOUT_MS,
-  SEND_QUEUE_BYTES_CONGESTED,
-  SILENCE_MS_MAX,
-  STREAM_WAIT_MS,
-} from "../limits.ts";
+import { ADDRESS_POLL_MS, ADDRESSES_MAX, DIAL_TIMEOUT_MS, SILENCE_MS_MAX, STREAM_WAIT_MS } from "../limits.ts";
 import type { HostId, Log, Transport, TransportListener } from "../ports.ts";
 import { isDialable, rankAddresses } from "./addresses.ts";
 import { Connections } from "./connections.ts";
@@ -115,7 +108,7 @@ export class Libp2pTransport implements Transport {
   }
 
   isCongested(host: HostId): boolean {
-    return (this.#connections.newest(host)?.queuedBytes ?? 0) >= SEND_QUEUE_BYTES_CONGESTED;
+    return this.#connections.newest(host)?.isCongested ?? false;
   }
 
   hangUp(host: HostId): void {
