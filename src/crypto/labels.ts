@@ -45,4 +45,5 @@ export type Label =
   | "backup-checksum"
   | "tag-key"
   | "idempotency-key"
+  | "correlation"
   | "tag";

@@ -19,6 +19,9 @@ export interface Event<Payload = unknown> extends Claim {
   clock: number;
   expiresAt: number | null;
   tags: readonly string[];
+  causation: string | null;
+  correlation: string | null;
+  payloadVersion: number;
   payload: Payload;
   /** The key that it came under. */
   key: GroupKey;

@@ -51,6 +51,12 @@ export const writeInput = z.strictObject({
         data,
         group: reference.optional(),
         tags: z.array(word).max(TAGS_MAX).default([]),
+        /** Which of its type's shapes `data` has. One, if not given. */
+        payload_version: z.int().min(1).optional(),
+        /** What led to this event, such as another's id. */
+        causation: word.optional(),
+        /** Shared by the events of one conversation or job. */
+        correlation: word.optional(),
         /** The event expires this long after it is written. */
         ttl_ms: z.int().min(1).max(TTL_MS_MAX).optional(),
       }),
@@ -72,6 +78,7 @@ export const filterInput = z.strictObject({
   /** A user. */
   author: reference.optional(),
   tag: word.optional(),
+  correlation: word.optional(),
   /** Bounds on `created_at`: `since` is included and `until` is not. */
   since: z.int().optional(),
   until: z.int().optional(),

@@ -80,6 +80,9 @@ export interface EventView {
   author: { user: string; name: string; label: string; peer: string };
   created_at: number;
   tags: string[];
+  payload_version: number;
+  causation?: string;
+  correlation?: string;
   expires_at?: number;
   /** Set if `data` is that of an edit. */
   edited_at?: number;

@@ -119,6 +119,9 @@ export interface Draft<Payload = unknown> {
   key: Hint;
   payload: Payload;
   tags?: readonly string[];
+  causation?: string;
+  correlation?: string;
+  payloadVersion?: number;
   expiresAt?: number | null;
   /** The group's heads, unless this says otherwise. */
   position?: Position;

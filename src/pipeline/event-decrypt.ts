@@ -93,6 +93,9 @@ export function interpret(envelope: KeyedEnvelope, signed: SignedEvent): Outcome
     clock: body.clock,
     expiresAt: body.expiresAt,
     tags: body.tags,
+    causation: body.causation,
+    correlation: body.correlation,
+    payloadVersion: body.payloadVersion,
     payload,
     key,
   };

@@ -112,11 +112,11 @@ export function resolveDrafts(replica: Replica, batch: Draft[]): (BodyEnvelope &
 type Resolved = "network" | "group" | "signedBy" | "heads" | "parentHeads" | "createdAt" | "clock" | "salt";
 
 export function newBody(
-  { type, payload, tags = [], expiresAt = null }: Omit<Draft, "key">,
+  { type, payload, tags = [], expiresAt = null, causation, correlation, payloadVersion = 1 }: Omit<Draft, "key">,
   resolved: Pick<EventBody, Resolved>,
 ): EventBody {
-  const unused = { causation: null, correlation: null };
-  return { type: type.type, tags, expiresAt, payloadVersion: 1, payload: type.encode(payload), ...unused, ...resolved };
+  const links = { causation: causation ?? null, correlation: correlation ?? null };
+  return { type: type.type, tags, expiresAt, payloadVersion, payload: type.encode(payload), ...links, ...resolved };
 }
 
 /**

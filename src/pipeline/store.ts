@@ -36,6 +36,7 @@ function accept(replica: Replica, envelope: ResolvedEnvelope, tallies: Tallies):
     const amendment = type.amends?.(event);
     if (amendment) store.edits.add(indexed, amendment.target, amendment.replaces);
     else for (const tag of event.tags) store.events.addTag(hashTag(replica, tag), clock, id);
+    if (event.correlation) store.events.addTag(hashTag(replica, event.correlation, "correlation"), clock, id);
     tallies.useKey(record.hint);
     change.hasContent = true;
   } else if (type.project || type.supersede) {
@@ -104,7 +105,7 @@ export function hold(replica: Replica, { record, seq }: RecordEnvelope, clock: n
   return seq;
 }
 
-export function hashTag({ crypto, projection }: Replica, tag: string): Uint8Array {
+export function hashTag({ crypto, projection }: Replica, tag: string, as: "tag" | "correlation" = "tag"): Uint8Array {
   const { tagKey } = required(projection.identities[0], "our first identity");
-  return derive(crypto, tagKey, "tag", utf8(tag)).subarray(0, HINT_BYTES);
+  return derive(crypto, tagKey, as, utf8(tag)).subarray(0, HINT_BYTES);
 }

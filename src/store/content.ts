@@ -11,6 +11,7 @@ export interface ContentFilter {
   authors?: PeerId[];
   /** The keyed hash. */
   tag?: Uint8Array;
+  correlation?: Uint8Array;
   since?: number;
   until?: number;
   /** Selects what does not count, instead of what does. */
@@ -37,6 +38,7 @@ type Condition = [sql: string, ...parameters: (SqlValue | undefined)[]];
 const CONTENT = LANES.indexOf("content");
 const ROWS = `SELECT e.seq, e.clock, e.id, r.bytes,
               EXISTS (SELECT 1 FROM edits d WHERE d.network = e.network AND d.target = e.id) AS isEdited`;
+const HAS_TAG = "EXISTS (SELECT 1 FROM tags t WHERE (t.network, t.tag, t.clock, t.id) = (e.network, ?, e.clock, e.id))";
 const JOINS = "CROSS JOIN contexts c ON c.context = e.context CROSS JOIN records r ON r.seq = e.record";
 
 /** Queries over the content that users wrote. */
@@ -68,7 +70,7 @@ export class Content extends Table {
   count(filter: ContentFilter): number {
     const counted = (sql: string, [where, parameters]: Clause) =>
       this.sql.get<{ count: number }>(`${sql} WHERE ${where}`, ...parameters)?.count ?? 0;
-    if ([filter.tag, filter.since, filter.until].some((value) => value !== undefined)) {
+    if ([filter.tag, filter.correlation, filter.since, filter.until].some((value) => value !== undefined)) {
       return counted(
         "SELECT count(*) AS count FROM contexts c CROSS JOIN events e ON e.context = c.context",
         this.#where(filter),
@@ -95,14 +97,15 @@ export class Content extends Table {
     ];
   }
 
-  #onEvents({ nowMs, tag, since, until, isHidden = false, throughSeq }: ContentFilter): Condition[] {
+  #onEvents({ nowMs, tag, correlation, since, until, isHidden = false, throughSeq }: ContentFilter): Condition[] {
     return [
       ["e.network = ? AND e.lane = ? AND e.hidden = ?", this.network, CONTENT, Number(isHidden)],
       ["coalesce(e.expires_at > ?, 1)", nowMs],
       ["e.created_at >= ?", since],
       ["e.created_at < ?", until],
       ["e.seq <= ?", throughSeq],
-      ["EXISTS (SELECT 1 FROM tags t WHERE (t.network, t.tag, t.clock, t.id) = (e.network, ?, e.clock, e.id))", tag],
+      [HAS_TAG, tag],
+      [HAS_TAG, correlation],
     ];
   }
 }

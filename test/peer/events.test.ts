@@ -20,6 +20,18 @@ test("any JSON comes back on another peer as it was written", () => {
   expect(events[0]).toMatchObject({ type: "note/ü", tags: ["a", "b"], author: { name: "alice" }, group: bob.peer.id });
 });
 
+test("a payload version, a cause and a correlation reach other peers, and a correlation is not a tag", () => {
+  const { alice, bob, world } = team(["alice", "bob"]);
+  const order = alice.send("order", { tags: ["job"] });
+  const fields = { payload_version: 3, causation: order, correlation: "job" };
+  alice.send("invoice", fields);
+  world.settle();
+  const [plain, linked] = bob.peer.events.list().events;
+  expect([plain.payload_version, "causation" in plain, "correlation" in plain]).toEqual([1, false, false]);
+  expect(linked).toMatchObject(fields);
+  expect([bob.texts({ correlation: "job" }), bob.texts({ tag: "job" })]).toEqual([["invoice"], ["order"]]);
+});
+
 test.each([
   ["over_limit", { type: "big", data: "x".repeat(DATA_BYTES_MAX) }],
   ["over_limit", { type: "deep", data: JSON.parse("[".repeat(DATA_DEPTH_MAX + 1) + "]".repeat(DATA_DEPTH_MAX + 1)) }],

@@ -106,12 +106,13 @@ export class ContentEvents implements Events, Observer {
   }
 
   /** Names are looked up once. The time and the author's devices are taken at each use, since a feed outlives them. */
-  #filter({ group, type, author, tag, since, until }: z.output<typeof filterInput>): () => ContentFilter {
+  #filter({ group, type, author, tag, correlation, since, until }: z.output<typeof filterInput>): () => ContentFilter {
     const replica = this.#replica;
     const user = author === undefined ? undefined : this.#roster.findUser(author);
     const fixed = {
       group: group === undefined ? undefined : this.#roster.findGroup(group),
       tag: tag === undefined ? undefined : hashTag(replica, tag),
+      correlation: correlation === undefined ? undefined : hashTag(replica, correlation, "correlation"),
       type,
       since,
       until,

@@ -1,7 +1,9 @@
 /** A write that is retried with the same key is stored once, also across a restart. */
+
 import { concat, fromHex, toHex, utf8 } from "../../crypto/bytes.ts";
 import { derive } from "../../crypto/derive.ts";
 import { required, SealsyncError } from "../../errors.ts";
+import type { Event } from "../../events/define.ts";
 import type { Json } from "../../events/json.ts";
 import { IDEMPOTENCY_FORGOTTEN_PER_WRITE, IDEMPOTENCY_KEPT_MS } from "../../limits.ts";
 import type { Replica } from "../../pipeline/replica.ts";
@@ -33,15 +35,26 @@ function repeated(
   { firstClock, ids: packed }: Receipt,
 ): EventId[] {
   const ids = (toHex(packed).match(new RegExp(`.{${2 * ID_BYTES}}`, "g")) ?? []) as EventId[];
-  const isSame = ({ type, data, group, tags }: NewEvent, index: number) => {
+  const isSame = (event: NewEvent, index: number) => {
     const [row] = replica.store.content.at({ nowMs: 0 }, firstClock + index, ids[index] ?? "");
-    const stored = row && replica.open(row.bytes).event;
-    const asked = JSON.stringify([type, data, roster.findGroup(group), tags]);
-    return !stored || asked === JSON.stringify([stored.type, (stored.payload as Json).data, stored.group, stored.tags]);
+    return !row || isWrittenAs(roster, event, replica.open(row.bytes).event);
   };
   if (ids.length === events.length && events.every(isSame)) return ids;
   throw new SealsyncError(
     "conflict",
     "This idempotency key was used for other events. Give each write a key of its own.",
+  );
+}
+
+/** Whether a stored event is what writing `asked` would give, but for its times. */
+export function isWrittenAs(roster: Roster, asked: NewEvent, stored: Event): boolean {
+  const { type, data, group, tags, payload_version: version = 1, causation = null, correlation = null } = asked;
+  return (
+    type === stored.type &&
+    roster.findGroup(group) === stored.group &&
+    version === stored.payloadVersion &&
+    causation === stored.causation &&
+    correlation === stored.correlation &&
+    JSON.stringify([data, tags]) === JSON.stringify([(stored.payload as Json).data, stored.tags])
   );
 }

@@ -34,6 +34,9 @@ export class Reader {
       author: { user, name, label, peer: event.author },
       created_at: event.createdAt,
       tags: [...event.tags],
+      payload_version: event.payloadVersion,
+      ...(event.causation !== null && { causation: event.causation }),
+      ...(event.correlation !== null && { correlation: event.correlation }),
       ...(event.expiresAt !== null && { expires_at: event.expiresAt }),
       ...(edited && { edited_at: edited.createdAt }),
     };

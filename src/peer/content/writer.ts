@@ -27,7 +27,7 @@ export function writeContent(replica: Replica, roster: Roster, events: NewEvent[
   requireReady(replica);
   requireRoom(replica);
   const now = replica.clock.wallMs();
-  const drafts = events.map(({ type, data, group: reference, tags, ttl_ms: ttlMs }) => {
+  const drafts = events.map(({ type, data, group: reference, tags, ttl_ms: ttlMs, ...rest }) => {
     const group = roster.findGroup(reference);
     if (isReserved(type)) {
       throw new SealsyncError(
@@ -36,7 +36,9 @@ export function writeContent(replica: Replica, roster: Roster, events: NewEvent[
       );
     }
     requireRight(replica, group, { kind: "content", type });
-    return { type: content(type), group, payload: { data }, tags, expiresAt: ttlMs ? now + ttlMs : null };
+    const { causation, correlation, payload_version: payloadVersion } = rest;
+    const expiresAt = ttlMs ? now + ttlMs : null;
+    return { type: content(type), group, payload: { data }, tags, expiresAt, causation, correlation, payloadVersion };
   });
   return replica.transact(() => {
     const keys = new Map<string, Hint>();
