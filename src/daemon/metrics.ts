@@ -54,6 +54,13 @@ function familiesOf({ status, folder, freeBytes }: Sources): [name: string, help
       "This device's events that no other device is known to hold.",
       ofNetworks(({ records }) => one(records.undelivered)),
     ],
+    ["sealsync_stored_bytes", "What a network's records take.", ofNetworks(({ storage }) => one(storage.bytes))],
+    ["sealsync_quota_bytes", "The most that they may take.", ofNetworks(({ storage }) => one(storage.quota_bytes))],
+    [
+      "sealsync_keys_awaiting_purge",
+      "Keys that still open deleted events.",
+      ofNetworks(({ purge }) => one(purge.keys)),
+    ],
     ["sealsync_dropped_total", "Frames and records dropped.", ofNetworks(({ dropped }) => byKey("reason", dropped))],
     ["sealsync_neighbours", "Devices with an open channel.", ofNetworks(({ neighbours }) => one(neighbours.length))],
     [

@@ -72,6 +72,29 @@ test.concurrent("a passphrase is changed while the daemon runs, and removed whil
   expect(await alice.call("GET", "/v1/status")).toMatchObject({ has_passphrase: false, networks: [{}, {}] });
 });
 
+test.concurrent("a purge makes room under --quota after --purge-grace, and its new root stays under the passphrase", async () => {
+  const flags = ["--passphrase-file", plain, "--quota", "60kB", "--purge-grace", "1s"];
+  const alice = await new Device("alice").start({ flags });
+  const network = await alice.create("team");
+  const rootFile = () => JSON.parse(readFileSync(join(alice.folder, "root-secret.json"), "utf8"));
+  const before = rootFile();
+  const { ids } = await alice.send(network, ["kept", "x".repeat(60_000)]);
+  expect(await alice.try(["send", "too much"])).toMatchObject(refusal(1, "quota"));
+
+  await alice.call("DELETE", `${network}/events/${ids[1]}`);
+  await until(() =>
+    expect(rootFile()).toEqual({
+      ...before,
+      nonce: expect.not.stringMatching(before.nonce),
+      secrets: expect.any(String),
+    }),
+  );
+  await alice.stop("SIGKILL");
+  await alice.start({ flags });
+  await alice.send(network, ["fits again"]);
+  expect(await alice.texts(network)).toEqual(["kept", "fits again"]);
+});
+
 const hasTerminals = spawnSync("script", ["--version"], { encoding: "utf8" }).stdout?.includes("util-linux");
 
 /** Runs a command on a terminal of its own, and types each answer once its question is there. */

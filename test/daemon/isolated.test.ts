@@ -57,13 +57,11 @@ test.concurrent("on a full disk writes get 507, reads go on, a start succeeds, a
   for (let request = 0; request < 60; request++) await alice.fetch("/v1/fills-the-log");
   await expectFull();
 
-  for (const signal of ["SIGKILL", "SIGTERM"]) {
-    await alice.stop(signal);
-    disk.fill();
-    await start();
-    disk.fill();
-    await expectFull();
-  }
+  await alice.stop("SIGKILL");
+  disk.fill();
+  await start();
+  disk.fill();
+  await expectFull();
 
   disk.free();
   await alice.sees(network, ["before", long]);

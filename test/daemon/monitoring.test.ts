@@ -47,6 +47,8 @@ test("drops, parked records and lag each have their own series", async () => {
     id: "n1",
     state: "ready",
     records: { held: 9, awaiting_key: 2, awaiting_membership: 3, undelivered: 8 },
+    storage: { bytes: 10, quota_bytes: 11 },
+    purge: { keys: 12 },
     dropped: { bad_signature: 4, replayed: 5 },
     neighbours: [{ peer: "p1", in_sync: false, behind: 6, last_seen_at: 0 }],
     warnings: [{ code: "keys_missing" }],
@@ -64,6 +66,9 @@ test("drops, parked records and lag each have their own series", async () => {
       'sealsync_neighbours_in_sync{network="n1"} 0',
       'sealsync_network_warning{network="n1",code="keys_missing"} 1',
       'sealsync_undelivered_events{network="n1"} 8',
+      'sealsync_stored_bytes{network="n1"} 10',
+      'sealsync_quota_bytes{network="n1"} 11',
+      'sealsync_keys_awaiting_purge{network="n1"} 12',
       "sealsync_disk_free_bytes 7",
     ]),
   );

@@ -41,7 +41,7 @@ export function registerDaemon(program: Command, context: Context): void {
     .option("--detach", "run in the background")
     .addOption(passphraseOption("read the folder's passphrase from this file; a folder that has none gets this one"))
     .option("--purge-grace <duration>", "how long the keys of deleted events are kept (default: 24h)", duration)
-    .option("--quota <size>", "the most that each network may store here, such as 2GB", size)
+    .option("--quota <size>", "the most that each network may store here, such as 2GB (default: 32GiB)", size)
     .option("--config <file>", `read these settings from a file (default: ${FILES.config} in the folder)`, nonEmpty)
     .addOption(
       new Option("--log-level <level>", "how much to log").choices(["debug", "info", "warn", "error"]).default("info"),
