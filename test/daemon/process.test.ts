@@ -120,11 +120,12 @@ test.concurrent("damage is named by a daemon that runs on, and ends a start with
   const path = join(alice.folder, "sealsync.db");
   const reader = new Sqlite(path);
   const pageBytes = reader.pragma("page_size", { simple: true });
-  const pages = Object.fromEntries(reader.prepare("SELECT name, rootpage FROM sqlite_schema").raw().all());
+  const rootsOf = reader.prepare("SELECT rootpage FROM sqlite_schema WHERE tbl_name = ? AND rootpage > 0").pluck();
+  const [tags, records] = [rootsOf.all("tags"), rootsOf.all("records")];
   reader.close();
   const spoil = (page) => writeFileSync(path, readFileSync(path).fill(0xff, (page - 1) * pageBytes, page * pageBytes));
 
-  spoil(pages.tags);
+  tags.forEach(spoil);
   await alice.start();
   const refused = await alice.fetch(`${network}/events?tag=tagged`);
   expect([refused.status, (await refused.json()).error]).toEqual([
@@ -137,8 +138,8 @@ test.concurrent("damage is named by a daemon that runs on, and ends a start with
   expect(await alice.stop()).toBe(0);
   expect(alice.output).toContain("the database is damaged");
 
-  for (const page of [pages.records, 1]) {
-    spoil(page);
+  for (const pages of [records, [1]]) {
+    pages.forEach(spoil);
     expect(await alice.try(START)).toMatchObject({ code: 3, stderr: expect.stringContaining("sealsync repair") });
   }
 });
