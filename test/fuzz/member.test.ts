@@ -100,6 +100,16 @@ function expectSound(person) {
   expect(viewsOf(person)).toBe(views);
 }
 
+/** An edit or a delete has an effect only if it describes its target truly, which chance would seldom do. */
+function aimed(dice, payload, { opened }) {
+  const fields = decodeCbor(payload);
+  if (!fields?.target?.id) return payload;
+  const { id, author, type } = dice.pick(
+    opened.filter(({ record }) => dice.chance(0.1) || record.lane === "content"),
+  ).event;
+  return encode({ ...fields, target: { id: fromHex(id), author: fromHex(author), type } });
+}
+
 function oddFields(dice, body, { opened }) {
   const ids = () => opened.filter(() => dice.chance(0.1)).map(({ event }) => event.id);
   const number = () => dice.pick(ODD_NUMBERS);
@@ -113,7 +123,7 @@ function oddFields(dice, body, { opened }) {
     { signedBy: author },
     { [dice.pick(["clock", "createdAt", "payloadVersion"])]: number() },
     { createdAt: -(2 ** 53 - 1) },
-    { expiresAt: dice.pick([0, 1, body.createdAt + 1000, 2 ** 48]) },
+    { expiresAt: dice.pick([0, 1, body.createdAt + 1000, 2 ** 47]) },
     { tags: Array(dice.between(1, 3)).fill(text()) },
     { [dice.pick(["type", "causation", "correlation"])]: text() },
   ]);
@@ -130,7 +140,8 @@ fuzz("a peer that is sent odd but well-signed events", () => {
         .filter((each) => each.type === type)
         .map(({ signed }) => decodeCbor(signed.body.payload));
       const isMutant = real.length > 0 && dice.chance(0.3);
-      const payload = isMutant ? mutateCbor(dice, dice.pick(real)) : payloadFor(dice, type, cast.known);
+      const made = isMutant ? mutateCbor(dice, dice.pick(real)) : payloadFor(dice, type, cast.known);
+      const payload = dice.chance(0.7) ? aimed(dice, made, cast) : made;
       let body = null;
       const alter = (envelope) => {
         body = Object.assign(envelope.body, dice.chance(0.4) && oddFields(dice, envelope.body, cast));

@@ -13,6 +13,7 @@ import { decodeCbor, encodeCbor } from "../../src/wire/cbor.ts";
 import { decodeSignedEvent, encodeBody } from "../../src/wire/event.ts";
 import { decodeMessage, encodeMessage } from "../../src/wire/messages.ts";
 import { DIGEST_BYTES } from "../../src/wire/record.ts";
+import { encodeRekeys, Rekey } from "../../src/wire/rekey.ts";
 import { team } from "../team.ts";
 import { fuzz } from "./harness.ts";
 import { mutateBytes, mutateCbor, noise } from "./mutate.ts";
@@ -115,6 +116,23 @@ fuzz("events", () => {
       const signed = decodeSignedEvent(plaintext);
       if (signed) expect(hex(encodeBody(signed.body))).toBe(hex(signed.signedBytes));
       return signed;
+    },
+  };
+});
+
+fuzz("rekeys", () => {
+  const hint = "07".repeat(16);
+  return {
+    make(dice) {
+      const entries = some(dice, 5, () => ({ id: noise(dice, 32), eventKey: noise(dice, 32) }));
+      return mutateBytes(dice, encodeRekeys(hint, entries)[0]);
+    },
+    feed(plaintext) {
+      const rekey = Rekey.decode(hint, plaintext);
+      if (!rekey) return false;
+      expect(encodeRekeys(hint, rekey.entries()).map(hex)).toEqual([hex(plaintext)]);
+      for (const { id, eventKey } of rekey.entries()) expect(rekey.keysOf(id).map(hex)).toContain(hex(eventKey));
+      return true;
     },
   };
 });
