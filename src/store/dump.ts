@@ -1,6 +1,9 @@
 /** Reads the records of all networks in the order in which they were stored, a page at a time. */
+
+import { fromHex } from "../crypto/bytes.ts";
 import { BACKUP_PAGE_BYTES, BACKUP_PAGE_RECORDS } from "../limits.ts";
 import type { Database } from "../ports.ts";
+import type { GroupId } from "../wire/ids.ts";
 import { Sql } from "./sql.ts";
 
 export interface DumpedRecord {
@@ -9,6 +12,13 @@ export interface DumpedRecord {
   network: Uint8Array | null;
   digest: Uint8Array;
   bytes: Uint8Array;
+}
+
+/** A key that opens something deleted. `gone` has the ids of the erased events that no `retire` names yet. */
+export interface DirtyNote {
+  token: Uint8Array;
+  isPurged: boolean;
+  gone: Uint8Array[];
 }
 
 export class Dump {
@@ -21,6 +31,18 @@ export class Dump {
   /** The number of the newest record, or zero. */
   lastSeq(): number {
     return this.#sql.get<{ seq: number | null }>("SELECT max(seq) AS seq FROM records")?.seq ?? 0;
+  }
+
+  dirtyKeys(network: GroupId): DirtyNote[] {
+    const keys = "SELECT network, hint, token, purged FROM dirty_keys JOIN networks USING (network) WHERE id = ?";
+    const gone = "SELECT id FROM retired WHERE network = ? AND hint = ? AND NOT announced";
+    return this.#sql
+      .all<{ network: number; hint: string; token: Uint8Array; purged: 0 | 1 }>(keys, fromHex(network))
+      .map((row) => ({
+        token: row.token,
+        isPurged: row.purged === 1,
+        gone: this.#sql.all<{ id: Uint8Array }>(gone, row.network, row.hint).map(({ id }) => id),
+      }));
   }
 
   /** Sizes are read first, so that a page of large records takes no more memory than one of small ones. */

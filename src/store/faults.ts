@@ -27,17 +27,19 @@ export function faultsIn(crypto: Crypto, path: string, opens?: (secret: StoredSe
   const sqlite = new Sqlite(path, { readonly: true, fileMustExist: true });
   const rows = <Row>(columns: string, table: string) =>
     sqlite
-      .prepare<[], Row>(`SELECT seq, n.id AS network, ${columns} FROM ${table} LEFT JOIN networks n USING (network)`)
+      .prepare<[], Row>(
+        `SELECT t.seq, n.id AS network, ${columns} FROM ${table} t LEFT JOIN networks n USING (network)`,
+      )
       .iterate();
   try {
     if (sqlite.pragma("schema_version", { simple: true }) === 0) return [];
     if (sqlite.pragma("integrity_check(1)", { simple: true }) !== "ok")
       faults.push("The database's pages are damaged.");
-    for (const record of rows<StoredRecord>("digest, bytes", "records")) {
+    for (const record of rows<StoredRecord>("t.digest, t.bytes", "records")) {
       if (faults.length >= FAULTS_NAMED_MAX) break;
       if (!isIntact(crypto, record)) faults.push(`Record ${record.seq}${ofNetwork(record.network)} is damaged.`);
     }
-    for (const secret of opens ? rows<StoredSecret>("blob", "secrets") : []) {
+    for (const secret of opens ? rows<StoredSecret>("t.blob", "secrets") : []) {
       if (faults.length >= FAULTS_NAMED_MAX) break;
       if (!(secret.blob instanceof Uint8Array && opens?.(secret)))
         faults.push(`Local secret ${secret.seq}${ofNetwork(secret.network)} is damaged.`);

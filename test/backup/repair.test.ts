@@ -3,7 +3,7 @@ import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "no
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import fc from "fast-check";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { loadCrypto } from "../../src/crypto/backend.ts";
 import { checkDatabase } from "../../src/daemon/check.ts";
 import { repairFolder } from "../../src/daemon/repair.ts";
@@ -109,6 +109,20 @@ test("a device whose secrets are all lost keeps its records, and with the recove
   join("bob", recoveryCode);
   world.settle();
   expect([alice.texts(), bob.texts()]).toEqual([["only here"], ["only here"]]);
+});
+
+test("a repair forgets no key that awaits a purge, and does not count an expired event as lost", async () => {
+  const { alice } = team(["alice"]);
+  alice.send("kept");
+  alice.send("fleeting", { ttl_ms: 1000 });
+  alice.peer.events.delete(alice.send("deleted"));
+  const dirty = () => alice.replica.store.dirtyKeys.queued().map(({ hint }) => hint);
+  const before = dirty();
+  expect(before).toHaveLength(1);
+  const now = vi.spyOn(Date, "now").mockReturnValue(alice.device.clock.wallMs() + 3_600_000);
+  onTestFinished(() => now.mockRestore());
+  expect(await repaired(alice, { kind: "flip", at: 0 })).toMatchObject({ events: 1, records_lost: 0 });
+  expect(dirty()).toEqual(before);
 });
 
 test("a sound database is left alone, and so is one that the root secret does not open", async () => {

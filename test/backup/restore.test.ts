@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { toHex } from "../../src/crypto/bytes.ts";
+import { awaitingPurge } from "../../src/keys/purge.ts";
 import { BACKUP_PAGE_RECORDS } from "../../src/limits.ts";
 import { takeRecords } from "../../src/pipeline/runner.ts";
 import { forge, refusal, team, thrownBy } from "../team.ts";
@@ -177,6 +178,23 @@ test("a backup that is read slowly holds what was written meanwhile, and the key
   );
   expect(again.count()).toBe(BACKUP_PAGE_RECORDS + 1);
   expect(again.device.core.networks()).toMatchObject([{ name: "team", records: { awaiting_key: 0 } }]);
+});
+
+test("a restore keeps edits and rekeys, and still purges the key of an event that was deleted just before the backup", () => {
+  const { world, alice } = team(["alice"]);
+  const [early, kept] = [alice.send("deleted early"), alice.send("kept")];
+  alice.peer.events.delete(early);
+  alice.peer.purge();
+  alice.peer.events.edit(kept, { data: { text: "edited" } });
+  alice.peer.events.delete(alice.send("deleted last"));
+  const doomed = awaitingPurge(alice.replica).map(({ hint }) => hint);
+  expect(doomed).toHaveLength(1);
+
+  const again = restoreAs(world, "again", backupOf(alice));
+  expect(awaitingPurge(again.replica).map(({ hint }) => hint)).toEqual(doomed);
+  again.peer.purge();
+  expect(again.replica.projection.keyring.holds(doomed[0])).toBe(false);
+  expect([again.texts(), warnings(again)]).toEqual([["edited"], []]);
 });
 
 test("a damaged record is named, and never goes into a backup", () => {

@@ -14,7 +14,8 @@ export function restoreAs(world, name, sections, ...recoveryCodes) {
   const database = openDatabase(":memory:");
   const { clock, crypto, rootSecret } = device;
   const random = seededRandom(1, "restore", name);
-  const ports = { clock, crypto, random, database, roots: rootsInMemory(rootSecret), log: () => {} };
+  // No quota may keep a restore from taking what the old device held.
+  const ports = { clock, crypto, random, database, roots: rootsInMemory(rootSecret), log: () => {}, quotaBytes: 1 };
   const [report] = restore(
     ports,
     survey(sections),

@@ -2,18 +2,20 @@
 import { fromHex, NO_BYTES, sameBytes } from "../../crypto/bytes.ts";
 import { KEY_BYTES } from "../../crypto/crypto.ts";
 import { SealsyncError } from "../../errors.ts";
+import { hintOf } from "../../events/group-key.ts";
 import type { LocalSecret } from "../../events/local.ts";
-import { openSecret, Vault } from "../../events/vault.ts";
+import { openSecret } from "../../events/vault.ts";
 import { BACKUP_PAGE_BYTES, BACKUP_PAGE_RECORDS } from "../../limits.ts";
 import { append } from "../../lists.ts";
 import { Replica, type ReplicaPorts } from "../../pipeline/replica.ts";
+import type { DirtyNote } from "../../store/dump.ts";
 import type { FoundRecord, FoundSecret, Salvage } from "../../store/salvage/salvage.ts";
 import { Store } from "../../store/store.ts";
 import { type GroupId, ID_BYTES, toId, type UserId } from "../../wire/ids.ts";
 import type { CoreOptions } from "../api.ts";
 import { isIntroduced } from "../upkeep.ts";
 import { awaitNewLink, introduceOffline } from "./offline.ts";
-import { Refill } from "./refill.ts";
+import { Refill, refillPorts } from "./refill.ts";
 
 export interface RebuiltNetwork {
   id: string;
@@ -44,11 +46,14 @@ const DEVICE = 0;
 /** If this throws, the new database is to be thrown away. */
 export function rebuild(options: CoreOptions, salvage: Salvage, onProgress: (fraction: number) => void): Rebuilt {
   const { device, networks } = openAll(options, salvage);
+  const dirty = dirtyNotes(options, salvage);
   const store = new Store(options.database);
-  const ports = { ...options, vault: new Vault(options, store) };
+  const ports = refillPorts(options, store);
   const refills = store.transaction(() => {
     for (const secret of device.secrets) ports.vault.device.keep(secret);
-    return new Map([...networks].map(([number, each]) => [number, new Refill(withSecrets(ports, store, each))]));
+    return new Map(
+      [...networks].map(([number, each]) => [number, new Refill(withSecrets(ports, store, each), dirty.get(number))]),
+    );
   });
 
   for (const page of inPages(salvage.records(onProgress))) {
@@ -56,22 +61,39 @@ export function rebuild(options: CoreOptions, salvage: Salvage, onProgress: (fra
   }
   for (const refill of refills.values()) refill.finish();
 
-  const lost = new Map<number, number[]>();
-  for (const { network, seq, digest } of salvage.digests()) {
-    if (!refills.get(network)?.replica.store.records.has(digest)) append(lost, network, seq);
-  }
-  const count = (seqs: number[] = []) => new Set(seqs).size;
+  const lost = lostRecords(salvage, refills);
+  const count = (isIn: (network: number) => boolean) => lost.filter(isIn).length;
   return {
     networks: [...refills].map(([number, { replica }]) => ({
       id: replica.id,
       name: replica.projection.names.ofGroup(replica.id) ?? "",
       outcome: settle(replica),
-      events: replica.store.content.count({}),
-      records_lost: count(lost.get(number)),
+      events: replica.store.content.count({ nowMs: options.clock.wallMs() }),
+      records_lost: count((network) => network === number),
       secrets_lost: networks.get(number)?.lost ?? 0,
     })),
-    records_unplaced: count([...lost].flatMap(([number, seqs]) => (refills.has(number) ? [] : seqs))),
+    records_unplaced: count((network) => !refills.has(network)),
   };
+}
+
+/** The network of each record that is known to be lost. */
+function lostRecords(salvage: Salvage, refills: Map<number, Refill>): number[] {
+  const lost = new Map<number, number>();
+  for (const { network, seq, digest } of salvage.digests()) {
+    if (!refills.get(network)?.replica.store.records.has(digest)) lost.set(seq, network);
+  }
+  // What was saved and has then expired, or was deleted or superseded, is no loss.
+  for (const { network, seq } of lost.size > 0 ? salvage.records() : []) if (refills.has(network)) lost.delete(seq);
+  return [...lost.values()];
+}
+
+/** A token proves itself by its hint. */
+function dirtyNotes({ crypto }: CoreOptions, salvage: Salvage): Map<number, DirtyNote[]> {
+  const notes = new Map<number, DirtyNote[]>();
+  for (const { network, hint, ...note } of salvage.dirtyKeys()) {
+    if (hintOf(crypto, note.token) === hint) append(notes, network, note);
+  }
+  return notes;
 }
 
 function openAll(options: CoreOptions, salvage: Salvage): { device: Opened; networks: Map<number, Opened> } {
@@ -129,7 +151,9 @@ function* inPages(records: Iterable<FoundRecord>): Generator<Map<number, Uint8Ar
 
 /** One who still holds its link asks again by itself. */
 function settle(replica: Replica): RebuiltNetwork["outcome"] {
-  const { projection, me } = replica;
+  const { projection, me, store } = replica;
+  // We no longer know which of our events others hold, and must not say that they have them all.
+  store.transaction(() => store.deliveries.saveOutstanding(store.deliveries.writtenSince(0, me.peer)));
   const isUnknown = projection.membership.status(me.peer) === "unknown";
   if (isUnknown && !projection.join) awaitNewLink(replica);
   // With no other member to meet, it would wait for ever to say again where it is.

@@ -1,16 +1,32 @@
 /** Builds a network's index anew, by passing its records through the pipeline with no neighbour in reach. */
-import { Change, type Replica } from "../../pipeline/replica.ts";
+
+import { Vault } from "../../events/vault.ts";
+import { Change, type Replica, type ReplicaPorts } from "../../pipeline/replica.ts";
 import { takeRecords } from "../../pipeline/runner.ts";
+import type { DirtyNote } from "../../store/dump.ts";
+import type { Store } from "../../store/store.ts";
 import { decodeRecord } from "../../wire/record.ts";
+import type { CoreOptions } from "../api.ts";
 import { Witnessing } from "../witnessing.ts";
+import { markDirty, queueDirty } from "./dirty.ts";
+
+/** A quota is the daemon's to apply, to new records. Here it would turn away what the device already had. */
+export const refillPorts = (options: CoreOptions, store: Store): ReplicaPorts => ({
+  ...options,
+  vault: new Vault(options, store),
+  quotaBytes: Number.POSITIVE_INFINITY,
+});
 
 /** Takes records in the order in which they were first stored, so that each is judged as it was then. */
 export class Refill {
   readonly replica: Replica;
+  readonly #dirty: DirtyNote[];
 
   /** The replica holds its secrets already. */
-  constructor(replica: Replica) {
+  constructor(replica: Replica, dirty: DirtyNote[] = []) {
     this.replica = replica;
+    this.#dirty = dirty;
+    markDirty(replica, dirty);
     const witnessing = new Witnessing(replica, () => 0);
     // Told that nothing was held before, it hides and shows but never vouches. What we vouched for is in the records.
     const fromNothing = ({ hasProjected }: Change) => Object.assign(new Change(0), { hasProjected });
@@ -36,6 +52,12 @@ export class Refill {
   }
 
   finish(): void {
+    this.#takeWoken();
+    queueDirty(this.replica, this.#dirty);
+    this.#takeWoken();
+  }
+
+  #takeWoken(): void {
     while (this.replica.store.parked.hasWoken()) takeRecords(this.replica, []);
   }
 }

@@ -3,21 +3,22 @@ import { KEY_BYTES } from "../../crypto/crypto.ts";
 import { signerFromSeed } from "../../crypto/signing.ts";
 import { required, SealsyncError } from "../../errors.ts";
 import type { LocalSecret } from "../../events/local.ts";
-import { Vault } from "../../events/vault.ts";
 import { append } from "../../lists.ts";
 import { Replica, type ReplicaPorts } from "../../pipeline/replica.ts";
+import type { DirtyNote } from "../../store/dump.ts";
 import { Store } from "../../store/store.ts";
 import { type GroupId, type PeerId, toId } from "../../wire/ids.ts";
 import type { Link } from "../../wire/link.ts";
 import type { CoreOptions } from "../api.ts";
 import { awaitNewLink, introduceOffline } from "./offline.ts";
-import { Refill } from "./refill.ts";
+import { Refill, refillPorts } from "./refill.ts";
 import type { Section } from "./sections.ts";
 import { admitSuccessor } from "./successor.ts";
 
 /** What a first reading of the whole backup finds. */
 export interface Survey {
   secrets: Map<GroupId, LocalSecret[]>;
+  dirty: Map<GroupId, DirtyNote[]>;
   records: number;
 }
 
@@ -40,9 +41,10 @@ const isOfType =
 
 /** Reads every section and writes nothing. */
 export function survey(sections: Iterable<Section>): Survey {
-  const found: Survey = { secrets: new Map(), records: 0 };
+  const found: Survey = { secrets: new Map(), dirty: new Map(), records: 0 };
   for (const each of sections) {
     if (each.type === "records") found.records += each.records.length;
+    else if (each.type === "dirty_key") append(found.dirty, each.network, each);
     else for (const secret of each.secrets) append(found.secrets, each.network, secret);
   }
   for (const [network, secrets] of found.secrets) {
@@ -55,19 +57,26 @@ export function survey(sections: Iterable<Section>): Survey {
 /** `sections` are those that were surveyed, read again. If this throws, the database is to be thrown away. */
 export function restore(
   options: CoreOptions,
-  { secrets }: Survey,
+  { secrets, dirty }: Survey,
   sections: Iterable<Section>,
   recoveryCodes: Link[] = [],
 ): RestoredNetwork[] {
   for (const code of recoveryCodes) requireOurs(code, secrets.get(code.network));
   const store = new Store(options.database);
   if (store.networks().length > 0) throw new Error("Invariant broken: a restore into a database that is in use");
-  const ports = { ...options, vault: new Vault(options, store) };
+  const ports = refillPorts(options, store);
 
   const refills = new Map<GroupId, Refill>();
   for (const [id, kept] of secrets) {
     const reason = reasonToLeaveOut(id, kept);
-    if (!reason) refills.set(id, new Refill(store.transaction(() => asOldDevice(ports, store, id, kept))));
+    if (!reason)
+      refills.set(
+        id,
+        new Refill(
+          store.transaction(() => asOldDevice(ports, store, id, kept)),
+          dirty.get(id),
+        ),
+      );
   }
   // A network that was erased while the backup was being made has records in it, but no secrets.
   for (const each of sections) if (each.type === "records") refills.get(each.network)?.take(each.records);

@@ -1,21 +1,28 @@
-/** What a backup holds: records and local secrets, and nothing of the database's schema or index. */
+/** What a backup holds: records, local secrets and dirty keys, and nothing of the database's schema or index. */
 import { z } from "zod";
 import type { Crypto } from "../../crypto/crypto.ts";
 import { SealsyncError } from "../../errors.ts";
 import { localSecret } from "../../events/local.ts";
 import type { Vault } from "../../events/vault.ts";
-import { BACKUP_PAGE_SECRETS } from "../../limits.ts";
+import { BACKUP_PAGE_SECRETS, CBOR_ITEMS_MAX } from "../../limits.ts";
 import { append } from "../../lists.ts";
 import type { Database } from "../../ports.ts";
 import { Dump, type DumpedRecord } from "../../store/dump.ts";
 import { isIntact } from "../../store/intact.ts";
 import type { Store } from "../../store/store.ts";
-import { anyBytes, eventId } from "../../wire/fields.ts";
-import { type GroupId, toId } from "../../wire/ids.ts";
+import { anyBytes, bytes, eventId, secret } from "../../wire/fields.ts";
+import { type GroupId, ID_BYTES, toId } from "../../wire/ids.ts";
 
 export const section = z.discriminatedUnion("type", [
   z.strictObject({ type: z.literal("records"), network: eventId, records: z.array(anyBytes) }),
   z.strictObject({ type: z.literal("secrets"), network: eventId, secrets: z.array(localSecret) }),
+  z.strictObject({
+    type: z.literal("dirty_key"),
+    network: eventId,
+    token: secret,
+    isPurged: z.boolean(),
+    gone: z.array(bytes(ID_BYTES)),
+  }),
 ]);
 
 export type Section = z.output<typeof section>;
@@ -41,7 +48,7 @@ export function* backupPages(
     const lastSeq = dump.lastSeq();
     seq = rows.at(-1)?.seq ?? lastSeq;
     if (seq === lastSeq) {
-      yield { sections: [...sections, ...secretSections(vault, store)], progress: 1 };
+      yield { sections: [...sections, ...dirtySections(dump, store), ...secretSections(vault, store)], progress: 1 };
       return;
     }
     yield { sections, progress: seq / lastSeq };
@@ -60,13 +67,24 @@ function recordSections(crypto: Crypto, rows: DumpedRecord[]): Section[] {
   return [...byNetwork].map(([network, records]) => ({ type: "records", network, records }));
 }
 
+function dirtySections(dump: Dump, store: Store): Section[] {
+  const sections: Section[] = [];
+  for (const { id: network } of store.networks()) {
+    for (const { gone, ...key } of dump.dirtyKeys(network)) {
+      do sections.push({ type: "dirty_key", network, ...key, gone: gone.splice(0, CBOR_ITEMS_MAX) });
+      while (gone.length > 0);
+    }
+  }
+  return sections;
+}
+
 function secretSections(vault: Vault, store: Store): Section[] {
   const sections: Section[] = [];
   for (const network of store.networks()) {
     const secrets = vault
       .of(network)
       .all()
-      .map(({ localId: _, ...secret }) => secret);
+      .map(({ localId: _, ...kept }) => kept);
     while (secrets.length > 0) {
       sections.push({ type: "secrets", network: network.id, secrets: secrets.splice(0, BACKUP_PAGE_SECRETS) });
     }

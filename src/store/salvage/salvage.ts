@@ -1,9 +1,11 @@
 /** Finds networks, secrets and records in the pages of a damaged database, by the shape of their rows alone. */
 import { fromHex } from "../../crypto/bytes.ts";
 import type { Crypto } from "../../crypto/crypto.ts";
+import { append } from "../../lists.ts";
 import type { SqlValue } from "../../ports.ts";
 import { ID_BYTES } from "../../wire/ids.ts";
 import { DIGEST_BYTES } from "../../wire/record.ts";
+import type { DirtyNote } from "../dump.ts";
 import { isIntact } from "../intact.ts";
 import type { Page, Pages } from "./pages.ts";
 import { indexEntries, type Row, tableRows } from "./rows.ts";
@@ -46,12 +48,26 @@ export class Salvage {
   }
 
   /** The records that are intact, in the order in which they were stored. Some come more than once. */
-  *records(onProgress: (fraction: number) => void): Generator<FoundRecord> {
+  *records(onProgress?: (fraction: number) => void): Generator<FoundRecord> {
     for (const [index, { page }] of this.#recordPages.entries()) {
       const found = tableRows(this.#pages, page).flatMap(asRecord);
       yield* found.filter((record) => isIntact(this.#crypto, record));
-      onProgress((index + 1) / this.#recordPages.length);
+      onProgress?.((index + 1) / this.#recordPages.length);
     }
+  }
+
+  /** From the tables `dirty_keys` and `retired`, which have no row ids and so lie in pages of the index's kind. */
+  dirtyKeys(): (DirtyNote & { network: number; hint: string })[] {
+    const keys: { network: number; hint: string; token: Uint8Array; isPurged: boolean }[] = [];
+    const gone = new Map<string, Uint8Array[]>();
+    for (const page of this.#pages.latest.values()) {
+      for (const [network, hint, bytes, announced, purged] of indexEntries(page)) {
+        if (typeof network !== "number" || typeof hint !== "string" || !isBlob(bytes)) continue;
+        if (purged !== undefined) keys.push({ network, hint, token: bytes, isPurged: purged === 1 });
+        else if (announced === 0 && bytes.length === ID_BYTES) append(gone, `${network}/${hint}`, bytes);
+      }
+    }
+    return keys.map((key) => ({ ...key, gone: gone.get(`${key.network}/${key.hint}`) ?? [] }));
   }
 
   /** The records that the database is known to have held, from their own rows or from the index on digests. */
