@@ -1,5 +1,6 @@
 /** The `Transport` port on libp2p. */
 import { networkInterfaces } from "node:os";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Connection, Stream } from "@libp2p/interface";
 import { multiaddr } from "@multiformats/multiaddr";
 import { ADDRESS_POLL_MS, ADDRESSES_MAX, DIAL_TIMEOUT_MS, SILENCE_MS_MAX, STREAM_WAIT_MS } from "../limits.ts";
@@ -125,6 +126,8 @@ export class Libp2pTransport implements Transport {
 
   async #reach({ addresses, host }: Target, failures?: Map<string, unknown>): Promise<HostId | undefined> {
     if (host === this.id) return undefined;
+    // If it is we who were held up, what the other side sent meanwhile has yet to be read.
+    if (host !== undefined && this.#connections.newest(host)) await nextTurn();
     if (host !== undefined && this.#connections.isLive(host)) return host;
     const others = [...new Set(addresses)].filter(
       (address) => isDialable(address) && !this.#addresses.includes(address),
