@@ -1,11 +1,15 @@
 /** `node scripts/lan/run.mjs [CASE…]`: built daemons with default flags, on LANs made of network namespaces. */
 import { existsSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { setTimeout as sleep } from "node:timers/promises";
 import { CASES } from "./cases.mjs";
 import { BIN } from "./device.mjs";
 import { obstacle, rerunInside, scratchInside } from "./sandbox.mjs";
 import { Late, Scene } from "./scene.mjs";
 
 const LOG_LINES_SHOWN = 10;
+/** Most cases begin with their heaviest work, which must not all fall in the same seconds. */
+const STAGGER_MS = 1500;
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(CASES);
 const scratch = scratchInside();
@@ -41,10 +45,19 @@ async function runAll() {
 
 async function runTogether(chosen) {
   const scenes = await Promise.all(chosen.map(() => Scene.create(scratch)));
-  const settings = chosen.map((name, index) => CASES[name](scenes[index]));
-  await Promise.allSettled(settings);
+  // Starting and joining take most of the processor time. All at once, they would starve each other into timeouts.
+  const settings = [];
+  const waiting = chosen.entries();
+  const setScenes = async () => {
+    for (const [index, name] of waiting) {
+      settings[index] = CASES[name](scenes[index]);
+      await settings[index].catch(() => {});
+    }
+  };
+  await Promise.all(Array.from({ length: availableParallelism() }, setScenes));
   return Promise.all(
     chosen.map(async (name, index) => {
+      await sleep((chosen.length - 1 - index) * STAGGER_MS);
       const error = await settings[index]
         .then((check) => check())
         .then(
