@@ -8,7 +8,7 @@ export const REASONS: Record<ReasonCode, [state: NetworkState, reason: string]> 
   searching: ["joining", "Looking for a member of the network."],
   unreachable: [
     "joining",
-    "No member answers at the link's addresses or on this LAN. Check that one is running and can be reached from here; this device keeps trying.",
+    "No member answers at the link's addresses or on this LAN. Check that one is running and can be reached from here; this device keeps trying. If you know its address: sealsync connect ADDRESS",
   ],
   unanswered: [
     "joining",

@@ -125,6 +125,14 @@ test("a repair forgets no key that awaits a purge, and does not count an expired
   expect(dirty()).toEqual(before);
 });
 
+test("an event that no other device has still counts as undelivered after a repair", async () => {
+  const { world, bob } = team(["alice", "bob"]);
+  world.partition([]);
+  bob.send("only here");
+  await repaired(bob, ...pagesOf(bob, "networks", "leaf"));
+  expect(bob.status().records.undelivered).toBe(1);
+});
+
 test("a sound database is left alone, and so is one that the root secret does not open", async () => {
   const { alice } = team(["alice"]);
   const bytes = Buffer.from(alice.device.snapshot());
