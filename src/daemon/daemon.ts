@@ -1,10 +1,12 @@
-/** Puts a daemon together: folder, core, transport and API. */
+/** Puts a host together from folder, core and transport. The library runs just that, and a daemon adds the API. */
+
 import { setTimeout as sleep } from "node:timers/promises";
 import { loadCrypto } from "../crypto/backend.ts";
 import type { Crypto } from "../crypto/crypto.ts";
 import { TRANSPORT_STOP_MS } from "../limits.ts";
 import { createCore } from "../peer/core.ts";
 import type { Log } from "../ports.ts";
+import type { Services } from "./api/route.ts";
 import { removeContact, writeContact } from "./contact.ts";
 import { openDatabaseFile } from "./database.ts";
 import { explained } from "./errors.ts";
@@ -38,8 +40,17 @@ export interface Daemon {
   stop(): Promise<void>;
 }
 
-/** Resolves once `daemon.json` is written. `onStopRequest` is called when a client asks the daemon to stop. */
-export async function startDaemon(options: DaemonOptions, log: Log, onStopRequest: () => void): Promise<Daemon> {
+/** A core that runs on a folder and talks to other devices. */
+export interface Host {
+  services: Omit<Services, "requestStop">;
+  listening: Listening;
+  /** Adds a step that a stop takes before all those so far. */
+  atStop(step: () => unknown): void;
+  stop(): Promise<void>;
+}
+
+/** Leaves the process's signals, handlers and exit alone. */
+export async function startHost(options: DaemonOptions, log: Log): Promise<Host> {
   const { folder, passphrase, purgeGraceMs, quotaBytes } = options;
   const startedAt = Date.now();
   // Undone last to first, at a stop and when a later step of the start fails.
@@ -69,11 +80,8 @@ export async function startDaemon(options: DaemonOptions, log: Log, onStopReques
     if (passphrase !== undefined && !protection.hasPassphrase) await protection.replace(passphrase);
     protection.finishChange();
 
-    // These take a second to load, which a start that is refused need not wait for.
-    const [{ Libp2pTransport }, { serveApi }] = await Promise.all([
-      import("../net/transport.ts"),
-      import("./api/server.ts"),
-    ]);
+    // It takes a second to load, which a start that is refused need not wait for.
+    const { Libp2pTransport } = await import("../net/transport.ts");
     const transport = await Libp2pTransport.open({
       seed: core.hostSeed,
       listen: listening.peers,
@@ -95,20 +103,40 @@ export async function startDaemon(options: DaemonOptions, log: Log, onStopReques
       crypto: crypto.name,
       discovery: transport.discovery(),
       has_passphrase: protection.hasPassphrase,
-      warnings: [...health.problems(), ...api.warnings],
+      warnings: health.problems(),
     });
+    fillReserve(folder);
+    isStarted = true;
+    const services = { core, transport, database, folder, health, protection, status, log };
+    return { services, listening, atStop: (step) => undo.push(step), stop };
+  } catch (error) {
+    await stop();
+    throw explained(error);
+  }
+}
+
+/** Resolves once `daemon.json` is written. `onStopRequest` is called when a client asks the daemon to stop. */
+export async function startDaemon(options: DaemonOptions, log: Log, onStopRequest: () => void): Promise<Daemon> {
+  const { folder } = options;
+  const host = await startHost(options, log);
+  try {
+    const { serveApi } = await import("./api/server.ts");
+    const status = (): StatusView => {
+      const view = host.services.status();
+      return { ...view, warnings: [...view.warnings, ...api.warnings] };
+    };
     const tokens = withReserve(folder, () => tokensOf(folder));
-    const services = { core, transport, database, folder, health, protection, status, requestStop: onStopRequest, log };
-    const api = await serveApi(services, listening.api, tokens);
-    undo.push(api.close);
+    const services = { ...host.services, status, requestStop: onStopRequest };
+    const api = await serveApi(services, host.listening.api, tokens);
+    host.atStop(api.close);
 
     withReserve(folder, () => writeContact(folder, { pid: process.pid, api: api.url, token: tokens.owner }));
     fillReserve(folder);
-    isStarted = true;
-    log("info", "started", { version, host: transport.id, crypto: crypto.name });
-    return { api: api.url, status, stop };
+    const { version, peer_id: id, crypto } = status();
+    log("info", "started", { version, host: id, crypto });
+    return { api: api.url, status, stop: host.stop };
   } catch (error) {
-    await stop();
+    await host.stop();
     throw explained(error);
   }
 }
