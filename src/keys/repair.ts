@@ -17,10 +17,14 @@ export function lackingKeys(replica: Replica, groups = replica.projection.member
   return [...new Set(lacking.map(({ hint }) => hint).reverse())].filter((hint) => isWorthAsking(replica, hint));
 }
 
-/** A dirty key may be gone everywhere. Asking for it also brings its successors, which only matters if records wait. */
-function isWorthAsking({ store }: Replica, hint: Hint): boolean {
+/**
+ * A dirty key may be gone everywhere. Asking for it also brings its successors, which only matters if records wait. Of
+ * one that we purged we hold a successor, unless a wrong clock had us take its day to be over.
+ */
+function isWorthAsking({ store, projection }: Replica, hint: Hint): boolean {
   const dirty = store.dirtyKeys.of(hint);
-  return !dirty || (!dirty.isPurged && store.parked.awaits(`key:${hint}`));
+  if (dirty?.isPurged && projection.keyring.successorsOf(hint).length > 0) return false;
+  return !dirty || store.parked.awaits(`key:${hint}`);
 }
 
 /** The lacking keys that records are waiting for. */
@@ -40,7 +44,9 @@ export function handOver(replica: Replica, peer: PeerId, hints: Hint[]): SharedK
 export function acceptKeys(replica: Replica, asked: Hint[], keys: SharedKey[]): void {
   const wanted = keys.filter((key) => {
     const { hint } = groupKey(replica.crypto, key);
-    if (replica.projection.keyring.holds(hint) || replica.store.dirtyKeys.of(hint)?.isPurged) return false;
+    if (replica.projection.keyring.holds(hint)) return false;
+    // It is not kept, but the session that brought it must end in another purge.
+    if (replica.store.dirtyKeys.of(hint)?.isPurged) return true;
     return asked.includes(hint) || replica.store.parked.awaits(`key:${hint}`);
   });
   if (wanted.length === 0) return;

@@ -57,8 +57,9 @@ export class Sweeps {
   /** Does one piece of work, and returns whether there may be more. */
   #sweep(): boolean {
     const replica = this.#replica;
-    replica.vault.renewRoot();
+    // On a full disk this may free the room that the rest needs.
     if (this.#expire()) return true;
+    replica.vault.renewRoot();
     if (this.#mustWait()) return false;
     const [now, waiting] = [replica.clock.wallMs(), awaitingPurge(replica)];
     const dueAfter = (waitMs: number) =>
