@@ -3,7 +3,7 @@ import type { Peer } from "../src/peer/api.ts";
 import type { PageInput } from "../src/peer/inputs.ts";
 import type { EventView, GroupView, HiddenEventView, NetworkView } from "../src/peer/views.ts";
 import { decodeRecord } from "../src/wire/record.ts";
-import { textOf } from "./ledger.ts";
+import { type Accepted, textOf } from "./ledger.ts";
 import { listed, quoted } from "./scenario/words.ts";
 import type { Device } from "./world/device.ts";
 import type { World } from "./world.ts";
@@ -18,6 +18,7 @@ export class Holding {
   #hidden: HiddenEventView[] | undefined;
   #groups: GroupView[] | undefined;
   #digests: Set<string> | undefined;
+  #accepted: Accepted | undefined;
 
   constructor(device: Device, status: NetworkView, junk: ReadonlySet<string> = new Set()) {
     this.#junk = junk;
@@ -54,6 +55,15 @@ export class Holding {
     return this.#digests;
   }
 
+  /** The deletes that it has accepted. */
+  get accepted(): Accepted {
+    const sql = `SELECT lower(hex(id)) AS id, events.hidden FROM events JOIN contexts USING (context)
+      WHERE type = 'delete'`;
+    const read = () => this.device.database.prepare(sql).all() as { id: string; hidden: 0 | 1 }[];
+    this.#accepted ??= new Map(read().map(({ id, hidden }) => [id, hidden ? "hidden" : "counts"]));
+    return this.#accepted;
+  }
+
   /** The hint of the key under which it accepted an event. */
   hintOf(event: string): string | undefined {
     const sql = "SELECT bytes FROM events JOIN records ON records.seq = events.record WHERE lower(hex(id)) = ?";
@@ -72,7 +82,7 @@ export class Holding {
 
   /** One line, for a person who is looking for the cause of a failure. */
   describe(): string {
-    const { name, id, state, reason_code, records, neighbours, dropped, warnings } = this.status;
+    const { name, id, state, reason_code, records, neighbours, dropped, warnings, purge } = this.status;
     const members = this.peer.members.list().members;
     const parts = [
       `${name || id.slice(0, 8)}: ${state}${reason_code ? ` (${reason_code})` : ""}`,
@@ -82,6 +92,7 @@ export class Holding {
       `${records.held} records`,
       records.awaiting_key > 0 && `${records.awaiting_key} await a key`,
       records.awaiting_membership > 0 && `${records.awaiting_membership} await membership`,
+      purge.keys > 0 && `${purge.keys} keys await a purge`,
       `neighbours ${listed(neighbours.map(({ name, in_sync }) => (in_sync ? name : `${name} (not in sync)`)))}`,
       Object.keys(dropped).length > 0 && `dropped ${listed(Object.entries(dropped).map((entry) => entry.join(" ")))}`,
       warnings.length > 0 && `warnings ${listed(warnings.map(({ code }) => code))}`,

@@ -1,4 +1,5 @@
 import { append } from "../src/lists.ts";
+import type { Section } from "../src/peer/backup/sections.ts";
 import type { EventView } from "../src/peer/views.ts";
 
 /** Every message carries it, so that a leak shows even where the text is too short to search for. */
@@ -44,6 +45,9 @@ export interface Write {
   shutOut: Set<string>;
 }
 
+/** The deletes that a device has accepted, by id. */
+export type Accepted = Map<string, "counts" | "hidden">;
+
 /**
  * What the steps asked for and were told. It is all that the invariants know of the workload, and it lets them judge
  * what a peer shows without taking that peer's word for what it may see.
@@ -52,6 +56,18 @@ export class Ledger {
   /** By the name that a step gave them. */
   readonly links = new Map<string, IssuedLink>();
   readonly snapshots = new Map<string, { device: string; folder: Uint8Array }>();
+  readonly backups = new Map<string, { device: string; sections: Section[]; seats: Map<string, Seat[]> }>();
+  /** The ids of the messages that each named `send` wrote. */
+  readonly events = new Map<string, string[]>();
+  /** For each device that was restored from a backup, the ids of the peers whose keys it took over. */
+  readonly forebears = new Map<string, string[]>();
+  /** The id of the target of each delete, and of each edit, by its own id. */
+  readonly deletes = new Map<string, string>();
+  readonly editTargets = new Map<string, string>();
+  /** When each message with a lifetime expires, by its id. */
+  readonly expiries = new Map<string, number>();
+  /** The ids of the events that a dishonest peer said were gone. */
+  readonly falselyRetired = new Set<string>();
   /** The names of networks, by id. */
   readonly networks = new Map<string, string>();
   /** The ids of the groups, `main` too, whose founding was acknowledged. Only of these do we know all who were let in. */
@@ -69,6 +85,7 @@ export class Ledger {
   readonly backdated: { id: string; text: string; write: Write }[] = [];
   /** The digests of the records that were forged or spoilt. */
   readonly junk = new Set<string>();
+  readonly #editedTexts = new Map<string, string[]>();
   readonly #leakers = new Map<string, string[]>();
   readonly #byId = new Map<string, { text: string; write: Write }>();
   readonly #interrupted: { texts: Set<string>; write: Write }[] = [];
@@ -108,6 +125,22 @@ export class Ledger {
     this.#byId.set(id, { text, write });
   }
 
+  noteEdit(id: string, target: string, text: string): void {
+    this.editTargets.set(id, target);
+    append(this.#editedTexts, target, text);
+  }
+
+  /** The ids of the deletes of an event, or of the event that an edit is of. */
+  deletesOf(id: string): string[] {
+    const subject = this.editTargets.get(id) ?? id;
+    return [...this.deletes].flatMap(([deletion, target]) => (target === subject ? deletion : []));
+  }
+
+  /** Whether others may have been led to destroy an event that a device with these deletes is right to keep. */
+  isDisputed(id: string, accepted: Accepted): boolean {
+    return this.falselyRetired.has(id) || this.deletesOf(id).some((deletion) => accepted.get(deletion) === "hidden");
+  }
+
   /** Runs steps whose writes may show, but which no device has undertaken to keep. */
   asBackdated(steps: () => void): void {
     const { length } = this.acknowledged;
@@ -136,7 +169,7 @@ export class Ledger {
   writeOf(event: EventView): Write | undefined {
     const text = textOf(event);
     const known = this.#byId.get(event.id);
-    if (known) return known.text === text ? known.write : undefined;
+    if (known) return known.text === text || this.#editedTexts.get(event.id)?.includes(text) ? known.write : undefined;
     return this.#interrupted.find(({ texts, write }) => texts.has(text) && write.peer === event.author.peer)?.write;
   }
 }

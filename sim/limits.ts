@@ -71,3 +71,9 @@ export const SIM_TAPED_FRAMES_MAX = 16;
 
 /** Records that one replay sends again. So many of the usual size fit in one frame. */
 export const SIM_REPLAYED_RECORDS_MAX = 8;
+
+/** Bytes of frames that the thief keeps. The oldest sessions go first, and no key that is still live opens those. */
+export const SIM_RECORDED_FRAME_BYTES_MAX = 32 * MIB;
+
+/** Successors of a secret that are tried in vain before the thief gives up. A line skips one for each racing rekey. */
+export const SIM_SUCCESSORS_TRIED = 8;

@@ -13,7 +13,7 @@ export function replicaOf(peer: Peer): Replica {
 /** Nothing, if the device is down or does not list the network, as while it is founding it. */
 export function runningReplica(device: Device, network: string): Replica | undefined {
   try {
-    return device.state === "running" ? replicaOf(device.core.network(network)) : undefined;
+    return device.hasCore ? replicaOf(device.core.network(network)) : undefined;
   } catch (error) {
     if (error instanceof SealsyncError) return undefined;
     throw error;

@@ -10,6 +10,7 @@ import { formatStep } from "./scenario/file.ts";
 import { readSetting, type Setting, StepReader } from "./scenario/schema.ts";
 import { type Stage, Unmet } from "./steps/define.ts";
 import type { Step } from "./steps/table.ts";
+import { Thief } from "./thief/thief.ts";
 import type { Device } from "./world/device.ts";
 import { Timeout, World } from "./world.ts";
 
@@ -62,6 +63,8 @@ export class Simulation {
   readonly world: World;
   /** What the steps did. The invariants object to a message that it does not have. */
   readonly ledger = new Ledger();
+  /** Has recorded the whole run. */
+  readonly thief: Thief;
   /** Each time that the world settled with every invariant holding: the moment of its last write. */
   readonly convergedAt: number[] = [];
   readonly #reader: StepReader;
@@ -75,18 +78,24 @@ export class Simulation {
     const { peers, links, seed } = readSetting(setting);
     const [world, ledger] = [new World({ seed, crypto, links }), this.ledger];
     this.world = world;
+    const thief = new Thief(world);
+    this.thief = thief;
     this.#tally = new FrameTally(world);
     this.#reader = new StepReader(peers);
     this.#stage = {
       world,
       ledger,
+      thief,
       mouth: new Mouth(world),
       tape: new Tape(world),
       settle: () => this.#settle(),
+      purged: (holding) => {
+        for (const checker of this.#checkers) checker.purged?.(holding);
+      },
       framesOf: (device) => this.#tally.of(device),
     };
     this.#checkers = Object.entries(invariants).map(([check, invariant]) =>
-      invariant({ world, ledger, violated: (message) => this.#violate(check, message) }),
+      invariant({ world, ledger, thief, violated: (message) => this.#violate(check, message) }),
     );
     for (const peer of peers) world.add(peer);
   }

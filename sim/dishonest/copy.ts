@@ -31,7 +31,7 @@ export function inCopy(stage: Stage, name: string, at: string | undefined, work:
     const { database } = device;
     const { last } = database.prepare("SELECT coalesce(max(seq), 0) AS last FROM records").get() as { last: number };
     ledger.asBackdated(() => work({ ...stage, world: apart }));
-    const sql = `SELECT lower(hex(id)) AS network, bytes FROM records JOIN networks USING (network)
+    const sql = `SELECT lower(hex(id)) AS network, records.bytes FROM records JOIN networks USING (network)
       WHERE seq > ? ORDER BY seq`;
     return database.prepare(sql).all(last) as Written[];
   } finally {

@@ -6,6 +6,7 @@ import { key } from "../../src/events/types/key.ts";
 import { prekey } from "../../src/events/types/prekey.ts";
 import { makePrekey } from "../../src/keys/prekeys.ts";
 import { controlKey } from "../../src/keys/rotate.ts";
+import { MINUTE_MS, TTL_MS_MAX } from "../../src/limits.ts";
 import { writeAuth } from "../../src/peer/writes.ts";
 import type { Draft } from "../../src/pipeline/envelopes.ts";
 import { encryptEvent } from "../../src/pipeline/event-encrypt.ts";
@@ -25,9 +26,13 @@ export function inTheNameOf(replica: Replica, author: PeerId, drafts: Draft[]): 
   });
 }
 
-/** The same event under another header, which makes it a new record to sync. */
-export function withSpoiltHeader(record: SyncRecord): Uint8Array {
-  return concat(encodeHeader({ ...record, dropAt: record.dropAt + 1 }), record.wrappedKey, record.blob);
+/** The same event under another header, which makes it a new record to sync. It must not look expired. */
+export function withSpoiltHeader(record: SyncRecord, nowMs: number): Uint8Array {
+  return concat(
+    encodeHeader({ ...record, dropAt: (record.dropAt || nowMs - (nowMs % MINUTE_MS)) + TTL_MS_MAX }),
+    record.wrappedKey,
+    record.blob,
+  );
 }
 
 /**

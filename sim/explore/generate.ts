@@ -1,6 +1,7 @@
 import type { Scenario } from "../scenario/schema.ts";
 import type { Step } from "../steps/table.ts";
 import { Dice } from "../world/dice.ts";
+import { DELETION_MOVES, FALSE_DELETION_MOVES } from "./deletion.ts";
 import { DISHONEST_MOVES } from "./dishonest.ts";
 import { MEMBERSHIP_MOVES, settleIn } from "./membership.ts";
 import { MOVES } from "./moves.ts";
@@ -18,6 +19,10 @@ const GAMES = [
   [MOVES, MEMBERSHIP_MOVES],
   [MOVES, MEMBERSHIP_MOVES, DISHONEST_MOVES],
   [MOVES, MEMBERSHIP_MOVES, DISHONEST_MOVES],
+  [MOVES, DELETION_MOVES],
+  [MOVES, DELETION_MOVES],
+  [MOVES, MEMBERSHIP_MOVES, DELETION_MOVES],
+  [MOVES, MEMBERSHIP_MOVES, DISHONEST_MOVES, DELETION_MOVES, FALSE_DELETION_MOVES],
 ];
 
 /** The scenario of a seed: a network is founded, random moves follow, and then every fault ends and all must converge. */
@@ -42,6 +47,7 @@ export function generateScenario(seed: number): Scenario {
     removals: [],
     twins: [],
     recoveryCodes: [],
+    posts: [],
     label,
   };
 
@@ -68,6 +74,8 @@ export function generateScenario(seed: number): Scenario {
   for (const { network, group, peers: members } of plot.groups) {
     for (const on of members) steps.push({ send: { on, network, group, text: label("Afterword"), fails: "maybe" } });
   }
+  // Every grace period ends, so that no rekey is still to come and every device can be searched.
+  if (game.includes(DELETION_MOVES)) steps.push({ wait: "10s" }, { jump: "2d" }, { wait: "30s" }, { jump: "2d" });
   return { name: `explore seed ${seed}`, seed, peers, steps: [...steps, "settle"] };
 }
 

@@ -21,6 +21,8 @@ export interface Plot {
   /** Each peer that joined by a device link or a recovery code, and the peer that it had that from. */
   readonly twins: { network: string; older: string; younger: string }[];
   readonly recoveryCodes: { network: string; of: string; link: string }[];
+  /** The messages that have a name, each with its writer. */
+  readonly posts: { circle: Circle; on: string; event: string }[];
   /** A name that has not been used yet. */
   label(kind: string): string;
 }

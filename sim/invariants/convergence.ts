@@ -3,6 +3,7 @@ import { type Ledger, textOf } from "../ledger.ts";
 import { listed, quoted } from "../scenario/words.ts";
 import type { World } from "../world.ts";
 import type { Invariant } from "./define.ts";
+import { mayLackEvent, recordsOwed } from "./leeway.ts";
 
 /** Peers that reach each other hold the same records and show the same state, and no joiner is left unanswered. */
 export const convergence: Invariant = ({ world, ledger, violated }) => ({
@@ -22,21 +23,20 @@ function differences(island: Holding[], ledger: Ledger): string[] {
     return [
       ...againstFirst(inside, (a, b) => memberDifference(a, b, group)),
       ...againstFirst(inside, (a, b) => orderDifference(a, b, group)),
+      ...againstFirst(inside, (a, b) => textDifference(a, b, group, ledger)),
       ...missingEvents(inside, group, ledger),
       ...missingGroup(island, inside, group),
     ];
   });
-  return [...ofGroups, ...againstFirst(island, recordDifference)];
+  return [...ofGroups, ...againstFirst(island, (a, b) => recordDifference(a, b, ledger))];
 }
 
 function againstFirst([first, ...rest]: Holding[], compare: (a: Holding, b: Holding) => string | undefined): string[] {
   return first ? rest.flatMap((other) => compare(first, other) ?? []) : [];
 }
 
-function recordDifference(a: Holding, b: Holding): string | undefined {
-  const onlyOn = (one: Holding, other: Holding) =>
-    [...one.digests].filter((digest) => !other.digests.has(digest)).length;
-  const [onlyA, onlyB] = [onlyOn(a, b), onlyOn(b, a)];
+function recordDifference(a: Holding, b: Holding, ledger: Ledger): string | undefined {
+  const [onlyA, onlyB] = [recordsOwed(a, b, ledger), recordsOwed(b, a, ledger)];
   if (onlyA + onlyB === 0) return undefined;
   return `${a.name} and ${b.name} hold different records: ${onlyA} only on ${a.name}, ${onlyB} only on ${b.name}`;
 }
@@ -62,6 +62,19 @@ function orderDifference(a: Holding, b: Holding, group: string): string | undefi
   return isSame ? undefined : `${a.name} and ${b.name} show the same events in different orders`;
 }
 
+function textDifference(a: Holding, b: Holding, group: string, ledger: Ledger): string | undefined {
+  if (ledger.editTargets.size === 0) return undefined;
+  const ofB = new Map(b.events.map((event) => [event.id, textOf(event)]));
+  const event = a.events.find(
+    (each) =>
+      each.group === group &&
+      (ofB.get(each.id) ?? textOf(each)) !== textOf(each) &&
+      !mayLackEvent(a, b, each, ledger) &&
+      !mayLackEvent(b, a, each, ledger),
+  );
+  return event && `${a.name} shows ${quoted(textOf(event))} where ${b.name} shows ${quoted(ofB.get(event.id) ?? "")}`;
+}
+
 /** Where a group keeps no history, an event is owed only to those whom its writer held as members. */
 function missingEvents(inside: Holding[], group: string, ledger: Ledger): string[] {
   const shown = new Map(inside.flatMap((by) => by.events.map((event) => [event.id, { event, by }])));
@@ -70,7 +83,10 @@ function missingEvents(inside: Holding[], group: string, ledger: Ledger): string
     const has = idsIn(holding, group);
     const getsAll = holding.groups.some(({ id, history }) => id === group && history === "full");
     const missing = ofGroup.find(
-      ({ event }) => !has.has(event.id) && (getsAll || ledger.writeOf(event)?.audience.has(holding.status.me.user)),
+      ({ event, by }) =>
+        !has.has(event.id) &&
+        (getsAll || ledger.writeOf(event)?.audience.has(holding.status.me.user)) &&
+        !mayLackEvent(by, holding, event, ledger),
     );
     return missing ? [`${missing.by.name} shows ${quoted(textOf(missing.event))}, but ${holding.name} does not`] : [];
   });

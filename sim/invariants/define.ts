@@ -1,11 +1,13 @@
 import type { Holding } from "../holding.ts";
 import type { Ledger } from "../ledger.ts";
+import type { Thief } from "../thief/thief.ts";
 import type { World } from "../world.ts";
 
 /** What a checker is given. It may look at everything, and must change nothing. */
 export interface Watch {
   readonly world: World;
   readonly ledger: Ledger;
+  readonly thief: Thief;
   /** Fails the run when the current step ends. It returns, so it may be called from inside the core's own calls. */
   violated(message: string): void;
 }
@@ -13,6 +15,8 @@ export interface Watch {
 export interface Checker {
   /** Comes each time the world has settled, with what every running device then has. */
   atRest?(holdings: Holding[]): void;
+  /** Comes right after a `purge` step has returned. */
+  purged?(holding: Holding): void;
 }
 
 /** Something that must hold in every run, whatever the steps. It is called once, before any device starts. */

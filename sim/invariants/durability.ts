@@ -7,11 +7,14 @@ import type { Invariant } from "./define.ts";
 type Debts = Map<string, Map<string, string>>;
 
 /**
- * A device keeps every event that it acknowledged or showed, until its folder is rolled back or it leaves. An event that
- * stops counting is still kept. With convergence, this means that no acknowledged write is lost.
+ * A device keeps every event that it acknowledged or showed, until its folder is rolled back, it leaves, it accepts a
+ * delete of the event, or its clock reaches the event's expiry. An event that stops counting is still kept. With
+ * convergence, this means that no acknowledged write is lost.
  */
 export const durability: Invariant = ({ world, ledger, violated }) => {
   const debtsOfDevices = new Map<string, Debts>();
+  /** Those of writes that a crash cut short are not in the ledger. */
+  const shownExpiries = new Map<string, number | undefined>();
   let noted = 0;
 
   const owe = (device: string, peer: string, id: string, text: string) => {
@@ -22,6 +25,9 @@ export const durability: Invariant = ({ world, ledger, violated }) => {
     for (const { id, text, write } of ledger.acknowledged.slice(noted)) owe(write.device, write.peer, id, text);
     noted = ledger.acknowledged.length;
   };
+  const isReleased = (id: string, { accepted, device }: Holding) =>
+    (ledger.expiries.get(id) ?? shownExpiries.get(id) ?? Number.POSITIVE_INFINITY) <= device.clock.latestWallMs ||
+    ledger.deletesOf(id).some((deletion) => accepted.has(deletion));
   world.events.on("restore", (device) => {
     noteAcknowledged();
     debtsOfDevices.delete(device);
@@ -33,18 +39,25 @@ export const durability: Invariant = ({ world, ledger, violated }) => {
       for (const { name } of world.devices.filter(({ state }) => state === "running")) {
         for (const [peer, owed] of debtsOfDevices.get(name) ?? []) {
           const holding = holdings.find(({ status }) => status.me.peer === peer);
-          const lost = ledger.departures.has(peer) ? undefined : firstLost(owed, holding);
+          const lost = ledger.departures.has(peer) ? undefined : firstLost(owed, holding, isReleased);
           if (lost !== undefined) violated(`${name} has lost ${quoted(lost)}`);
         }
       }
       for (const { name, status, events } of holdings) {
-        for (const event of events) owe(name, status.me.peer, event.id, textOf(event));
+        for (const event of events) {
+          owe(name, status.me.peer, event.id, textOf(event));
+          shownExpiries.set(event.id, event.expires_at);
+        }
       }
     },
   };
 };
 
-function firstLost(owed: Map<string, string>, holding: Holding | undefined): string | undefined {
+function firstLost(
+  owed: Map<string, string>,
+  holding: Holding | undefined,
+  isReleased: (id: string, holding: Holding) => boolean,
+): string | undefined {
   const kept = new Set([...(holding?.events ?? []), ...(holding?.hidden ?? [])].map(({ id }) => id));
-  return [...owed].find(([id]) => !kept.has(id))?.[1];
+  return [...owed].find(([id]) => !kept.has(id) && !(holding && isReleased(id, holding)))?.[1];
 }

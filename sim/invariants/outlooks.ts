@@ -36,8 +36,8 @@ export class Outlooks {
     world.events.on("encrypt", (device, _key, nonce, plaintext, associated, blob) => {
       const isEvent = associated.length === ID_BYTES && nonce.every((byte) => byte === 0);
       const signed = isEvent ? decodeSignedEvent(plaintext) : undefined;
-      // What is under a control key is signed hybrid, and an ex-member keeps that key by design.
-      if (!signed?.body.network || signed.scheme === "hybrid") return;
+      // What is under a control key is signed hybrid or is a `retire`, and an ex-member keeps that key by design.
+      if (!signed?.body.network || signed.scheme === "hybrid" || signed.body.type === "retire") return;
       const { network, group } = signed.body;
       const replica = runningReplica(world.device(device), network);
       if (!replica?.projection.membership.has(group ?? network)) return;

@@ -2,6 +2,7 @@ import { agreement } from "./agreement.ts";
 import { authenticity } from "./authenticity.ts";
 import { convergence } from "./convergence.ts";
 import type { Invariant } from "./define.ts";
+import { deletion } from "./deletion.ts";
 import { durability } from "./durability.ts";
 import { exclusion } from "./exclusion.ts";
 import { finality } from "./finality.ts";
@@ -19,6 +20,7 @@ export const INVARIANTS: Record<string, Invariant> = {
   exclusion,
   finality,
   rights,
+  deletion,
   durability,
   convergence,
   agreement,

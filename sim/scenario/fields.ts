@@ -49,7 +49,7 @@ export const links = z
     return Object.fromEntries(settings.filter(([, value]) => value !== undefined));
   });
 
-type NameKind = "peer" | "network" | "group" | "link" | "snapshot";
+type NameKind = "peer" | "network" | "group" | "link" | "snapshot" | "backup" | "event";
 
 /** The names that a scenario has brought in so far, as fields that accept no others. */
 export class Names {
@@ -67,6 +67,8 @@ export class Names {
       group: new Set(groups),
       link: new Set(),
       snapshot: new Set(),
+      backup: new Set(),
+      event: new Set(),
     };
   }
 

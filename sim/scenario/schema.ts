@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { SCENARIO_PEERS_MAX, SCENARIO_STEPS_MAX } from "../limits.ts";
 import type { Stage, StepKind } from "../steps/define.ts";
-import { STEPS, type Step, UNBUILT_STEPS } from "../steps/table.ts";
+import { STEPS, type Step } from "../steps/table.ts";
 import { links, Names, text, word } from "./fields.ts";
 import { Mistake, type Path, parsed } from "./mistakes.ts";
 import { unknownWord } from "./words.ts";
@@ -56,7 +56,7 @@ export class StepReader {
     const [name, value] = nameAndValue(step, path);
     const entry = this.#kinds.get(name);
     if (entry === undefined) {
-      throw new Mistake([...path, name], UNBUILT_STEPS.get(name) ?? unknownWord("step", name, Object.keys(STEPS)));
+      throw new Mistake([...path, name], unknownWord("step", name, Object.keys(STEPS)));
     }
     entry.fields ??= entry.kind.fields(this.#names);
     const fields = parsed(entry.fields, value ?? undefined, [...path, name], name);

@@ -1,10 +1,12 @@
 /** Steps that write what users read. */
+
 import { z } from "zod";
 import { required } from "../../src/errors.ts";
 import { EVENTS_PER_CALL_MAX } from "../../src/limits.ts";
 import { MARKER_TAG, type Write } from "../ledger.ts";
 import { SCENARIO_SEND_COUNT_MAX } from "../limits.ts";
-import { text, word } from "../scenario/fields.ts";
+import { duration } from "../scenario/duration.ts";
+import { text } from "../scenario/fields.ts";
 import { Crash } from "../world/crash.ts";
 import { type Actor, defineAction } from "./define.ts";
 
@@ -14,25 +16,28 @@ const send = defineAction({
     text,
     group: names.group.optional(),
     count: z.int().min(1).max(SCENARIO_SEND_COUNT_MAX).optional().describe("Writes `TEXT 1` to `TEXT n`."),
-    as: word.optional().describe("A name for the event."),
-    ttl: z.never("is not supported: events cannot expire yet. Leave it out").optional(),
+    as: names.fresh("event").optional().describe("The name by which later steps edit or delete what it wrote."),
+    ttl: duration.optional().describe("How long until it expires."),
   }),
-  run(actor, { text, group, count }) {
+  run(actor, { text, group, count, as, ttl }) {
     const texts = count === undefined ? [text] : Array.from({ length: count }, (_, index) => `${text} ${index + 1}`);
-    for (let start = 0; start < texts.length; start += EVENTS_PER_CALL_MAX) {
-      writeMessages(actor, actor.group(group), texts.slice(start, start + EVENTS_PER_CALL_MAX));
-    }
+    const ids: string[] = [];
+    while (texts.length > 0)
+      ids.push(...writeMessages(actor, actor.group(group), texts.splice(0, EVENTS_PER_CALL_MAX), ttl));
+    if (as !== undefined) actor.ledger.events.set(as, ids);
   },
 });
 
-function writeMessages(actor: Actor, group: string, texts: string[]): void {
+function writeMessages(actor: Actor, group: string, texts: string[], ttlMs: number | undefined): string[] {
   const { ledger, holding } = actor;
   const write = describeWrite(actor, group);
   ledger.secrets.push(...texts.map((value) => ({ field: "text", value })));
   try {
-    const events = texts.map((text) => ({ type: "message", data: { text }, group, tags: [MARKER_TAG] }));
+    const events = texts.map((text) => ({ type: "message", data: { text }, group, tags: [MARKER_TAG], ttl_ms: ttlMs }));
     const { ids } = holding.peer.events.write({ events });
     for (const [index, text] of texts.entries()) ledger.acknowledge(required(ids[index], "an event's id"), text, write);
+    if (ttlMs) for (const id of ids) ledger.expiries.set(id, actor.device.clock.wallMs() + ttlMs);
+    return ids;
   } catch (error) {
     if (error instanceof Crash) ledger.interrupt(texts, write);
     throw error;

@@ -1,4 +1,5 @@
 /** What every step is made of. */
+
 import { z } from "zod";
 import { ERROR_STATUS, SealsyncError } from "../../src/errors.ts";
 import type { FrameMode } from "../../src/wire/frame.ts";
@@ -8,6 +9,7 @@ import { type Holding, holdingsOf } from "../holding.ts";
 import type { Ledger } from "../ledger.ts";
 import type { Names } from "../scenario/fields.ts";
 import { unknownWord } from "../scenario/words.ts";
+import type { Thief } from "../thief/thief.ts";
 import { Crash } from "../world/crash.ts";
 import type { Device } from "../world/device.ts";
 import type { World } from "../world.ts";
@@ -16,10 +18,13 @@ import type { World } from "../world.ts";
 export interface Stage {
   readonly world: World;
   readonly ledger: Ledger;
+  readonly thief: Thief;
   readonly mouth: Mouth;
   readonly tape: Tape;
   /** Runs the world to rest, then checks the invariants. */
   settle(): void;
+  /** Has the invariants look at a peer that has just purged. */
+  purged(holding: Holding): void;
   /** The frames that a device sent or was sent during the last step in which time ran. */
   framesOf(device: string): Record<FrameMode, number>;
 }

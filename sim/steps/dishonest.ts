@@ -1,4 +1,5 @@
 /** Steps in which a peer does what the production core never would. */
+
 import { z } from "zod";
 import { SealsyncError } from "../../src/errors.ts";
 import { change } from "../../src/events/types/change.ts";
@@ -11,9 +12,10 @@ import { requireReady } from "../../src/peer/standing.ts";
 import type { Draft } from "../../src/pipeline/envelopes.ts";
 import { toError } from "../../src/pipeline/refusals.ts";
 import type { Replica } from "../../src/pipeline/replica.ts";
-import type { GroupId, PeerId, UserId } from "../../src/wire/ids.ts";
+import type { EventId, GroupId, PeerId, UserId } from "../../src/wire/ids.ts";
 import type { SyncRecord } from "../../src/wire/record.ts";
 import { inCopy } from "../dishonest/copy.ts";
+import { FALSE_DELETIONS } from "../dishonest/false-deletions.ts";
 import { askByPrekey, inTheNameOf, reannounceOldestKeys, withSpoiltHeader } from "../dishonest/forgeries.ts";
 import { decoded, publish, push, pushJunk, type Route, tell } from "../dishonest/sending.ts";
 import { SIM_REPLAYED_RECORDS_MAX } from "../limits.ts";
@@ -21,6 +23,7 @@ import { replicaOf } from "../replica.ts";
 import { type Names, text } from "../scenario/fields.ts";
 import { contentSteps } from "./content.ts";
 import { Actor, defineAction, defineStep, type StepKind, Unmet } from "./define.ts";
+import { deletionSteps, eventField, eventsNamed } from "./deletion.ts";
 import { joiningSteps } from "./joining.ts";
 import { membershipSteps } from "./membership.ts";
 
@@ -63,7 +66,7 @@ function knownPeer(replica: Replica, { ledger }: Actor, name: string): { peer: P
 
 /** The records that the real device holds, the latest last. */
 function recordsOf({ stage, device, holding }: Actor): SyncRecord[] {
-  const sql = "SELECT bytes FROM records JOIN networks USING (network) WHERE lower(hex(id)) = ? ORDER BY seq";
+  const sql = "SELECT records.bytes FROM records JOIN networks USING (network) WHERE lower(hex(id)) = ? ORDER BY seq";
   const rows = device.database.prepare(sql).all(holding.status.id) as { bytes: Uint8Array }[];
   return decoded(
     stage,
@@ -72,7 +75,17 @@ function recordsOf({ stage, device, holding }: Actor): SyncRecord[] {
 }
 
 const { add, remove, role, group, unlink, rotate } = membershipSteps;
-const BACKDATED = { ...contentSteps, invite: joiningSteps.invite, add, remove, role, group, unlink, rotate };
+const BACKDATED = {
+  ...contentSteps,
+  delete: deletionSteps.delete,
+  invite: joiningSteps.invite,
+  add,
+  remove,
+  role,
+  group,
+  unlink,
+  rotate,
+};
 const BACKDATED_NAMES = Object.keys(BACKDATED) as (keyof typeof BACKDATED)[];
 
 type BackdatedFields = {
@@ -165,6 +178,23 @@ const pry = defineAction({
   },
 });
 
+const falsify = defineAction({
+  about: "Lies about a message: deletes it as if it were its own, says that it is gone, or rekeys it with a false key.",
+  fields: (names) => ({ event: eventField(names), as: z.enum(["delete", "retire", "rekey"]), ...copyFields(names) }),
+  run(actor, fields) {
+    cheat(actor, fields, (replica, copy) => {
+      const [id = ""] = eventsNamed(copy, fields.event);
+      const { group, author } = copy.holding.peer.events.get(id);
+      ownGroup(replica, copy, group);
+      if (fields.as === "delete" && author.peer === replica.me.peer) {
+        throw new SealsyncError("bad_input", "The message is its own, so that would be no lie.");
+      }
+      if (fields.as === "retire") actor.ledger.falselyRetired.add(id);
+      FALSE_DELETIONS[fields.as](replica, id as EventId);
+    });
+  },
+});
+
 const replay = defineAction({
   about:
     "Sends the latest frames of all peers again, and its own latest records, as they were and with spoilt headers.",
@@ -177,8 +207,12 @@ const replay = defineAction({
     }
     const again = records.map(({ bytes }) => bytes);
     push(stage, device.name, route, holding.status.id as GroupId, again);
-    pushJunk(actor, route, records.map(withSpoiltHeader));
+    pushJunk(
+      actor,
+      route,
+      records.map((record) => withSpoiltHeader(record, device.clock.wallMs())),
+    );
   },
 });
 
-export const dishonestSteps = { backdate, forge, reannounce, pry, replay };
+export const dishonestSteps = { backdate, forge, reannounce, pry, falsify, replay };

@@ -46,6 +46,12 @@ function equal(what: string, wanted: string, found = "none"): string | undefined
   return wanted === found ? undefined : `should have the ${what} ${wanted}, but has ${found}`;
 }
 
+/** The texts, of messages and of edits, that a thief would read who seized the device now. */
+function loot({ stage, device }: Actor): (text: string) => boolean {
+  const payloads = stage.thief.seize(device).map(({ body }) => Buffer.from(body.payload));
+  return (text) => payloads.some((payload) => payload.includes(JSON.stringify({ text })));
+}
+
 const firstOf = (problems: (string | undefined)[]) => problems.find((problem) => problem !== undefined);
 
 export const EXPECTATIONS = {
@@ -183,6 +189,28 @@ export const EXPECTATIONS = {
     about: "The number of records that it carries without their key.",
     field: () => amount,
     check: ({ holding }, wanted) => within("records without a key", wanted, holding.status.records.awaiting_key),
+  }),
+  purging: expectation({
+    about: "The number of keys that it says await a purge.",
+    field: () => amount,
+    check: ({ holding }, wanted) => within("keys that await a purge", wanted, holding.status.purge.keys),
+  }),
+  opens: expectation({
+    about: "Texts that its keys open, in all that was ever stored or sent.",
+    field: texts,
+    check(actor, wanted) {
+      const isOpen = loot(actor);
+      const shut = wanted.filter((each) => !isOpen(each));
+      return shut.length > 0 ? `should have keys that open ${listed(shut.map(quoted))}, but has none` : undefined;
+    },
+  }),
+  shut: expectation({
+    about: "Texts that none of its keys opens, in all that was ever stored or sent.",
+    field: texts,
+    check(actor, wanted) {
+      const open = wanted.filter(loot(actor));
+      return open.length > 0 ? `should have no key that opens ${listed(open.map(quoted))}, but has` : undefined;
+    },
   }),
   skipped: expectation({
     about: "The types of exactly those control events that the replay skips, apart from acks and evictions.",

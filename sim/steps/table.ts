@@ -1,5 +1,7 @@
 import type { z } from "zod";
+import { backupSteps } from "./backups.ts";
 import { contentSteps } from "./content.ts";
+import { deletionSteps } from "./deletion.ts";
 import { dishonestSteps } from "./dishonest.ts";
 import { expectingSteps } from "./expecting.ts";
 import { faultSteps } from "./faults.ts";
@@ -10,14 +12,13 @@ import { membershipSteps } from "./membership.ts";
 export const STEPS = {
   ...joiningSteps,
   ...contentSteps,
+  ...deletionSteps,
+  ...backupSteps,
   ...membershipSteps,
   ...dishonestSteps,
   ...faultSteps,
   ...expectingSteps,
 };
-
-/** Words that are kept for features that the core lacks. */
-export const UNBUILT_STEPS = new Map([["delete", 'The step "delete" is not supported: events cannot be deleted yet.']]);
 
 type Written<Name extends keyof typeof STEPS> = z.input<ReturnType<(typeof STEPS)[Name]["fields"]>>;
 

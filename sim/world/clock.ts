@@ -6,15 +6,30 @@ const WORLD_START_MS = Date.UTC(2030, 0, 15, 12);
 
 /** One device's clocks. The wall clock may be wrong, and the steady one stands still in sleep, as it does on Linux. */
 export class DeviceClock implements Clock {
-  /** How far the wall clock is ahead. */
-  skewMs = 0;
   readonly #scheduler: Scheduler;
+  #skewMs = 0;
+  #latestBeforeSkewMs = 0;
   #sleptMs = 0;
   #asleepSince: number | undefined;
   #heldBySleep: (() => void)[] = [];
 
   constructor(scheduler: Scheduler) {
     this.#scheduler = scheduler;
+  }
+
+  /** How far the wall clock is ahead. */
+  get skewMs(): number {
+    return this.#skewMs;
+  }
+
+  set skewMs(skewMs: number) {
+    this.#latestBeforeSkewMs = this.latestWallMs;
+    this.#skewMs = skewMs;
+  }
+
+  /** The latest time that the wall clock has ever shown. */
+  get latestWallMs(): number {
+    return Math.max(this.#latestBeforeSkewMs, this.wallMs());
   }
 
   get isAsleep(): boolean {

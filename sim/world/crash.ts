@@ -4,7 +4,7 @@ export class Crash extends Error {
 }
 
 export interface CrashPlan {
-  /** The process dies right after this many more transactions have written something. */
+  /** The process dies right after this many more writes: transactions, and saves of the root secret. */
   afterTransactions: number;
   /** If given, it starts again this much later. */
   restartMs?: number | undefined;

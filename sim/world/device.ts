@@ -1,9 +1,12 @@
 import type { Crypto } from "../../src/crypto/crypto.ts";
-import { required } from "../../src/errors.ts";
+import { required, SealsyncError } from "../../src/errors.ts";
 import { rootsInMemory } from "../../src/events/vault.ts";
 import type { Core, CoreOptions } from "../../src/peer/api.ts";
+import { type RestoredNetwork, restore, survey } from "../../src/peer/backup/restore.ts";
+import type { Section } from "../../src/peer/backup/sections.ts";
 import { createCore } from "../../src/peer/core.ts";
 import type { Cancel, Clock, Database, HostId, RootStore } from "../../src/ports.ts";
+import { openDatabase } from "../../src/store/sqlite.ts";
 import { DeviceClock } from "./clock.ts";
 import { Crash, type CrashPlan } from "./crash.ts";
 import { seededRandom } from "./dice.ts";
@@ -11,6 +14,7 @@ import { Disk } from "./disk.ts";
 import type { DeviceState, WorldEvents } from "./events.ts";
 import { addressOf, type Host, hostIdOf } from "./host.ts";
 import type { Lan } from "./lan.ts";
+import { type LiveKey, TransitMemory } from "./memory.ts";
 import type { Scheduler } from "./scheduler.ts";
 
 export interface Surroundings {
@@ -26,7 +30,11 @@ interface Process {
   isAlive: boolean;
   core?: Core;
   host?: Host;
+  memory?: TransitMemory;
 }
+
+/** The root secrets that lay beside each copy of a database. They go with it, also to a device in another world. */
+const rootsOfCopies = new WeakMap<Uint8Array, Uint8Array[]>();
 
 /** A machine that runs the production core. Its disk and clocks last; its processes come and go. */
 export class Device {
@@ -39,12 +47,11 @@ export class Device {
   /** The real back end, with each encryption reported to the world's events. */
   readonly crypto: Crypto;
   readonly disk = new Disk();
-  /** Transactions that wrote something, and crashes, in the device's whole life. */
+  /** Transactions that wrote something and saves of the root secret, and crashes, in the device's whole life. */
   readonly counts = { commits: 0, crashes: 0, starts: 0 };
   /** The id of its transport, once it has started. */
   host: HostId = "";
   readonly #around: Surroundings;
-  readonly #rootsOfCopies = new WeakMap<Uint8Array, Uint8Array[]>();
   #state: DeviceState = "stopped";
   #process: Process = { isAlive: false };
   #doom: { plan: CrashPlan; atCommit: number } | undefined;
@@ -72,6 +79,11 @@ export class Device {
 
   get state(): DeviceState {
     return this.#state;
+  }
+
+  /** A process writes its first secret before its core exists. */
+  get hasCore(): boolean {
+    return this.#state === "running" && this.#process.core !== undefined;
   }
 
   /** The running core. Each start makes a new one, so do not keep it, or what it returned, across a restart. */
@@ -137,7 +149,7 @@ export class Device {
   /** A copy of its data folder. */
   snapshot(): Uint8Array {
     const copy = this.disk.copy();
-    this.#rootsOfCopies.set(copy, this.roots.load());
+    rootsOfCopies.set(copy, this.roots.load());
     return copy;
   }
 
@@ -145,9 +157,30 @@ export class Device {
   restore(snapshot: Uint8Array): void {
     this.stop();
     this.disk.replace(snapshot);
-    this.roots.save(this.#rootsOfCopies.get(snapshot) ?? this.roots.load());
+    this.roots.save(rootsOfCopies.get(snapshot) ?? this.roots.load());
     this.#around.events.emit("restore", this.name);
     this.start();
+  }
+
+  /** Replaces its data folder with one that is restored from a backup, and restarts. */
+  restoreBackup(sections: Section[]): RestoredNetwork[] {
+    const { clock, crypto } = this;
+    const random = seededRandom(this.#around.seed, "restore", this.name, this.counts.starts);
+    const [database, roots] = [openDatabase(":memory:"), rootsInMemory(random(32))];
+    try {
+      const networks = restore({ clock, crypto, random, database, roots, log: () => {} }, survey(sections), sections);
+      const folder = database.serialize();
+      rootsOfCopies.set(folder, roots.load());
+      this.restore(folder);
+      return networks;
+    } finally {
+      database.close();
+    }
+  }
+
+  /** The transit secrets and transit prekeys that are in its memory. */
+  transitKeys(): LiveKey[] {
+    return (this.#process.isAlive && this.#process.memory?.keys()) || [];
   }
 
   #boot(process: Process): void {
@@ -173,7 +206,7 @@ export class Device {
       random,
       crypto,
       database,
-      roots: this.roots,
+      roots: { load: () => this.roots.load(), save: (secrets) => this.#saveRoots(secrets) },
       ...this.settings,
       log,
     });
@@ -186,7 +219,15 @@ export class Device {
       isAwake: () => process.isAlive && !this.clock.isAsleep,
       enter: (task) => (this.clock.isAsleep ? void clock.after(0, task) : this.#enter(process, task)),
     };
-    process.core.start(lan.attach(process.host));
+    process.memory = new TransitMemory();
+    process.core.start(process.memory.watch(lan.attach(process.host)));
+  }
+
+  /** It is a write like any other: a full disk refuses it, and a crash may follow it. */
+  #saveRoots(secrets: Uint8Array[]): void {
+    if (this.disk.isFull) throw new SealsyncError("no_space", "The disk is full, so the root secret was not saved.");
+    this.roots.save(secrets);
+    this.#committed();
   }
 
   #enter(process: Process, task: () => void): void {

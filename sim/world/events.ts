@@ -22,7 +22,7 @@ export type WorldEvents = EventEmitter<{
     associated: Uint8Array,
     ciphertext: Uint8Array,
   ];
-  /** A transaction wrote something. */
+  /** A transaction wrote something, or the root secret was saved. */
   commit: [device: string];
   state: [device: string, state: DeviceState];
   /** A folder was put back from a copy. */

@@ -57,7 +57,7 @@ test("exclusion: the new key is sealed to a prekey that the removed has discarde
   for (const secret of [...bob.replica.projection.prekeySecrets.values()]) bob.replica.discard(secret);
   // The seal even claims to be Carol's.
   const seal = sealKeys(alice.replica, { ...ofBob, prekeyId: ofCarol.prekeyId }, [keyOf(alice, id)]);
-  writeAuth(alice.replica, id, keyShare, { seal, receipts: [] });
+  writeAuth(alice.replica, id, keyShare, { seal, receipts: [], firstFor: null });
   fires(BOB_READS_ON);
 });
 

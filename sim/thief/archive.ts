@@ -1,0 +1,100 @@
+import { encode } from "cborg";
+import { asBuffer, concat } from "../../src/crypto/bytes.ts";
+import type { Database, Statement } from "../../src/ports.ts";
+import { ID_BYTES } from "../../src/wire/ids.ts";
+import type { World } from "../world.ts";
+import { Locksmith, secretsIn } from "./locksmith.ts";
+
+const PREKEY_SECRET = concat(encode("type"), encode("prekey_secret"));
+
+const NEW_RECORDS = `SELECT seq, lower(hex(id)) AS network, lower(hex(digest)) AS digest, records.bytes
+  FROM records NOT INDEXED CROSS JOIN networks USING (network) WHERE seq > ? ORDER BY seq`;
+const SECRETS = "SELECT coalesce(id, x'') AS binding, blob FROM secrets LEFT JOIN networks USING (network)";
+
+/** All that one device's database has held since its folder was last put back. */
+export interface Copies {
+  digests: Set<string>;
+  /** Its local secrets, as they lay on disk under one root secret or another. */
+  secrets: Map<string, { binding: Uint8Array; blob: Uint8Array }>;
+}
+
+interface Shelf extends Copies {
+  throughSeq: number;
+  hasNewSecrets: boolean;
+}
+
+/** Only a local secret is encrypted with a random nonce and bound to a network, or to nothing. */
+export const isLocalSecret = (nonce: Uint8Array, associated: Uint8Array): boolean =>
+  (associated.length === 0 || associated.length === ID_BYTES) && nonce.some((byte) => byte !== 0);
+
+/** What a thief has who copied every database after every transaction. */
+export class Archive {
+  readonly #world: World;
+  readonly #locksmith: Locksmith;
+  readonly #shelves = new Map<string, Shelf>();
+  readonly #digests = new Set<string>();
+  readonly #untried: { network: string; bytes: Uint8Array }[] = [];
+  /** Prepared once for each database, since it runs after every commit. */
+  readonly #newRecords = new WeakMap<Database, Statement>();
+
+  constructor(world: World) {
+    this.#world = world;
+    this.#locksmith = new Locksmith(world.crypto);
+    world.events.on("commit", (device) => this.#copy(device));
+    world.events.on("restore", (device) => {
+      this.#shelves.delete(device);
+      this.#copy(device);
+    });
+    world.events.on("encrypt", (device, _key, nonce, plaintext, associated) => {
+      if (!isLocalSecret(nonce, associated)) return;
+      this.#shelfOf(device).hasNewSecrets = true;
+      if (!asBuffer(plaintext).includes(asBuffer(PREKEY_SECRET))) return;
+      for (const seed of secretsIn(plaintext)) this.#locksmith.addPrekey(seed);
+    });
+  }
+
+  /** It has every record that any device has ever stored. */
+  get locksmith(): Locksmith {
+    for (const { network, bytes } of this.#untried.splice(0)) this.#locksmith.addRecord(network, bytes);
+    return this.#locksmith;
+  }
+
+  copiesOf(device: string): Copies {
+    return this.#shelfOf(device);
+  }
+
+  #copy(device: string): void {
+    const [{ database }, shelf] = [this.#world.device(device), this.#shelfOf(device)];
+    const newRecords = this.#newRecords.get(database) ?? database.prepare(NEW_RECORDS);
+    this.#newRecords.set(database, newRecords);
+    for (const { seq, network, digest, bytes } of newRecords.all(shelf.throughSeq) as RecordRow[]) {
+      shelf.throughSeq = seq;
+      shelf.digests.add(digest);
+      if (!this.#digests.has(network + digest)) this.#untried.push({ network, bytes });
+      this.#digests.add(network + digest);
+    }
+    if (!shelf.hasNewSecrets) return;
+    shelf.hasNewSecrets = false;
+    for (const row of database.prepare(SECRETS).all() as { binding: Uint8Array; blob: Uint8Array }[]) {
+      shelf.secrets.set(asBuffer(row.blob).toString("latin1"), row);
+    }
+  }
+
+  #shelfOf(device: string): Shelf {
+    const shelf = this.#shelves.get(device) ?? {
+      digests: new Set(),
+      secrets: new Map(),
+      throughSeq: 0,
+      hasNewSecrets: true,
+    };
+    this.#shelves.set(device, shelf);
+    return shelf;
+  }
+}
+
+interface RecordRow {
+  seq: number;
+  network: string;
+  digest: string;
+  bytes: Uint8Array;
+}
