@@ -1,4 +1,5 @@
 /** How peers that are at rest may still differ, because records expire by each one's clock and keys are purged so too. */
+import { toHex } from "../../src/crypto/bytes.ts";
 import type { EventView } from "../../src/peer/views.ts";
 import { decodeRecord } from "../../src/wire/record.ts";
 import type { Holding } from "../holding.ts";
@@ -24,7 +25,9 @@ function mayLackRecord(holder: Holding, other: Holding, digest: string, ledger: 
     !!other.device.database.prepare(sql).get(...values);
   // A rekey goes with its key, and its holder's grace period may not be over.
   if (lane === "auth" && finds("SELECT 1 FROM dirty_keys WHERE hint = ? AND purged", hint)) return true;
-  const isDisputed = lane === "auth" || ledger.isDisputed(Buffer.from(id).toString("hex"), holder.accepted);
+  // One who is out of a group cannot read its deletes, and keeps what it had.
+  const isKeptUnawares = ledger.deletesOf(toHex(id)).length > 0 && holder.hintOf(toHex(id)) !== undefined;
+  const isDisputed = lane === "auth" || isKeptUnawares || ledger.isDisputed(toHex(id), holder.accepted);
   return isDisputed && finds("SELECT 1 FROM retired WHERE hint = ? AND id = ?", hint, id);
 }
 
