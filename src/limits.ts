@@ -12,5 +12,6 @@ export * from "./limits/handshakes.ts";
 export * from "./limits/neighbours.ts";
 export * from "./limits/protocol.ts";
 export * from "./limits/sync.ts";
+export * from "./limits/threads.ts";
 export * from "./limits/transport.ts";
 export { DAY_MS, MINUTE_MS } from "./limits/units.ts";

@@ -1,7 +1,9 @@
 /** Who is in one network and its groups, and what each may do: the questions that the core asks of `auth/`. */
+
 import { required } from "../errors.ts";
 import type { EventId, GroupId, InviteId, PeerId, UserId } from "../wire/ids.ts";
 import { Cache } from "./cache.ts";
+import { isSameClaim } from "./claims.ts";
 import { evictionsDue, owesAck } from "./duties.ts";
 import { sortedIds } from "./graph.ts";
 import { findInvite } from "./joining.ts";
@@ -46,6 +48,7 @@ const userInfo = ({ own, main }: View, { id, state, traits }: Member): UserInfo 
 export class Membership {
   readonly #network = new Network();
   readonly #verdicts = new Cache<Verdict>();
+  #lastJudged: { claim: Claim; act: Act; verdict: Verdict } | undefined;
   readonly #safeKeys = new Cache<boolean>();
   /** Each group as it was when `upsets` was last read, or when a verdict was first given. */
   readonly #watched = new Map<GroupId, View>();
@@ -63,6 +66,7 @@ export class Membership {
     if (this.has(event.id)) return;
     this.#network.add(event);
     this.#verdicts.clear();
+    this.#lastJudged = undefined;
     this.#safeKeys.clear();
   }
 
@@ -198,13 +202,18 @@ export class Membership {
 
   /** Whether an event counts. `invalid` depends on the claim's own heads alone, and so is for good. */
   judge(claim: Claim, act: Act): Verdict {
-    return this.#verdicts.get(`${positionKey(claim)}:${claim.author}:${JSON.stringify(act)}`, () => {
+    const last = this.#lastJudged;
+    if (last?.act === act && isSameClaim(last.claim, claim)) return last.verdict;
+    const verdict = this.#verdicts.get(`${positionKey(claim)}:${claim.author}:${JSON.stringify(act)}`, () => {
       const then = this.#network.at(claim);
       if (isRefusal(then)) return { kind: "invalid", refusal: then };
       // Brings the watch up to date, so that any later change to this verdict is counted.
       void this.upsets;
       return judge(then, this.#now(claim.group), claim.author, act);
     });
+    const { author, group, heads, parentHeads } = claim;
+    this.#lastJudged = { claim: { author, group, heads, parentHeads }, act, verdict };
+    return verdict;
   }
 
   /** Whether a device belongs to the same user as the claim's author, as that author saw it. */

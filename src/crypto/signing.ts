@@ -1,9 +1,11 @@
 /** Signatures: Ed25519 alone for content, and with ML-DSA-65 for whatever must outlast a quantum computer. */
+
 import { ml_dsa65 } from "@noble/post-quantum/ml-dsa.js";
 import { concat, utf8 } from "./bytes.ts";
 import { type Crypto, ED25519_KEY_BYTES, ED25519_SIGNATURE_BYTES, type Ed25519Keys } from "./crypto.ts";
 import { derive, hash, labelled } from "./derive.ts";
 import type { Label } from "./labels.ts";
+import { plainVerifier, type Verifier } from "./verifier.ts";
 
 export type Scheme = "ed25519" | "hybrid";
 
@@ -16,6 +18,8 @@ export const SIGNATURE_BYTES: Record<Scheme, number> = {
   ed25519: ED25519_SIGNATURE_BYTES,
   hybrid: ED25519_SIGNATURE_BYTES + ML_DSA_SIGNATURE_BYTES,
 };
+
+const SCHEME_NAMES: Record<Scheme, Uint8Array> = { ed25519: utf8("ed25519"), hybrid: utf8("hybrid") };
 
 export interface Signer {
   /** The `signerId` of the public key. */
@@ -55,12 +59,27 @@ export function verify(
   message: Uint8Array,
   signature: Uint8Array,
 ): boolean {
-  if (publicKey.length !== SIGNING_KEY_BYTES || signature.length !== SIGNATURE_BYTES[scheme]) return false;
-  const signed = statement(signerId(crypto, publicKey), scheme, label, message);
-  const classical = signature.subarray(0, ED25519_SIGNATURE_BYTES);
-  if (!crypto.verify(publicKey.subarray(0, ED25519_KEY_BYTES), signed, classical)) return false;
-  if (scheme === "ed25519") return true;
-  return verifyMlDsa(publicKey.subarray(ED25519_KEY_BYTES), signed, signature.subarray(ED25519_SIGNATURE_BYTES));
+  const signer = { id: signerId(crypto, publicKey), publicKey };
+  return startVerifying(plainVerifier(crypto), signer, scheme, label, message, signature)();
+}
+
+/** The same in two steps, for a caller that knows the key's id and has other work meanwhile. */
+export function startVerifying(
+  verifier: Verifier,
+  { id, publicKey }: Pick<Signer, "id" | "publicKey">,
+  scheme: Scheme,
+  label: Label,
+  message: Uint8Array,
+  signature: Uint8Array,
+): () => boolean {
+  if (publicKey.length !== SIGNING_KEY_BYTES || signature.length !== SIGNATURE_BYTES[scheme]) return () => false;
+  const signed = statement(id, scheme, label, message);
+  const classicalKey = publicKey.subarray(0, ED25519_KEY_BYTES);
+  if (scheme === "ed25519") return verifier.start(classicalKey, signed, signature);
+  const isClassicalGood = verifier.start(classicalKey, signed, signature.subarray(0, ED25519_SIGNATURE_BYTES));
+  return () =>
+    isClassicalGood() &&
+    verifyMlDsa(publicKey.subarray(ED25519_KEY_BYTES), signed, signature.subarray(ED25519_SIGNATURE_BYTES));
 }
 
 /**
@@ -68,7 +87,7 @@ export function verify(
  * signature by pairing its Ed25519 key with an ML-DSA key of their own.
  */
 function statement(signer: Uint8Array, scheme: Scheme, label: Label, message: Uint8Array): Uint8Array {
-  return labelled(label, [utf8(scheme), signer, message]);
+  return labelled(label, [SCHEME_NAMES[scheme], signer, message]);
 }
 
 function verifyMlDsa(publicKey: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean {

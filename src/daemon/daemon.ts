@@ -17,6 +17,7 @@ import { Protection } from "./protection.ts";
 import { fillReserve, withReserve } from "./reserve.ts";
 import type { StatusView } from "./status.ts";
 import { systemClock, systemRandom } from "./system.ts";
+import { ThreadedVerifier } from "./threads/verifier.ts";
 import { tokensOf } from "./tokens.ts";
 import { packageVersion } from "./version.ts";
 
@@ -75,7 +76,9 @@ export async function startHost(options: DaemonOptions, log: Log): Promise<Host>
     const database = health.watch(withReserve(folder, () => openDatabaseFile(databasePath)));
     undo.push(() => database.close());
     const ports = { clock: systemClock, random: systemRandom, crypto, database, roots, log: health.overhear(log) };
-    const core = createCore({ ...ports, purgeGraceMs, quotaBytes });
+    const verifier = new ThreadedVerifier(crypto, log);
+    undo.push(() => verifier.stop());
+    const core = createCore({ ...ports, verifier, purgeGraceMs, quotaBytes });
     const protection = new Protection({ folder, crypto, roots, database, core });
     if (passphrase !== undefined && !protection.hasPassphrase) await protection.replace(passphrase);
     protection.finishChange();

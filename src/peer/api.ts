@@ -3,7 +3,9 @@
  * `SealsyncError`. Results have the shapes of the HTTP API. A network, group, user, device or invite may be given by
  * its id, by a prefix of at least 8 digits, by its name if that is unambiguous, or by its label.
  */
+
 import type { Crypto } from "../crypto/crypto.ts";
+import type { Verifier } from "../crypto/verifier.ts";
 import type { Cancel, Clock, Database, Log, Random, RootStore, Transport } from "../ports.ts";
 import type { BackupPage } from "./backup/sections.ts";
 import type {
@@ -42,6 +44,8 @@ export interface CoreOptions {
   purgeGraceMs?: number;
   /** The most that one network's records may take on this device. */
   quotaBytes?: number;
+  /** Without one, signatures are checked on the caller's thread. */
+  verifier?: Verifier;
 }
 
 /** One device, in any number of networks. */

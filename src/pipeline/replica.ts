@@ -2,6 +2,7 @@ import type { Crypto } from "../crypto/crypto.ts";
 import { derive } from "../crypto/derive.ts";
 import { prekeyFromSeed } from "../crypto/sealing.ts";
 import { signerFromSeed } from "../crypto/signing.ts";
+import { plainVerifier, type Verifier } from "../crypto/verifier.ts";
 import { required, SealsyncError } from "../errors.ts";
 import { groupKey } from "../events/group-key.ts";
 import type { HeldKey } from "../events/keyring.ts";
@@ -27,6 +28,7 @@ export interface ReplicaPorts {
   log: Log;
   purgeGraceMs?: number;
   quotaBytes?: number;
+  verifier?: Verifier;
 }
 
 /** What one transaction did. */
@@ -66,6 +68,7 @@ export class Replica {
   readonly log: Log;
   readonly store: NetworkStore;
   readonly vault: Vault;
+  readonly verifier: Verifier;
   readonly purgeGraceMs: number;
   readonly quotaBytes: number;
   readonly listings = new Listings(this);
@@ -86,6 +89,7 @@ export class Replica {
     this.log = (level, message, fields) => ports.log(level, message, { network: store.id, ...fields });
     this.store = store;
     this.vault = ports.vault;
+    this.verifier = ports.verifier ?? plainVerifier(ports.crypto);
     this.purgeGraceMs = ports.purgeGraceMs ?? PURGE_GRACE_DEFAULT_MS;
     this.quotaBytes = ports.quotaBytes ?? QUOTA_BYTES_DEFAULT;
     this.#drawer = ports.vault.of(store);

@@ -4,7 +4,7 @@ import type { Crypto } from "../crypto/crypto.ts";
 import { required } from "../errors.ts";
 import { isRestoring } from "../events/restoring.ts";
 import { ack } from "../events/types/ack.ts";
-import { WOKEN_PER_TRANSACTION_MAX } from "../limits.ts";
+import { SLICE_RECORDS, WOKEN_PER_TRANSACTION_MAX } from "../limits.ts";
 import type { Frame } from "../wire/frame.ts";
 import type { EventId, GroupId } from "../wire/ids.ts";
 import type {
@@ -13,6 +13,7 @@ import type {
   FrameEnvelope,
   MessageEnvelope,
   Parked,
+  RekeyEnvelope,
   StoredEnvelope,
   TransitKey,
 } from "./envelopes.ts";
@@ -67,22 +68,21 @@ function takeBatch(replica: Replica, batch: { bytes: Uint8Array; seq?: number }[
   const sift = sifter<SetAside>((stopped) => setAside(replica, stopped));
   const received = sift(receiveRecords(replica.crypto, batch));
   const keyed = sift(resolveEventKeys(replica, received));
-  const decrypted = sift(eventDecrypt(replica.crypto, replica.id, keyed));
-  const gated = sift(
-    gateEvents(
-      replica.id,
-      decrypted.filter((envelope) => "event" in envelope),
-    ),
-  );
-  const alive = sift(gateDeleted(replica, gated));
-  const resolved = sift(resolveSigners(replica, alive));
-  const valid = sift(validate(resolved));
-  const stored = store(replica, valid);
+  const rekeys: RekeyEnvelope[] = [];
+  const validations = slices(keyed).map((slice) => {
+    const decrypted = sift(eventDecrypt(replica.crypto, replica.id, slice));
+    rekeys.push(...decrypted.filter((envelope) => "rekey" in envelope));
+    const events = decrypted.filter((envelope) => "event" in envelope);
+    const gated = sift(gateEvents(replica.id, events));
+    const alive = sift(gateDeleted(replica, gated));
+    const resolved = sift(resolveSigners(replica, alive));
+    return validate(replica.verifier, resolved);
+  });
+  const stored = store(replica, passed(validations, sift));
   noteOwnEvents(replica, stored);
   reflect(replica, stored);
 
   // A rekey has no author to judge: each key in it proves itself.
-  const rekeys = decrypted.filter((envelope) => "rekey" in envelope);
   storeRekeys(replica, rekeys);
   reflectRekeys(replica, rekeys);
 }
@@ -120,14 +120,26 @@ function writeBatch<Payload>(replica: Replica, drafts: Draft<Payload>[]): EventI
   const { crypto } = replica;
   const sift = sifter<Stopped>(refuse);
   const bodies = resolveDrafts(replica, drafts);
-  const signed = sign(crypto, bodies);
-  const encrypted = eventEncrypt(crypto, signed);
-  const opened = sift(encrypted.map((envelope) => interpret(envelope, envelope.signed)));
-  const resolved = sift(resolveSigners(replica, opened));
-  const valid = sift(validate(resolved));
-  const stored = store(replica, valid);
+  const validations = slices(bodies).map((slice) => {
+    const signed = sign(crypto, slice);
+    const encrypted = eventEncrypt(crypto, signed);
+    const opened = sift(encrypted.map((envelope) => interpret(envelope, envelope.signed)));
+    const resolved = sift(resolveSigners(replica, opened));
+    return validate(replica.verifier, resolved);
+  });
+  const stored = store(replica, passed(validations, sift));
   reflect(replica, stored);
   return stored.map(({ event }) => event.id);
+}
+
+/** Other threads check the signatures of one slice while we open the next, or store the one before. */
+function slices<Item>(batch: Item[]): Item[][] {
+  const count = Math.ceil(batch.length / SLICE_RECORDS);
+  return Array.from({ length: count }, (_, index) => batch.slice(index * SLICE_RECORDS, (index + 1) * SLICE_RECORDS));
+}
+
+function* passed<Outcome, Passed>(validations: (() => Outcome[])[], sift: (outcomes: Outcome[]) => Passed[]) {
+  for (const outcomes of validations) yield* sift(outcomes());
 }
 
 /** Makes a function that takes what a handler stopped out of its batch. */

@@ -1,16 +1,23 @@
 /** Writes down the records that were accepted. */
+
+import { isSameClaim } from "../auth/claims.ts";
+import type { Act } from "../auth/types.ts";
 import { fromHex, utf8 } from "../crypto/bytes.ts";
 import { derive } from "../crypto/derive.ts";
 import { required } from "../errors.ts";
-import type { Superseded } from "../events/define.ts";
+import type { Event, Superseded } from "../events/define.ts";
 import { HINT_BYTES, type Hint, toId } from "../wire/ids.ts";
 import type { RecordEnvelope, RekeyEnvelope, ResolvedEnvelope, StoredEnvelope } from "./envelopes.ts";
 import type { Replica } from "./replica.ts";
 
 /** Stores and projects valid events. Returns those that were new: the same event may come under two headers. */
-export function store(replica: Replica, batch: ResolvedEnvelope[]): StoredEnvelope[] {
+export function store(replica: Replica, batch: Iterable<ResolvedEnvelope>): StoredEnvelope[] {
   const tallies = new Tallies(replica);
-  const fresh = batch.flatMap((envelope) => accept(replica, envelope, tallies) ?? []);
+  const fresh: StoredEnvelope[] = [];
+  for (const envelope of batch) {
+    const stored = accept(replica, envelope, tallies);
+    if (stored) fresh.push(stored);
+  }
   tallies.save();
   const superseded = fresh.flatMap(({ type, event }) => type.supersede?.(replica, event) ?? []);
   for (const notice of superseded) dropSuperseded(replica, notice);
@@ -27,7 +34,7 @@ function accept(replica: Replica, envelope: ResolvedEnvelope, tallies: Tallies):
   const counts = !act || projection.witnesses.counts(event.id, event.group, projection.membership.judge(event, act));
   // What does not count is still synced, but only on request, when the events that say so have gone ahead of it.
   const seq = hold(replica, envelope, clock, counts);
-  const tally = tallies.of(envelope, act ? JSON.stringify(act) : "");
+  const tally = tallies.of(envelope, act);
   const indexed = { lane, clock, id, record: seq, context: tally.context, createdAt, expiresAt, isHidden: !counts };
   if (!store.events.add(indexed)) return undefined;
   tally[counts ? "shown" : "hidden"]++;
@@ -62,23 +69,35 @@ export function storeRekeys(replica: Replica, batch: RekeyEnvelope[]): void {
   }
 }
 
+interface Tally {
+  context: number;
+  shown: number;
+  hidden: number;
+}
+
 /** The counts that a batch changes, so that each is written once. */
 class Tallies {
   readonly #replica: Replica;
-  readonly #contexts = new Map<string, { context: number; shown: number; hidden: number }>();
+  readonly #contexts = new Map<string, Tally>();
   readonly #keyUse = new Map<Hint, number>();
+  /** Most events have the context of the one before. */
+  #last: { event: Event; act: Act | undefined; tally: Tally } | undefined;
 
   constructor(replica: Replica) {
     this.#replica = replica;
   }
 
-  of({ record: { lane }, event }: ResolvedEnvelope, act: string) {
-    const key = [lane, event.author, event.group, event.heads, event.parentHeads, act, event.type].join("/");
+  of({ record: { lane }, event }: ResolvedEnvelope, act: Act | undefined): Tally {
+    const last = this.#last;
+    if (last && last.act === act && last.event.type === event.type && isSameClaim(last.event, event)) return last.tally;
+    const deed = act ? JSON.stringify(act) : "";
+    const key = [lane, event.author, event.group, event.heads, event.parentHeads, deed, event.type].join("/");
     let tally = this.#contexts.get(key);
     if (!tally) {
-      tally = { context: this.#replica.store.contexts.intern({ ...event, lane, act }), shown: 0, hidden: 0 };
+      tally = { context: this.#replica.store.contexts.intern({ ...event, lane, act: deed }), shown: 0, hidden: 0 };
       this.#contexts.set(key, tally);
     }
+    this.#last = { event, act, tally };
     return tally;
   }
 

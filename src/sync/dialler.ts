@@ -131,7 +131,12 @@ export class Dialler {
 
   /** An attempt that is given up or replaced later finds that it is no longer the one under way, and does nothing. */
   #begin(key: string, { addresses }: Target): Attempt {
-    const attempt = { addresses, startedAt: this.#wiring.replica.clock.steadyMs(), isConnected: false, isOutdated: false };
+    const attempt = {
+      addresses,
+      startedAt: this.#wiring.replica.clock.steadyMs(),
+      isConnected: false,
+      isOutdated: false,
+    };
     this.#underWay.set(key, attempt);
     return attempt;
   }

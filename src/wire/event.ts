@@ -2,8 +2,8 @@
 import { concat, fromHex, NO_BYTES } from "../crypto/bytes.ts";
 import { type Scheme, SIGNATURE_BYTES } from "../crypto/signing.ts";
 import { HEADS_MAX, NAME_CHARACTERS_MAX, TAGS_MAX } from "../limits.ts";
-import { decodeCbor, encodeCbor } from "./cbor.ts";
-import { type EventId, type GroupId, ID_BYTES, type PeerId, toId } from "./ids.ts";
+import { FieldReader, FieldWriter } from "./cbor-fields.ts";
+import { type EventId, type GroupId, ID_BYTES, type PeerId } from "./ids.ts";
 
 const EVENT_VERSION = 1;
 const SCHEMES: readonly Scheme[] = ["ed25519", "hybrid"];
@@ -42,84 +42,68 @@ export interface SignedEvent {
   body: EventBody;
 }
 
-export function encodeBody(body: EventBody): Uint8Array {
-  return encodeCbor([
-    EVENT_VERSION,
-    body.type,
-    body.network && fromHex(body.network),
-    body.group && fromHex(body.group),
-    fromHex(body.signedBy),
-    body.heads.map(fromHex),
-    body.parentHeads.map(fromHex),
-    body.createdAt,
-    body.clock,
-    body.expiresAt,
-    body.tags,
-    body.causation,
-    body.correlation,
-    body.payloadVersion,
-    body.payload,
-    body.salt,
-  ]);
-}
-
 const BODY_FIELDS = 16;
 
-const isBytes = (value: unknown, length?: number): value is Uint8Array =>
-  value instanceof Uint8Array && (length === undefined || value.length === length);
-const isId = (value: unknown): value is Uint8Array => isBytes(value, ID_BYTES);
-const isCount = (value: unknown): value is number => typeof value === "number" && value >= 0;
-const isWord = (value: unknown): value is string =>
-  typeof value === "string" && value.length > 0 && value.length <= NAME_CHARACTERS_MAX;
+/** Those of a message in `main`, apart from its payload. */
+const BODY_BYTES_USUAL = 192;
 
-/** Ascending, so that one set of heads has one encoding. */
-function decodeHeads(value: unknown): EventId[] | undefined {
-  if (!Array.isArray(value) || value.length > HEADS_MAX || !value.every(isId)) return undefined;
-  const ids = value.map(toId<EventId>);
-  return ids.every((id, index) => (ids[index - 1] ?? "") < id) ? ids : undefined;
+export function encodeBody(body: EventBody): Uint8Array {
+  const fields = new FieldWriter(BODY_BYTES_USUAL + body.payload.length);
+  fields.arrayLength(BODY_FIELDS).integer(EVENT_VERSION);
+  fields.text(body.type).hex(body.network).hex(body.group).hex(body.signedBy);
+  for (const ids of [body.heads, body.parentHeads]) {
+    fields.arrayLength(ids.length);
+    for (const id of ids) fields.hex(id);
+  }
+  fields.integer(body.createdAt).integer(body.clock).integer(body.expiresAt);
+  fields.arrayLength(body.tags.length);
+  for (const tag of body.tags) fields.text(tag);
+  fields.text(body.causation).text(body.correlation);
+  return fields.integer(body.payloadVersion).bytes(body.payload).bytes(body.salt).finish();
 }
 
-/** Checked field by field, and not by a schema, because every record that is received or read passes here. */
 function decodeBody(encoded: Uint8Array): EventBody | undefined {
-  const fields = decodeCbor(encoded);
-  if (!Array.isArray(fields) || fields.length !== BODY_FIELDS) return undefined;
-  const [version, type, network, group, signedBy, ownHeads, mainHeads, createdAt, clock, ...rest]: unknown[] = fields;
-  const [expiresAt, tags, causation, correlation, payloadVersion, payload, salt] = rest;
-  const [heads, parentHeads] = [decodeHeads(ownHeads), decodeHeads(mainHeads)];
-  const isWellFormed =
-    version === EVENT_VERSION &&
-    isWord(type) &&
-    (network === null || isId(network)) &&
-    (group === null || isId(group)) &&
-    isId(signedBy) &&
-    heads &&
-    parentHeads &&
-    typeof createdAt === "number" &&
-    isCount(clock) &&
-    (expiresAt === null || isCount(expiresAt)) &&
-    (causation === null || isWord(causation)) &&
-    (correlation === null || isWord(correlation)) &&
-    isCount(payloadVersion) &&
-    isBytes(payload) &&
-    isBytes(salt, SALT_BYTES);
-  if (!isWellFormed || !Array.isArray(tags) || tags.length > TAGS_MAX || !tags.every(isWord)) return undefined;
-  return {
-    type,
-    network: network && toId<GroupId>(network),
-    group: group && toId<GroupId>(group),
-    signedBy: toId(signedBy),
-    heads,
-    parentHeads,
-    createdAt,
-    clock,
-    expiresAt,
-    tags,
-    causation,
-    correlation,
-    payloadVersion,
-    payload,
-    salt,
+  const fields = new FieldReader(encoded);
+  fields.expect(fields.arrayLength(BODY_FIELDS) === BODY_FIELDS && fields.count() === EVENT_VERSION);
+  const body: EventBody = {
+    type: readWord(fields),
+    network: fields.isNull() ? null : readId(fields),
+    group: fields.isNull() ? null : readId(fields),
+    signedBy: readId(fields),
+    heads: readHeads(fields),
+    parentHeads: readHeads(fields),
+    createdAt: fields.integer(),
+    clock: fields.count(),
+    expiresAt: fields.isNull() ? null : fields.count(),
+    tags: readList(fields, TAGS_MAX, readWord),
+    causation: fields.isNull() ? null : readWord(fields),
+    correlation: fields.isNull() ? null : readWord(fields),
+    payloadVersion: fields.count(),
+    payload: fields.bytes(),
+    salt: fields.bytes(),
   };
+  return fields.isWhole && body.salt.length === SALT_BYTES ? body : undefined;
+}
+
+const readId = <Id extends EventId | PeerId>(fields: FieldReader): Id => fields.hex(ID_BYTES) as Id;
+
+function readWord(fields: FieldReader): string {
+  const word = fields.text();
+  fields.expect(word.length > 0 && word.length <= NAME_CHARACTERS_MAX);
+  return word;
+}
+
+function readList<Item>(fields: FieldReader, max: number, read: (fields: FieldReader) => Item): Item[] {
+  const items: Item[] = [];
+  for (let left = fields.arrayLength(max); left > 0; left--) items.push(read(fields));
+  return items;
+}
+
+/** Ascending, so that one set of heads has one encoding. */
+function readHeads(fields: FieldReader): EventId[] {
+  const ids = readList(fields, HEADS_MAX, readId<EventId>);
+  fields.expect(ids.every((id, index) => index === 0 || (ids[index - 1] as EventId) < id));
+  return ids;
 }
 
 export function encodeSignedEvent({ scheme, signature, signedBytes }: SignedEvent): Uint8Array {

@@ -1,4 +1,5 @@
 /** What a frame holds once it is open: `network id (32) ‖ message`, where the message is a CBOR map. */
+
 import { z } from "zod";
 import { concat, fromHex } from "../crypto/bytes.ts";
 import { SIGNATURE_BYTES } from "../crypto/signing.ts";
@@ -26,6 +27,7 @@ import {
   word,
 } from "./fields.ts";
 import { type GroupId, ID_BYTES, toId } from "./ids.ts";
+import { packRecords, unpackRecords } from "./page.ts";
 import { DIGEST_BYTES, LANES } from "./record.ts";
 
 export const HELLO_NONCE_BYTES = 16;
@@ -36,7 +38,14 @@ const message = <const Type extends string, Shape extends z.ZodRawShape>(type: T
 
 const nonce = bytes(HELLO_NONCE_BYTES);
 const lane = z.enum(LANES);
-const records = z.array(anyBytes).max(RECORDS_PER_PAGE_MAX);
+const records = z.codec(anyBytes, z.custom<Uint8Array[]>(), {
+  encode: packRecords,
+  decode(packed, { issues }) {
+    const unpacked = unpackRecords(packed);
+    if (!unpacked) issues.push({ code: "custom", input: packed });
+    return unpacked ?? z.NEVER;
+  },
+});
 const signature = bytes(SIGNATURE_BYTES.hybrid);
 const signed = { signingKey, signature };
 

@@ -1,8 +1,13 @@
+import { Cache } from "../../auth/cache.ts";
 import { type EventType, refusalToAct } from "../define.ts";
 import { decodeJson, encodeJson, type Json } from "../json.ts";
 
+const described = new Cache<EventType<Json>>();
+
 /** What users write: any type, with any JSON as its data. */
-export function content(type: string): EventType<Json> {
+export const content = (type: string): EventType<Json> => described.get(type, () => describe(type));
+
+function describe(type: string): EventType<Json> {
   const act = { kind: "content", type } as const;
   return {
     type,
