@@ -101,7 +101,7 @@ function newcomerMs({ peer, admitted }) {
   const core = newCore();
   core.join({ link: peer.invites.create().link, user: "newcomer" });
   const newcomer = core.network(id);
-  const records = store.records.list("auth", null, 1e6).map(({ seq }) => store.records.bySeq(seq));
+  const records = store.records.page(store.records.list("auth", null, 1e6).digests, 2 ** 30).records;
   const keys = projection.keyring.announcedIn(id).map(({ hint }) => projection.keyring.usable(hint));
   const elapsedMs = timed(() => {
     takeFounding(newcomer.replica, { group: id, controlKey: admitted.controlKey, record: admitted.founding });

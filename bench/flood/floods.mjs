@@ -106,7 +106,7 @@ export const FLOODS = {
 
   async "a slow reader"(target) {
     const { replica, say, stream } = await member(target);
-    const digests = Buffer.concat(replica.store.records.list("content", null, 1000).map(({ digest }) => digest));
+    const { digests } = replica.store.records.list("content", null, 1000);
     const resume = stream.resume.bind(stream);
     // The pipe would take up reading again.
     stream.resume = () => {};

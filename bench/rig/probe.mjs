@@ -26,7 +26,7 @@ const QUESTIONS = {
     const { watchMessages } = await import("./frames.mjs");
     sent = { records: 0, recordBytes: 0, summaryAt: undefined };
     watchMessages(({ type, records = [] }) => {
-      if (type === "summary") sent.summaryAt ??= now();
+      if (type === "summary" || type === "level") sent.summaryAt ??= now();
       sent.records += records.length;
       for (const record of records) sent.recordBytes += record.length;
       return !isLosingAll;

@@ -46,7 +46,8 @@ export class Mouth {
     const { key, nonce, plaintext, associated, ciphertext } = this.#latest;
     const honest = decodeMessage(plaintext);
     const index = waiting.findIndex(({ network }) => network === honest?.network);
-    const [next] = honest?.message.type === "summary" && index >= 0 ? waiting.splice(index, 1) : [];
+    const [next] =
+      ["summary", "level"].includes(honest?.message.type ?? "") && index >= 0 ? waiting.splice(index, 1) : [];
     if (next === undefined) return undefined;
     const lie = this.#world.crypto.encrypt(key, nonce, encodeMessage(next.network, next.message), associated);
     return concat(bytes.subarray(0, bytes.length - ciphertext.length), lie);

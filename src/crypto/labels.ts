@@ -32,6 +32,7 @@ export type Label =
   | "door-hint"
   | "transit-key"
   | "transit-hint"
+  | "level-sum"
   | "offer-signature"
   | "request-signature"
   | "join-proof"

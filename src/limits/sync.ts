@@ -13,14 +13,20 @@ export const REQUEST_ATTEMPTS_MAX = 6;
 
 /** A page doubles while it arrives within the target time and halves when it does not, between these sizes. */
 export const PAGE_BYTES_FIRST = 32 * KIB;
-export const PAGE_BYTES_MAX = 512 * KIB;
+export const PAGE_BYTES_MAX = 576 * KIB;
 export const PAGE_TARGET_MS = SECOND_MS;
+
+/** Once pages are of the largest size. With two, the sender reads one while we store the other. */
+export const PAGES_UNDER_WAY_MAX = 2;
 
 /** How long we leave records to the neighbour that was asked first, before we ask another too. */
 export const CLAIM_PATIENCE_MS = 2 * SECOND_MS;
 
-/** Neighbours to which another's record is forwarded. That reaches about 94% of peers; comparisons bring the rest. */
-export const FORWARD_NEIGHBOURS_MAX = 3;
+/**
+ * Neighbours to which another's record is forwarded, on average, which is also about how many copies of it each peer
+ * gets. It reaches about 90% of peers; comparisons bring the rest.
+ */
+export const FORWARD_NEIGHBOURS_MEAN = 2.6;
 
 /** Forwarding happens at most this often. */
 export const FORWARD_INTERVAL_MS = 100;

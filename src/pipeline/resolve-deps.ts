@@ -38,10 +38,12 @@ export function resolveEventKeys(
   replica: Replica,
   batch: RecordEnvelope[],
 ): (KeyedEnvelope | Parked | Dropped<RecordEnvelope>)[] {
-  const distinct = new Map(batch.map((envelope) => [toHex(envelope.record.digest), envelope]));
-  const [now, isOverQuota] = [replica.clock.wallMs(), batch.length > 0 && replica.isOverQuota()];
-  return [...distinct.values()]
-    .filter(({ record, seq }) => seq !== undefined || !replica.store.records.has(record.digest))
+  if (batch.length === 0) return [];
+  const distinct = [...new Map(batch.map((envelope) => [toHex(envelope.record.digest), envelope])).values()];
+  const held = replica.store.records.heldAmong(distinct.map(({ record }) => record.digest));
+  const [now, isOverQuota] = [replica.clock.wallMs(), replica.isOverQuota()];
+  return distinct
+    .filter(({ seq }, index) => seq !== undefined || !held.has(index))
     .map((envelope) => {
       const { record, seq } = envelope;
       if (record.dropAt !== 0 && record.dropAt <= now) return { dropped: "expired", envelope };

@@ -1,13 +1,15 @@
+import { concat, NO_BYTES } from "../crypto/bytes.ts";
 import { required } from "../errors.ts";
 import type { EventId, Hint } from "../wire/ids.ts";
 import type { Cursor } from "../wire/messages.ts";
 import { DIGEST_BYTES, DIGEST_PART_BYTES, LANES, type Lane, type SyncRecord } from "../wire/record.ts";
 import { Table } from "./table.ts";
 
-export interface ListedRecord {
-  clock: number;
-  seq: number;
-  digest: Uint8Array;
+export interface Listing {
+  /** Packed end to end. */
+  digests: Uint8Array;
+  /** The place of the last, if there may be more. */
+  next: Cursor;
 }
 
 export interface StoredRecord {
@@ -22,13 +24,12 @@ const digestStartsWith = (hex: string): string =>
   `r.digest BETWEEN unhex(${hex}) AND unhex(${hex} || '${"ff".repeat(DIGEST_BYTES)}')`;
 
 /** `auth` is listed oldest first, so that deps come before what needs them, and content newest first. */
-const LISTINGS: Record<Lane, { start: [number, number]; sql: string }> = {
-  auth: { start: [0, 0], sql: "(clock, seq) > (?, ?) ORDER BY clock, seq" },
-  content: {
-    start: [Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER],
-    sql: "(clock, seq) < (?, ?) ORDER BY clock DESC, seq DESC",
-  },
-};
+const ORDERS = {
+  auth: { start: [0, 0], beyond: ">", direction: "ASC" },
+  content: { start: [Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER], beyond: "<", direction: "DESC" },
+} satisfies Record<Lane, object>;
+
+const DIGEST_AT_PLACE = `substr(?, place * ${DIGEST_BYTES} + 1, ${DIGEST_BYTES})`;
 
 export class Records extends Table {
   /** Returns the record's number, which is never used again. */
@@ -69,12 +70,40 @@ export class Records extends Table {
   }
 
   has(digest: Uint8Array): boolean {
-    return this.sql.get("SELECT 1 FROM records WHERE network = ? AND digest = ?", this.network, digest) !== undefined;
+    return this.heldAmong([digest]).size > 0;
   }
 
   byDigest(digest: Uint8Array): Uint8Array | undefined {
-    const sql = "SELECT bytes FROM records WHERE network = ? AND digest = ?";
-    return this.sql.get<{ bytes: Uint8Array }>(sql, this.network, digest)?.bytes;
+    return this.page(digest, 1).records[0];
+  }
+
+  /** The places in `digests` of those that we hold. One statement costs a third of one for each. */
+  heldAmong(digests: Uint8Array[]): Set<number> {
+    if (digests.length === 0) return new Set();
+    const sql = `WITH RECURSIVE places (place) AS (SELECT 0 UNION ALL SELECT place + 1 FROM places WHERE place + 1 < ?)
+                 SELECT json_group_array(place) AS held FROM places
+                 WHERE EXISTS (SELECT 1 FROM records WHERE network = ? AND digest = ${DIGEST_AT_PLACE})`;
+    const row = this.sql.get<{ held: string }>(sql, digests.length, this.network, concat(...digests));
+    return new Set(JSON.parse(row?.held ?? "[]"));
+  }
+
+  /**
+   * Reads the records of packed digests until they come to `bytes`, and says how many digests that covered. The one that
+   * fills the page is included, so that a large record still gets through. They come as views of one array, since making
+   * an array for each would be most of the work.
+   */
+  page(digests: Uint8Array, bytes: number): { records: Uint8Array[]; covered: number } {
+    const sql = `WITH RECURSIVE page (place, used, bytes) AS (
+                   SELECT 0, 0, NULL
+                   UNION ALL SELECT place + 1, used + coalesce(length(r.bytes), 0), r.bytes
+                   FROM page LEFT JOIN records r ON r.network = ? AND r.digest = ${DIGEST_AT_PLACE}
+                   WHERE place < ? AND used < ?)
+                 SELECT json_group_array(used) AS ends, CAST(group_concat(bytes, '') AS BLOB) AS packed FROM page`;
+    const parameters = [this.network, digests, digests.length / DIGEST_BYTES, Math.max(bytes, 1)];
+    const row = required(this.sql.get<{ ends: string; packed: Uint8Array | null }>(sql, ...parameters), "a page");
+    const [, ...ends] = JSON.parse(row.ends) as number[];
+    const records = ends.map((end, index) => row.packed?.subarray(ends[index - 1] ?? 0, end) ?? NO_BYTES);
+    return { records: records.filter(({ length }) => length > 0), covered: ends.length };
   }
 
   bySeq(seq: number): Uint8Array {
@@ -82,16 +111,24 @@ export class Records extends Table {
     return required(row, "an indexed record").bytes;
   }
 
-  list(lane: Lane, after: Cursor, limit: number): ListedRecord[] {
-    const { start, sql } = LISTINGS[lane];
-    const query = `SELECT clock, seq, digest FROM records WHERE network = ? AND lane = ? AND ${sql} LIMIT +?`;
-    return this.sql.all(query, this.network, LANES.indexOf(lane), ...(after ?? start), limit);
+  list(lane: Lane, after: Cursor, limit: number): Listing {
+    const { start, beyond, direction } = ORDERS[lane];
+    const where = `network = ? AND lane = ? AND (clock, seq) ${beyond} (?, ?) ORDER BY clock ${direction}, seq ${direction}`;
+    return this.#listing(`records WHERE ${where}`, [this.network, LANES.indexOf(lane), ...(after ?? start)], limit);
   }
 
-  /** The digests of the records numbered above `seq`, in that order. */
-  since(lane: Lane, seq: number, limit: number): ListedRecord[] {
-    const sql = `SELECT clock, seq, digest FROM records NOT INDEXED
-                 WHERE seq > ? AND network = ? AND lane = ? ORDER BY seq LIMIT +?`;
-    return this.sql.all(sql, seq, this.network, LANES.indexOf(lane), limit);
+  /** The records numbered above `seq`, in that order. */
+  since(lane: Lane, seq: number, limit: number): Listing {
+    const source = "records NOT INDEXED WHERE seq > ? AND network = ? AND lane = ? ORDER BY seq";
+    return this.#listing(source, [seq, this.network, LANES.indexOf(lane)], limit);
+  }
+
+  #listing(source: string, parameters: number[], limit: number): Listing {
+    const all = `SELECT CAST(group_concat(digest, '') AS BLOB) AS digests FROM (SELECT digest FROM ${source} LIMIT +?)`;
+    const digests = this.sql.get<{ digests: Uint8Array | null }>(all, ...parameters, limit)?.digests ?? NO_BYTES;
+    if (digests.length < limit * DIGEST_BYTES) return { digests, next: null };
+    const sql = "SELECT clock, seq FROM records WHERE network = ? AND digest = ?";
+    const last = this.sql.get<{ clock: number; seq: number }>(sql, this.network, digests.subarray(-DIGEST_BYTES));
+    return { digests, next: last ? [last.clock, last.seq] : null };
   }
 }

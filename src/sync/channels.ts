@@ -112,7 +112,7 @@ export class Channels {
     for (const message of joinPushes(messages)) {
       if (this.#open.get(channel.host) !== channel) return;
       if (this.#hearAnyone(channel, message)) continue;
-      if (message.type === "summary") channel.doubtedAt = undefined;
+      if (message.type === "summary" || message.type === "level") channel.doubtedAt = undefined;
       const wasAccepted = channel.theirs !== undefined;
       if (!this.#isTrusted(channel)) replica.countDrop("not_member");
       else if (!this.exchange.receive(channel, message)) replica.countDrop("unexpected_message");

@@ -1,7 +1,9 @@
+import { sameBytes } from "../crypto/bytes.ts";
+import { hash } from "../crypto/derive.ts";
 import { NO_SPACE_PAUSE_MS, SESSION_MS_MAX, SUMMARY_DELAY_MS } from "../limits.ts";
 import type { Change } from "../pipeline/replica.ts";
 import { takeRecords } from "../pipeline/runner.ts";
-import type { Message, Summary } from "../wire/messages.ts";
+import { LEVEL_SUM_BYTES, type Message, type Summary } from "../wire/messages.ts";
 import { LANES } from "../wire/record.ts";
 import type { Channel } from "./channel.ts";
 import { pullLane } from "./pull.ts";
@@ -35,6 +37,7 @@ export class Exchange {
   /** For each pull of the `auth` lane that is under way, the last event that we held when it began. */
   readonly #catchUps = new Map<Channel, number>();
   readonly #carriedKeysAt = new WeakMap<Channel, number>();
+  readonly #neighboursTold = new WeakMap<Channel, number>();
   #arrival: Arrival | undefined;
   #changedAt = 0;
 
@@ -79,9 +82,7 @@ export class Exchange {
   compare(channels = this.#options.trusted()): void {
     const summary = this.summary();
     for (const channel of channels) {
-      const differing = LANES.filter((lane) => !isLevel({ set: this.set, channel }, lane));
-      const sated = Object.fromEntries(differing.map((lane) => [lane, channel.exhausted[lane]]));
-      channel.send({ type: "summary", summary: differing.length > 0 ? { ...summary, sated } : summary });
+      channel.send(this.#summaryFor(channel, summary));
       if (LANES.some((lane) => channel.unfinishedSince[lane] !== undefined)) this.#pull(channel);
     }
     this.set.saveIfDue();
@@ -97,6 +98,9 @@ export class Exchange {
       case "summary":
         channel.theirs = { ...message.summary, at: replica.clock.steadyMs() };
         this.#pull(channel);
+        return true;
+      case "level":
+        this.#hearLevel(channel, message.sum);
         return true;
       case "push":
         if (!this.#isPaused) this.#take(channel, message.records, message.reached);
@@ -125,6 +129,28 @@ export class Exchange {
     this.#changedAt = this.#wiring.replica.clock.steadyMs();
     this.#compareSoon();
     this.#pusher.committed(change, this.#arrival);
+  }
+
+  /** Between neighbours at rest this is all that passes, so it is kept short. */
+  #summaryFor(channel: Channel, summary: Summary): Message {
+    const differing = LANES.filter((lane) => !isLevel({ set: this.set, channel }, lane));
+    const wasTold = this.#neighboursTold.get(channel) === summary.neighbours;
+    if (differing.length === 0 && !summary.busy && wasTold) return { type: "level", sum: this.#sumOf(summary) };
+    this.#neighboursTold.set(channel, summary.neighbours);
+    const sated = Object.fromEntries(differing.map((lane) => [lane, channel.exhausted[lane]]));
+    return { type: "summary", summary: differing.length > 0 ? { ...summary, sated } : summary };
+  }
+
+  /** A neighbour that is wrong about being level learns so from our summary. */
+  #hearLevel(channel: Channel, sum: Uint8Array): void {
+    const ours = this.summary();
+    const summary = { ...ours, busy: false, neighbours: channel.theirs?.neighbours ?? 0 };
+    if (sameBytes(sum, this.#sumOf(ours))) this.receive(channel, { type: "summary", summary });
+    else channel.send({ type: "summary", summary: ours });
+  }
+
+  #sumOf({ auth, content }: Summary): Uint8Array {
+    return hash(this.#wiring.replica.crypto, "level-sum", auth, content).subarray(0, LEVEL_SUM_BYTES);
   }
 
   /** While records keep coming, most differences are only pushes under way, so one neighbour at a time is enough. */

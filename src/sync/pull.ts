@@ -1,24 +1,11 @@
 /** One round of fetching from a neighbour whatever it has that we want. Each side pulls for itself, at its own pace. */
-import { concat, toHex } from "../crypto/bytes.ts";
-import {
-  CLAIM_PATIENCE_MS,
-  FORWARDED_PULL_RECORDS_MAX,
-  PAGE_BYTES_FIRST,
-  PAGE_BYTES_MAX,
-  PAGE_TARGET_MS,
-  RECORDS_PER_PAGE_MAX,
-  SKETCH_GAP_MAX,
-  SKETCH_SYMBOLS_FIRST,
-  SKETCH_SYMBOLS_MAX,
-} from "../limits.ts";
+import { FORWARDED_PULL_RECORDS_MAX, SKETCH_GAP_MAX, SKETCH_SYMBOLS_FIRST, SKETCH_SYMBOLS_MAX } from "../limits.ts";
 import { type Cursor, type MessageOf, unpackDigests } from "../wire/messages.ts";
 import type { Lane } from "../wire/record.ts";
+import { Fetch } from "./fetch.ts";
 import { gap, isExhausted, isLevel, type Round } from "./round.ts";
 import { SketchDecoder } from "./sketch.ts";
-import { ask, type Task } from "./tasks.ts";
-
-/** No record is smaller, so a page of so many bytes needs no more digests than this allows. */
-const RECORD_BYTES_LEAST = 256;
+import { ask, type Posted, post, replyTo, type Task } from "./tasks.ts";
 
 /** Returns whether we now have all that we want of the lane. */
 export function* pullLane(round: Round, lane: Lane): Task<boolean> {
@@ -56,14 +43,35 @@ function* reconcile(round: Round, lane: Lane): Task<boolean> {
     const difference = isWorthSketching && (yield* sketch(round, lane));
     if (difference) {
       moveTo(null);
-      return (yield* fetch(round, lane, difference, difference.length <= FORWARDED_PULL_RECORDS_MAX)) !== "some";
+      const isNews = difference.length <= FORWARDED_PULL_RECORDS_MAX;
+      return !(yield* fetching(new Fetch(round, lane, isNews), (fetch) => fetch.add(difference))).isAnyLeft;
     }
-    for (let page = 0; page < pages; page++) {
-      const { digests, next }: MessageOf<"list"> = yield* ask({ type: "get_list", lane, after: cursor });
-      if ((yield* fetch(round, lane, unpackDigests(digests), false)) !== "none wanted") isFruitless = false;
-      moveTo(digests.length > 0 ? next : null);
-      if (cursor === null) return isFruitless || isLevel(round, lane);
-    }
+    const walked = yield* fetching(new Fetch(round, lane, false), (fetch) => walk(fetch, lane, cursor, pages, moveTo));
+    if (walked.isAnyWanted || walked.isAnyLeft) isFruitless = false;
+    if (cursor === null) return isFruitless || isLevel(round, lane);
+  }
+}
+
+/** A break loses the pages that were under way, which the next round then finds by sketch. */
+function* walk(fetch: Fetch, lane: Lane, from: Cursor, pages: number, moveTo: (cursor: Cursor) => void): Task {
+  let posted: Posted<MessageOf<"list">> | undefined = yield* post({ type: "get_list", lane, after: from });
+  for (let page = 1; posted; page++) {
+    const list: MessageOf<"list"> = yield* replyTo(posted);
+    const after: Cursor = list.digests.length > 0 ? list.next : null;
+    posted = after && page < pages ? yield* post({ type: "get_list", lane, after }) : undefined;
+    yield* fetch.add(unpackDigests(list.digests));
+    if (!posted) yield* fetch.finish();
+    moveTo(after);
+  }
+}
+
+function* fetching(fetch: Fetch, feed: (fetch: Fetch) => Task): Task<Fetch> {
+  try {
+    yield* feed(fetch);
+    yield* fetch.finish();
+    return fetch;
+  } finally {
+    fetch.release();
   }
 }
 
@@ -76,62 +84,5 @@ function* sketch(round: Round, lane: Lane): Task<Uint8Array[] | undefined> {
     const { symbols } = yield* ask({ type: "get_sketch", lane, from: decoder.received, to });
     const progress = decoder.feed(symbols);
     if (progress !== "more" || decoder.received !== to) return progress === "done" ? decoder.theirsOnly : undefined;
-  }
-}
-
-/**
- * Fetches those of `digests` that we want. What another neighbour is sending is left to it, but not for long: it may be
- * holding back the news of its own removal.
- */
-function* fetch(
-  round: Round,
-  lane: Lane,
-  digests: Uint8Array[],
-  isForwarded: boolean,
-): Task<"none wanted" | "some" | "all"> {
-  const { replica, set, channel } = round;
-  const now = replica.clock.steadyMs();
-  const isPatient = now - (channel.unfinishedSince[lane] ?? now) < CLAIM_PATIENCE_MS;
-  let [isAnyWanted, isAnyLeft] = [false, false];
-  for (let rest = digests; rest.length > 0; ) {
-    const room = Math.min(RECORDS_PER_PAGE_MAX, channel.pageBytes / RECORD_BYTES_LEAST);
-    const page: Uint8Array[] = [];
-    let looked = 0;
-    for (const digest of rest) {
-      if (page.length === room) break;
-      looked++;
-      if (isPatient && set.claimed.has(toHex(digest))) isAnyLeft = true;
-      else if (set.wants(digest)) page.push(digest);
-    }
-    if (page.length === 0) break;
-    const { covered, isDelivered } = yield* fetchPage(round, page, isForwarded);
-    isAnyWanted = true;
-    isAnyLeft ||= !isDelivered;
-    rest = [...page.slice(covered), ...rest.slice(looked)];
-  }
-  return isAnyLeft ? "some" : isAnyWanted ? "all" : "none wanted";
-}
-
-function* fetchPage(
-  { replica, set, channel, take }: Round,
-  digests: Uint8Array[],
-  isForwarded: boolean,
-): Task<{ covered: number; isDelivered: boolean }> {
-  const claims = digests.map(toHex);
-  for (const claim of claims) set.claimed.add(claim);
-  try {
-    const askedAt = replica.clock.steadyMs();
-    const reply = yield* ask({ type: "get_records", digests: concat(...digests), bytes: channel.pageBytes });
-    const { turnedAway } = replica;
-    const { pageBytes } = channel;
-    // If this page cannot be stored, the next try is a small one.
-    channel.pageBytes = PAGE_BYTES_FIRST;
-    take(reply.records, isForwarded);
-    const pace = replica.clock.steadyMs() - askedAt < PAGE_TARGET_MS ? 2 : 0.5;
-    channel.pageBytes = Math.max(PAGE_BYTES_FIRST, Math.min(PAGE_BYTES_MAX, pageBytes * pace));
-    const covered = Math.max(reply.covered, 1);
-    return { covered, isDelivered: reply.records.length >= covered && replica.turnedAway === turnedAway };
-  } finally {
-    for (const claim of claims) set.claimed.delete(claim);
   }
 }

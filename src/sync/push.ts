@@ -1,5 +1,5 @@
 import { toHex } from "../crypto/bytes.ts";
-import { FORWARD_INTERVAL_MS, FORWARD_NEIGHBOURS_MAX, NEIGHBOURS_MAX, PUSH_BYTES_MAX } from "../limits.ts";
+import { FORWARD_INTERVAL_MS, FORWARD_NEIGHBOURS_MEAN, NEIGHBOURS_MAX, PUSH_BYTES_MAX } from "../limits.ts";
 import { append } from "../lists.ts";
 import type { Change } from "../pipeline/replica.ts";
 import type { PeerId } from "../wire/ids.ts";
@@ -62,9 +62,10 @@ export class Pusher {
     const shuffled = this.#neighbours()
       .map((channel) => ({ channel, id: shortId(channel.peer), place: chance(replica.random) }))
       .sort((a, b) => a.place - b.place);
+    const fanOut = Math.floor(FORWARD_NEIGHBOURS_MEAN + chance(replica.random));
     const parcels = new Map<Channel, Parcel[]>();
     for (const { records, reached } of this.#waiting) {
-      const chosen = shuffled.filter(({ id }) => !reached.includes(id)).slice(0, FORWARD_NEIGHBOURS_MAX);
+      const chosen = shuffled.filter(({ id }) => !reached.includes(id)).slice(0, fanOut);
       const parcel = { records, reached: [...chosen.map(({ id }) => id), ...reached] };
       for (const { channel } of chosen) append(parcels, channel, parcel);
     }

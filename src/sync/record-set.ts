@@ -1,9 +1,10 @@
 import { toHex } from "../crypto/bytes.ts";
 import { DIGESTS_PER_LIST_MAX, REFUSED_DIGESTS_MAX, SKETCH_SAVE_INTERVAL_RECORDS } from "../limits.ts";
 import type { Change } from "../pipeline/replica.ts";
+import type { Listing } from "../store/records.ts";
 import type { NetworkStore } from "../store/store.ts";
-import type { Cursor } from "../wire/messages.ts";
-import { DIGEST_PART_BYTES, LANES, type Lane } from "../wire/record.ts";
+import { type Cursor, unpackDigests } from "../wire/messages.ts";
+import { DIGEST_BYTES, DIGEST_PART_BYTES, LANES, type Lane } from "../wire/record.ts";
 import { Sketch } from "./sketch.ts";
 
 /** What sync knows of our own records without asking the store: a sketch of each lane, and what not to fetch. */
@@ -14,7 +15,7 @@ export class RecordSet {
   readonly #store: NetworkStore;
   /** The least recently offered first. */
   readonly #refused = new Set<string>();
-  readonly #unsaved: Record<Lane, number> = { auth: 0, content: 0 };
+  #unsaved = 0;
 
   constructor(store: NetworkStore) {
     this.#store = store;
@@ -27,28 +28,35 @@ export class RecordSet {
     }
     for (const { record } of added) {
       this.sketches[record.lane].add(record.digest);
-      this.#unsaved[record.lane]++;
+      this.#unsaved++;
     }
     for (const { record, wasHeld } of dropped) {
       this.#refuse(toHex(record.digest));
       if (!wasHeld) continue;
       this.sketches[record.lane].remove(record.digest);
-      this.#unsaved[record.lane] = Number.POSITIVE_INFINITY;
+      this.#unsaved = Number.POSITIVE_INFINITY;
     }
   }
 
-  /** False for what we hold, and for what we have dropped before. */
-  wants(digest: Uint8Array): boolean {
-    if (!this.#refused.has(toHex(digest))) return !this.#store.records.has(digest);
-    this.#refuse(toHex(digest));
-    return false;
+  /** Leaves out what we hold, and what we have dropped before. */
+  wantedOf(digests: Uint8Array[]): Uint8Array[] {
+    const held = this.#store.records.heldAmong(digests);
+    const lacking = digests.filter((_, index) => !held.has(index));
+    return this.#refused.size === 0 ? lacking : lacking.filter((digest) => !this.#isRefused(toHex(digest)));
   }
 
+  /** Saves both lanes, since a start reads every record that came after the older of the two. */
   saveIfDue(): void {
-    for (const lane of LANES.filter((each) => this.#unsaved[each] >= SKETCH_SAVE_INTERVAL_RECORDS)) {
-      this.#store.transaction(() => this.#store.progress.saveSketch(lane, this.sketches[lane].toBytes()));
-      this.#unsaved[lane] = 0;
-    }
+    if (this.#unsaved < SKETCH_SAVE_INTERVAL_RECORDS) return;
+    this.#store.transaction(() => {
+      for (const lane of LANES) this.#store.progress.saveSketch(lane, this.sketches[lane].toBytes());
+    });
+    this.#unsaved = 0;
+  }
+
+  #isRefused(digest: string): boolean {
+    if (this.#refused.has(digest)) this.#refuse(digest);
+    return this.#refused.has(digest);
   }
 
   #refuse(digest: string): void {
@@ -63,14 +71,13 @@ export class RecordSet {
     const saved = progress.sketch(lane);
     const sketch = new Sketch(saved?.symbols);
     for (let cursor: Cursor = null; ; ) {
-      const page: ReturnType<typeof records.list> = saved
+      const { digests, next }: Listing = saved
         ? records.since(lane, cursor?.[1] ?? saved.through, DIGESTS_PER_LIST_MAX)
         : records.list(lane, cursor, DIGESTS_PER_LIST_MAX);
-      const last = page.at(-1);
-      if (!last) return sketch;
-      for (const { digest } of page) sketch.add(digest);
-      this.#unsaved[lane] += page.length;
-      cursor = [last.clock, last.seq];
+      for (const digest of unpackDigests(digests)) sketch.add(digest);
+      this.#unsaved += digests.length / DIGEST_BYTES;
+      if (!next) return sketch;
+      cursor = next;
     }
   }
 }

@@ -1,7 +1,6 @@
 /** Answers to a member's requests. Each is capped, and the next is sent only when it is asked for. */
-import { concat } from "../crypto/bytes.ts";
 import { DIGESTS_PER_LIST_MAX, PAGE_BYTES_MAX, RECORDS_PER_PAGE_MAX } from "../limits.ts";
-import { type Message, type MessageOf, unpackDigests } from "../wire/messages.ts";
+import type { Message, MessageOf } from "../wire/messages.ts";
 import type { Round } from "./round.ts";
 import { SYMBOL_BYTES } from "./sketch.ts";
 
@@ -24,16 +23,10 @@ export function serve(
         symbols: channel.sketchServed.symbols.subarray(from * SYMBOL_BYTES, to * SYMBOL_BYTES),
       };
     }
-    case "get_list": {
-      const page = records.list(request.lane, request.after, DIGESTS_PER_LIST_MAX);
-      const last = page[DIGESTS_PER_LIST_MAX - 1];
-      const digests = concat(...page.map(({ digest }) => digest));
-      return { type: "list", id, digests, next: last ? [last.clock, last.seq] : null };
-    }
-    case "get_records": {
-      const read = (digest: Uint8Array) => records.byDigest(digest);
-      return { type: "records", id, ...fillPage(unpackDigests(request.digests), read, request.bytes) };
-    }
+    case "get_list":
+      return { type: "list", id, ...records.list(request.lane, request.after, DIGESTS_PER_LIST_MAX) };
+    case "get_records":
+      return { type: "records", id, ...records.page(request.digests, Math.min(request.bytes, PAGE_BYTES_MAX)) };
     case "get_keys":
       return { type: "keys", id, keys: repair.handOver(channel.peer, request.hints) };
   }

@@ -14,21 +14,47 @@ const REPLIES = {
 
 type RequestType = keyof typeof REPLIES;
 type Question<Type extends RequestType = RequestType> = Type extends unknown ? Omit<MessageOf<Type>, "id"> : never;
-export type Reply = MessageOf<(typeof REPLIES)[RequestType]>;
+type ReplyTo<Type extends RequestType> = MessageOf<(typeof REPLIES)[Type]>;
+export type Reply = ReplyTo<RequestType>;
 
 export const isRequest = ({ type }: Message): boolean => type in REPLIES;
 
-export type Task<Result = void> = Generator<Question, Result, Reply>;
-
-/** Sends a request and returns its reply. If none ever comes, the task ends here, running its `finally` blocks. */
-export function* ask<Asked extends Question>(question: Asked): Task<MessageOf<(typeof REPLIES)[Asked["type"]]>> {
-  return (yield question) as MessageOf<(typeof REPLIES)[Asked["type"]]>;
+/** A request that is under way. */
+export interface Posted<Answer extends Reply = Reply> {
+  readonly question: Question;
+  reply?: Answer;
 }
 
-interface Waiting {
+type Step = { send: Posted } | { waitFor: Posted };
+
+export type Task<Result = void> = Generator<Step, Result, void>;
+
+/** Sends a request and goes on, so that the other side can work on it meanwhile. */
+export function* post<Asked extends Question>(question: Asked): Task<Posted<ReplyTo<Asked["type"]>>> {
+  const posted = { question };
+  yield { send: posted };
+  return posted;
+}
+
+/** If the reply never comes, the task ends here, running its `finally` blocks. */
+export function* replyTo<Answer extends Reply>(posted: Posted<Answer>): Task<Answer> {
+  while (!posted.reply) yield { waitFor: posted };
+  return posted.reply;
+}
+
+export function* ask<Asked extends Question>(question: Asked): Task<ReplyTo<Asked["type"]>> {
+  return yield* replyTo(yield* post(question));
+}
+
+interface Running {
   name: string;
   task: Task;
-  reply: Reply["type"];
+  waitsFor?: Posted;
+}
+
+interface Unanswered {
+  running: Running;
+  posted: Posted;
   cancelRetry: Cancel;
   /** Unset once the request has been repeated, since a reply then tells nothing of the link's speed. */
   sentAt: number | undefined;
@@ -39,7 +65,9 @@ export class Tasks {
   readonly #clock: Clock;
   readonly #timers: Timers;
   readonly #send: (message: Message) => void;
-  readonly #waiting = new Map<number, Waiting>();
+  /** A task is here while it waits, and not while it takes a step. */
+  readonly #waiting = new Map<string, Running>();
+  readonly #unanswered = new Map<number, Unanswered>();
   #lastId = 0;
   /** Follows the time that replies take. On a slow link a repeat that comes too soon only lengthens the queue. */
   #patienceMs = REQUEST_PATIENCE_MS_LEAST;
@@ -51,54 +79,75 @@ export class Tasks {
   }
 
   isRunning(name: string): boolean {
-    return [...this.#waiting.values()].some((waiting) => waiting.name === name);
+    return this.#waiting.has(name);
   }
 
   start(name: string, task: Task): void {
-    if (!this.isRunning(name)) this.#advance(name, task, task.next());
+    if (!this.isRunning(name)) this.#advance({ name, task });
   }
 
   /** A reply that nobody waits for is the answer to a repeat, and is ignored. */
   resume(reply: Reply): void {
-    const waiting = this.#waiting.get(reply.id);
-    if (waiting?.reply !== reply.type) return;
-    this.#waiting.delete(reply.id);
-    waiting.cancelRetry();
-    if (waiting.sentAt !== undefined) this.#setPatience(3 * (this.#clock.steadyMs() - waiting.sentAt));
-    this.#advance(waiting.name, waiting.task, waiting.task.next(reply));
+    const request = this.#unanswered.get(reply.id);
+    if (!request || REPLIES[request.posted.question.type] !== reply.type) return;
+    const { running, posted, sentAt } = request;
+    this.#unanswered.delete(reply.id);
+    request.cancelRetry();
+    if (sentAt !== undefined) this.#setPatience(3 * (this.#clock.steadyMs() - sentAt));
+    posted.reply = reply;
+    if (running.waitsFor !== posted) return;
+    this.#waiting.delete(running.name);
+    this.#advance(running);
   }
 
   /** Ends the task of that name, or all. */
   abort(name?: string): void {
-    for (const [id, waiting] of this.#waiting) {
-      if (name !== undefined && waiting.name !== name) continue;
-      this.#waiting.delete(id);
-      waiting.cancelRetry();
-      waiting.task.return();
+    for (const running of this.#waiting.values()) {
+      if (name !== undefined && running.name !== name) continue;
+      this.#waiting.delete(running.name);
+      this.#forgetRequests(running);
+      running.task.return();
     }
   }
 
-  #advance(name: string, task: Task, step: IteratorResult<Question, void>): void {
-    if (step.done) return;
-    const request = { ...step.value, id: ++this.#lastId };
-    const waiting: Waiting = {
-      name,
-      task,
-      reply: REPLIES[request.type],
-      cancelRetry() {},
-      sentAt: this.#clock.steadyMs(),
-    };
-    this.#waiting.set(request.id, waiting);
+  #advance(running: Running): void {
+    running.waitsFor = undefined;
+    try {
+      for (let step = running.task.next(); !step.done; step = running.task.next()) {
+        if ("waitFor" in step.value) {
+          running.waitsFor = step.value.waitFor;
+          this.#waiting.set(running.name, running);
+          return;
+        }
+        this.#post(running, step.value.send);
+      }
+    } finally {
+      if (!running.waitsFor) this.#forgetRequests(running);
+    }
+  }
+
+  #post(running: Running, posted: Posted): void {
+    const message = { ...posted.question, id: ++this.#lastId };
+    const request: Unanswered = { running, posted, cancelRetry() {}, sentAt: this.#clock.steadyMs() };
+    this.#unanswered.set(message.id, request);
     const send = (attempt: number) => {
-      this.#send(request);
-      waiting.cancelRetry = this.#timers.after(this.#patienceMs, () => {
-        waiting.sentAt = undefined;
+      this.#send(message);
+      request.cancelRetry = this.#timers.after(this.#patienceMs, () => {
+        request.sentAt = undefined;
         this.#setPatience(2 * this.#patienceMs);
         if (attempt < REQUEST_ATTEMPTS_MAX) send(attempt + 1);
-        else this.abort(name);
+        else this.abort(running.name);
       });
     };
     send(1);
+  }
+
+  #forgetRequests(running: Running): void {
+    for (const [id, request] of this.#unanswered) {
+      if (request.running !== running) continue;
+      this.#unanswered.delete(id);
+      request.cancelRetry();
+    }
   }
 
   #setPatience(durationMs: number): void {

@@ -31,6 +31,7 @@ import { packRecords, unpackRecords } from "./page.ts";
 import { DIGEST_BYTES, LANES } from "./record.ts";
 
 export const HELLO_NONCE_BYTES = 16;
+export const LEVEL_SUM_BYTES = 8;
 const FINGERPRINT_BYTES = 32;
 
 const message = <const Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) =>
@@ -116,6 +117,8 @@ const anyMessage = z.discriminatedUnion("type", [
 
   // Under a transit secret, unasked.
   message("summary", { summary }),
+  // Stands for a summary that is as before and equal to the receiver's, of whose fingerprints `sum` is a hash.
+  message("level", { sum: bytes(LEVEL_SUM_BYTES) }),
   // `reached` holds the first bytes of the ids of the peers who were sent the same, so that nobody forwards to them.
   message("push", { records, reached: z.array(count).max(NEIGHBOURS_MAX) }),
   // Unix milliseconds, only so that a person can be told of a wrong clock.

@@ -123,7 +123,7 @@ test("junk that a neighbour holds is fetched once, and the difference causes no 
 
   heard.length = 0;
   world.run(60_000);
-  expect(new Set(heard.map(({ message }) => message.type))).toEqual(new Set(["summary"]));
+  expect(new Set(heard.map(({ message }) => message.type))).toEqual(new Set(["level"]));
 });
 
 test("a neighbour that lists a removal and never sends it cannot keep us from fetching it from another", () => {

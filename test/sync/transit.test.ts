@@ -11,7 +11,7 @@ const totalDrops = (person) => Object.values(person.status().dropped).reduce((su
 
 /** A frame under the transit key that `from` used last, with a counter that it has yet to reach. */
 function underTransit(heard, from, network, message, counter = 100) {
-  const { key, header } = heard.findLast((each) => each.from === from.name && each.message.type === "summary");
+  const { key, header } = heard.findLast((each) => each.from === from.name && each.message.type === "level");
   return transitWrap(
     from.replica.crypto,
     { kind: "secret", network, key, hint: toHex(header.subarray(1)), counter },
@@ -161,7 +161,7 @@ describe("a daemon that is not a member", () => {
     world.run(3000);
     alice.change({ do: "remove", user: "bob" });
     alice.send("secret");
-    const digests = concat(...alice.replica.store.records.list("content", null, 10).map(({ digest }) => digest));
+    const { digests } = alice.replica.store.records.list("content", null, 10);
     const hints = alice.replica.projection.keyring.announcedIn(id).map(({ hint }) => hint);
     const asks = [
       { type: "get_list", id: 1, lane: "auth", after: null },
@@ -250,7 +250,7 @@ test("the transit secret is replaced every five minutes, with no hello, and the 
   const old = underTransit(heard, alice, id, { type: "push", records: [forge(alice)], reached: [] }, 10_000);
   world.run(SESSION_MS_MAX + 2 * SESSION_RENEWAL_MS);
   const keys = new Set(
-    heard.filter(({ from, message }) => from === "alice" && message.type === "summary").map(({ key }) => toHex(key)),
+    heard.filter(({ from, message }) => from === "alice" && message.type === "level").map(({ key }) => toHex(key)),
   );
   expect(keys.size).toBeGreaterThanOrEqual(4);
   expect(heard.filter(({ message }) => message.type === "hello")).toEqual([]);
