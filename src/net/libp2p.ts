@@ -40,6 +40,8 @@ export async function createNode(seed: Uint8Array, listen: string[]): Promise<No
         return false;
       },
     },
+    // Summaries already show whether a connection lives, and pings would double the traffic at rest.
+    connectionMonitor: { enabled: false },
     connectionManager: {
       maxConnections: CONNECTIONS_MAX,
       inboundConnectionThreshold: INBOUND_PER_SECOND_MAX,

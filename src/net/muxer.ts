@@ -20,7 +20,6 @@ const TYPE_DATA = 0;
 export function boundedYamux(): StreamMuxerFactory {
   const factory = yamux({
     maxInboundStreams: STREAMS_PER_CONNECTION_MAX,
-    // The connection monitor pings already.
     enableKeepAlive: false,
     streamOptions: { maxStreamWindowSize: STREAM_WINDOW_BYTES_MAX },
   })();

@@ -117,8 +117,6 @@ const anyMessage = z.discriminatedUnion("type", [
 
   // Under a transit secret, unasked.
   message("summary", { summary }),
-  // Stands for a summary that is as before and equal to the receiver's, of whose fingerprints `sum` is a hash.
-  message("level", { sum: bytes(LEVEL_SUM_BYTES) }),
   // `reached` holds the first bytes of the ids of the peers who were sent the same, so that nobody forwards to them.
   message("push", { records, reached: z.array(count).max(NEIGHBOURS_MAX) }),
   // Unix milliseconds, only so that a person can be told of a wrong clock.
@@ -141,15 +139,25 @@ const anyMessage = z.discriminatedUnion("type", [
   message("case", { id: count, records, more: z.boolean() }),
 ]);
 
-export type Message = z.output<typeof anyMessage>;
+/**
+ * Stands for a summary that is as before and equal to the receiver's, of whose fingerprints `sum` is a hash. It is all
+ * that neighbours at rest say, so it goes as those bytes alone. No map is that short.
+ */
+interface Level {
+  type: "level";
+  sum: Uint8Array;
+}
+
+export type Message = z.output<typeof anyMessage> | Level;
 export type MessageOf<Type extends Message["type"]> = Extract<Message, { type: Type }>;
 
 export function encodeMessage(network: GroupId, message: Message): Uint8Array {
-  return concat(fromHex(network), encodeAs(anyMessage, message));
+  return concat(fromHex(network), message.type === "level" ? message.sum : encodeAs(anyMessage, message));
 }
 
 export function decodeMessage(plaintext: Uint8Array): { network: GroupId; message: Message } | undefined {
-  const message = decodeAs(anyMessage, plaintext.subarray(ID_BYTES));
+  const rest = plaintext.subarray(ID_BYTES);
+  const message: Message | undefined = rest.length === LEVEL_SUM_BYTES ? { type: "level", sum: rest } : decodeAs(anyMessage, rest);
   return message && { network: toId<GroupId>(plaintext.subarray(0, ID_BYTES)), message };
 }
 

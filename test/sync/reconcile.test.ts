@@ -59,24 +59,24 @@ test("sets of one size that differ too much for a sketch fall back to the cursor
 
 test("a newcomer can write before the history has come, gets the newest first, and resumes after a crash", () => {
   const { alice, world, join } = team(["alice"]);
-  alice.sendMany("old", 5000);
+  alice.sendMany("old", 6000);
   const heard = overhear(world);
   const bob = join("bob");
-  expect(bob.count()).toBeLessThan(5000);
+  expect(bob.count()).toBeLessThan(6000);
   bob.send("mine");
   world.runUntil(() => bob.count() > 2500);
-  expect(bob.texts({ order: "newest", limit: 3 })).toEqual(["mine", "old 5000", "old 4999"]);
+  expect(bob.texts({ order: "newest", limit: 3 })).toEqual(["mine", "old 6000", "old 5999"]);
 
   bob.device.crash();
   world.run(1000);
   heard.length = 0;
   bob.device.start();
-  const missing = 5001 - bob.count();
+  const missing = 6001 - bob.count();
   world.settle();
   const lists = ofType(heard, "get_list").filter(({ from }) => from === "bob");
   expect(lists[0].message.after).not.toBeNull();
   expect(recordsIn(heard.filter(({ from }) => from === "alice"))).toHaveLength(missing);
-  expect(bob.count()).toBe(5001);
+  expect(bob.count()).toBe(6001);
 });
 
 test("a joiner with three neighbours downloads the history about once", () => {
@@ -123,7 +123,7 @@ test("junk that a neighbour holds is fetched once, and the difference causes no 
 
   heard.length = 0;
   world.run(60_000);
-  expect(new Set(heard.map(({ message }) => message.type))).toEqual(new Set(["level"]));
+  expect(new Set(heard.map(({ message }) => message.type))).toEqual(new Set(["summary"]));
 });
 
 test("a neighbour that lists a removal and never sends it cannot keep us from fetching it from another", () => {

@@ -1,5 +1,6 @@
+import { unpackRecords } from "../../src/wire/page.ts";
 import { describe, expect, test } from "vitest";
-import { concat, fromHex, toHex } from "../../src/crypto/bytes.ts";
+import { fromHex, toHex } from "../../src/crypto/bytes.ts";
 import { SESSION_MS_MAX, SESSION_RENEWAL_MS } from "../../src/limits.ts";
 import { transitWrap } from "../../src/pipeline/transit-wrap.ts";
 import { doorKeys, networkDoor } from "../../src/sync/doors.ts";
@@ -294,7 +295,7 @@ describe("what never leaves memory", () => {
     expect(pushes.length).toBeGreaterThan(0);
     for (const push of pushes) {
       expect(Object.keys(push).sort()).toEqual(["reached", "records", "type"]);
-      for (const bytes of push.records) expect(stored).toContain(toHex(bytes));
+      for (const bytes of unpackRecords(push.records)) expect(stored).toContain(toHex(bytes));
     }
   });
 
