@@ -1,4 +1,5 @@
 /** Holds docs/limits.md to the constants, and shows the refusals that no other story reaches. */
+
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { parsePolicy } from "../src/auth/policy.ts";
@@ -11,6 +12,7 @@ import { vet } from "../src/sync/vetting.ts";
 import { decodeCbor, encodeCbor } from "../src/wire/cbor.ts";
 import { frameHeader } from "../src/wire/frame.ts";
 import { decodeMessage } from "../src/wire/messages.ts";
+import { packRecords } from "../src/wire/page.ts";
 import { encodeHeader } from "../src/wire/record.ts";
 import { forge, overhear, refusal, team, thrownBy } from "./team.ts";
 
@@ -120,7 +122,8 @@ describe("a peer", () => {
   });
 
   test("refuses a message with too many records, and CBOR with too many values however they nest", () => {
-    const push = (count) => encodeCbor({ type: "push", records: many(count, new Uint8Array(1)), reached: [] });
+    const push = (count) =>
+      encodeCbor({ type: "push", records: packRecords(many(count, new Uint8Array(1))), reached: [] });
     const isRead = (count) => !!decodeMessage(concat(new Uint8Array(32), push(count)));
     expect([0, 1].map((over) => isRead(limits.RECORDS_PER_PAGE_MAX + over))).toEqual([true, false]);
 
@@ -155,7 +158,11 @@ describe("a peer", () => {
     const page = { records: [new Uint8Array(limits.CASE_BYTES_ASSURED)], more: true };
     const pagesHeard = (hearing, most) => {
       let pages = 0;
-      for (hearing.next(); pages < most && !hearing.next(page).done; ) pages++;
+      const answer = () => {
+        hearing.next().value.waitFor.reply = page;
+        return hearing.next();
+      };
+      for (hearing.next(); pages < most && !answer().done; ) pages++;
       return pages;
     };
     const all = limits.CASE_BYTES_MAX / limits.CASE_BYTES_ASSURED;

@@ -13,6 +13,9 @@ export const CBOR_DEPTH_MAX = 16;
 /** Items of one CBOR array or map, checked before any is built. Our longest is a witness's list. */
 export const CBOR_ITEMS_MAX = 4096;
 
+/** Values in one CBOR item, at all depths. One byte can decode to 200. Our largest, a reply of keys, has 14,000. */
+export const CBOR_VALUES_MAX = 32_768;
+
 /** A frame at a door or sealed to a prekey, which those who are not members can send. A join request is 14 KiB. */
 export const HANDSHAKE_FRAME_BYTES_MAX = 32 * KIB;
 

@@ -35,9 +35,6 @@ export const BATCH_BYTES_TARGET = 512 * KIB;
 /** Records in one batch. More than fit it, unless they are smaller than any real one. */
 export const RECORDS_PER_BATCH_MAX = 8192;
 
-/** Values in one CBOR item, at all depths. One byte can decode to 200. Our largest, a reply of keys, has 14,000. */
-export const CBOR_VALUES_MAX = 32_768;
-
 /** A WebSocket message carries one Noise message, of at most 64 KiB. */
 export const WEBSOCKET_MESSAGE_BYTES_MAX = 256 * KIB;
 

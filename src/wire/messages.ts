@@ -157,7 +157,8 @@ export function encodeMessage(network: GroupId, message: Message): Uint8Array {
 
 export function decodeMessage(plaintext: Uint8Array): { network: GroupId; message: Message } | undefined {
   const rest = plaintext.subarray(ID_BYTES);
-  const message: Message | undefined = rest.length === LEVEL_SUM_BYTES ? { type: "level", sum: rest } : decodeAs(anyMessage, rest);
+  const message: Message | undefined =
+    rest.length === LEVEL_SUM_BYTES ? { type: "level", sum: rest } : decodeAs(anyMessage, rest);
   return message && { network: toId<GroupId>(plaintext.subarray(0, ID_BYTES)), message };
 }
 

@@ -181,6 +181,7 @@ fuzz("a peer whose neighbour garbles what it says", () => {
       const bobsHost = bob.replica.projection.addresses.get(bob.replica.me.peer).host;
       garble = ({ transport }, network, message) => {
         if (transport.id !== bobsHost || dice.chance(0.6)) return message;
+        if (message.type === "level") return { ...message, sum: Uint8Array.from(message.sum).reverse() };
         const honest = decodeCbor(encodeMessage(network, message).subarray(32));
         return schema.safeParse(dice.chance(0.7) ? mutateValue(dice, honest) : sampleOf(dice, schema, known)).data;
       };

@@ -1,4 +1,3 @@
-import { unpackRecords } from "../../src/wire/page.ts";
 import { describe, expect, test } from "vitest";
 import { fromHex, toHex } from "../../src/crypto/bytes.ts";
 import { SESSION_MS_MAX, SESSION_RENEWAL_MS } from "../../src/limits.ts";
@@ -6,6 +5,7 @@ import { transitWrap } from "../../src/pipeline/transit-wrap.ts";
 import { doorKeys, networkDoor } from "../../src/sync/doors.ts";
 import { decodeCbor } from "../../src/wire/cbor.ts";
 import { formatLink, parseLink } from "../../src/wire/link.ts";
+import { unpackRecords } from "../../src/wire/page.ts";
 import { forge, newWorld, overhear, personIn, record, team } from "../team.ts";
 
 const totalDrops = (person) => Object.values(person.status().dropped).reduce((sum, count) => sum + count, 0);
