@@ -2,6 +2,7 @@
  * Every size, count, depth and rate that Sealsync bounds, with its unit and reason. All peers must agree on those in
  * `protocol.ts`. The others are tuning, which a peer may change alone.
  */
+export * from "./limits/apps.ts";
 export * from "./limits/backup.ts";
 export * from "./limits/cli.ts";
 export * from "./limits/core.ts";

@@ -6,7 +6,7 @@ import { POLICY_ENTRIES_MAX, POLICY_NAME_CHARACTERS_MAX } from "../limits.ts";
 export const OUTSIDER = "OUTSIDER";
 /** The state of a joiner who waits for approval, whether or not the manifest declares it. */
 export const PENDING = "PENDING";
-/** In `customs`, every type of event. In `readers`, every event. */
+/** In `customs`, every type of event. In `readers`, every event. In `slots`, every key that no entry names. */
 export const ANY = "*";
 export const CONTEXTS: readonly string[] = ["Self", "Sender", "Public"];
 
@@ -25,6 +25,7 @@ const name = z
   .max(POLICY_NAME_CHARACTERS_MAX)
   .regex(/^[ -~]+$/, "must be one or more printable ASCII characters");
 const lowerCase = name.regex(/^[a-z][a-z0-9_.:/-]*$/, "must be a lower-case name");
+const slotKey = name.regex(/^(\*|[a-z][a-z0-9_.:/-]*)$/, 'must be a lower-case name or "*"');
 const names = list(name).min(1);
 
 const gated = { alias: lowerCase.optional(), gate: z.strictObject({ operator: names }).optional() };
@@ -41,7 +42,7 @@ export const manifestSchema = z.strictObject({
     z.strictObject({ event: z.enum(["Grant", "Revoke"]), operator: names, scope: names, trait: names, ...gated }),
   ),
   transfers: section(z.strictObject({ trait: name, scope: names, ...gated })),
-  slots: section(z.strictObject({ event: z.enum(["Shared", "Own"]), key: lowerCase, ...permitting })),
+  slots: section(z.strictObject({ event: z.enum(["Shared", "Own"]), key: slotKey, ...permitting })),
   lifecycle: section(z.strictObject({ event: z.enum(["Pause", "Resume", "Migrate", "Terminate"]), ...permitting })),
   groups: section(z.strictObject({ event: z.literal("Group"), ...permitting })),
   customs: section(

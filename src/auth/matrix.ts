@@ -21,6 +21,9 @@ export interface Row {
 /** Rows by event, such as `message`, `Shared(topic)` or `Move(MEMBER, OUTSIDER)`. */
 export type Matrix = ReadonlyMap<string, Row>;
 
+/** The shared slot that holds the default lifetime of a group's content, in milliseconds. */
+export const LIFETIME = "lifetime";
+
 export const moveEvent = (from: string, to: string, preserve = false): string =>
   `Move(${from}, ${to}${preserve ? ", preserve" : ""})`;
 

@@ -12,9 +12,19 @@ import { isEntitled, isSafe, readingUsers } from "./key-rights.ts";
 import { Network, positionKey, type View } from "./network.ts";
 import { admissionOf, exclusionOf, idsUpTo, statusIn } from "./proofs.ts";
 import { inOrder } from "./replay.ts";
+import { refusalOf, topicRow } from "./rights.ts";
 import { NOT_IN_GROUP } from "./rules.ts";
 import { compareDevices } from "./standing.ts";
-import { deviceReads, devicesOf, type Invite, invitesWithId, isRefusal, type Member, userReads } from "./state.ts";
+import {
+  deviceReads,
+  devicesOf,
+  type Invite,
+  invitesWithId,
+  isRefusal,
+  type Member,
+  roleOf,
+  userReads,
+} from "./state.ts";
 import type {
   Act,
   Action,
@@ -30,6 +40,7 @@ import type {
   PeerStatus,
   Position,
   Refusal,
+  Topic,
   UserInfo,
   Verdict,
 } from "./types.ts";
@@ -224,10 +235,29 @@ export class Membership {
     return devices.has(peer) && devices.get(peer)?.user === devices.get(claim.author)?.user;
   }
 
+  /** The user behind a valid claim, and its place in the order of admission to `main`, as they were at its heads. */
+  authorOf(claim: Claim): { user: UserId; order: number } {
+    const then = this.#network.at(claim);
+    const { devices, members } = required(isRefusal(then) ? undefined : then, "the view of a valid claim").main.state;
+    const { user } = required(devices.get(claim.author), "the author of a valid claim");
+    return { user, order: required(members.get(user), "the user of an admitted device").order };
+  }
+
   /** Why this device may not write that now, or nothing if it may. */
   mayWrite(author: PeerId, group: GroupId, act: Act): Refusal | undefined {
     const view = this.#network.now(group);
     return view ? writeRefusalIn(view, author, act) : NOT_IN_GROUP;
+  }
+
+  /** Whether a device may have this pushed (`P`) or notified (`N`) to an address outside the network. */
+  mayPassOn(peer: PeerId, group: GroupId, topic: Topic, op: "P" | "N"): boolean {
+    const [view, user] = [this.#network.now(group), this.userOf(peer)];
+    if (!view || !user || !this.reads(peer, group)) return false;
+    const { state } = view.own;
+    return !refusalOf(topicRow(state.policy.matrix, topic), roleOf(state, user), {
+      op,
+      closedGates: state.closedGates,
+    });
   }
 
   /** Whether a writer may use this key: all who may hold it have the right now, and all with the right may hold it. */

@@ -1,6 +1,8 @@
 /** The policies that have a name. They are manifests like any other. */
+
 import { SealsyncError } from "../errors.ts";
 import type { ManifestInput } from "./manifest.ts";
+import { LIFETIME } from "./matrix.ts";
 import { type Policy, parsePolicy } from "./policy.ts";
 
 const move = (from: string, to: string, operator: string) => ({
@@ -10,6 +12,31 @@ const move = (from: string, to: string, operator: string) => ({
   operator,
   ops: ["C" as const],
 });
+
+type SlotEntry = NonNullable<ManifestInput["slots"]>[number];
+
+const slot = (event: SlotEntry["event"], key: string, operator: string, ...ops: SlotEntry["ops"]): SlotEntry => ({
+  event,
+  key,
+  operator,
+  ops,
+});
+
+/** The group's settings, which `keeper` sets and `reader` may pass on to a webhook. */
+const settings = (keeper: string, reader: string) =>
+  ["topic", LIFETIME].flatMap((key) => [
+    slot("Shared", key, keeper, "C", "U", "D"),
+    slot("Shared", key, reader, "P", "N"),
+  ]);
+
+/** The keys of apps: `writer` sets the shared ones, and each `reader` its own. */
+const appSlots = (writer: string, reader: string) => [
+  slot("Shared", "*", writer, "C", "U", "D"),
+  slot("Shared", "*", reader, "P", "N"),
+  slot("Own", "*", reader, "C", "U", "D", "P", "N"),
+];
+
+const mutedSlots = [slot("Shared", "*", "muted", "_C", "_U", "_D"), slot("Own", "*", "muted", "_C", "_U")];
 
 const team = {
   states: ["PENDING", "MEMBER", "BLOCKED"],
@@ -33,11 +60,7 @@ const team = {
     { event: "Revoke", operator: ["admin"], scope: ["MEMBER"], trait: ["muted"] },
   ],
   transfers: [{ trait: "owner", scope: ["MEMBER"] }],
-  slots: [
-    { event: "Shared", key: "topic", operator: "admin", ops: ["C", "U", "D"] },
-    { event: "Own", key: "profile", operator: "MEMBER", ops: ["C"] },
-    { event: "Own", key: "profile", operator: "Sender", ops: ["U", "D"] },
-  ],
+  slots: [...settings("admin", "MEMBER"), ...appSlots("MEMBER", "MEMBER"), ...mutedSlots],
   lifecycle: [
     { event: "Pause", operator: "owner", ops: ["C"] },
     { event: "Resume", operator: "owner", ops: ["C"] },
@@ -45,7 +68,7 @@ const team = {
   ],
   groups: [{ event: "Group", operator: "MEMBER", ops: ["C"] }],
   customs: [
-    { event: "*", operator: "MEMBER", ops: ["C"] },
+    { event: "*", operator: "MEMBER", ops: ["C", "P", "N"] },
     { event: "*", operator: "Sender", ops: ["U", "D"] },
     { event: "*", operator: "admin", ops: ["D"] },
     { event: "*", operator: "muted", ops: ["_C", "_U"] },
@@ -63,9 +86,11 @@ const chat = {
 
 const announcement = {
   ...team,
+  slots: [...settings("admin", "MEMBER"), ...appSlots("admin", "MEMBER"), ...mutedSlots],
   groups: [{ event: "Group", operator: "admin", ops: ["C"] }],
   customs: [
     { event: "*", operator: "admin", ops: ["C", "D"] },
+    { event: "*", operator: "MEMBER", ops: ["P", "N"] },
     { event: "*", operator: "Sender", ops: ["U", "D"] },
     { event: "*", operator: "muted", ops: ["_C", "_U"] },
     { event: "reaction", operator: "MEMBER", ops: ["C"] },
@@ -76,8 +101,9 @@ const dm = {
   states: ["MEMBER"],
   readers: [{ type: "MEMBER", reads: "*" }],
   moves: [move("OUTSIDER", "MEMBER", "MEMBER"), move("MEMBER", "OUTSIDER", "Self")],
+  slots: [...settings("MEMBER", "MEMBER"), ...appSlots("MEMBER", "MEMBER")],
   customs: [
-    { event: "*", operator: "MEMBER", ops: ["C"] },
+    { event: "*", operator: "MEMBER", ops: ["C", "P", "N"] },
     { event: "*", operator: "Sender", ops: ["U", "D"] },
   ],
   init: [{ state: "MEMBER" }],
@@ -87,10 +113,10 @@ const personal = {
   states: ["OWNER"],
   readers: [{ type: "OWNER", reads: "*" }],
   moves: [move("OWNER", "OUTSIDER", "Self")],
-  slots: [{ event: "Shared", key: "profile", operator: "OWNER", ops: ["C", "U", "D"] }],
+  slots: [...settings("OWNER", "OWNER"), ...appSlots("OWNER", "OWNER")],
   lifecycle: [{ event: "Terminate", operator: "OWNER", ops: ["C"] }],
   groups: [{ event: "Group", operator: "OWNER", ops: ["C"] }],
-  customs: [{ event: "*", operator: "OWNER", ops: ["C", "U", "D"] }],
+  customs: [{ event: "*", operator: "OWNER", ops: ["C", "U", "D", "P", "N"] }],
   init: [{ state: "OWNER" }],
 } satisfies ManifestInput;
 

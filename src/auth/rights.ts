@@ -1,7 +1,7 @@
 /** The policy engine: whether a role may do an operation on an event. */
 import { ANY, type Op } from "./manifest.ts";
-import type { Matrix, Row, Rule } from "./matrix.ts";
-import type { Act, Refusal } from "./types.ts";
+import { LIFETIME, type Matrix, type Row, type Rule } from "./matrix.ts";
+import type { Act, Refusal, Topic } from "./types.ts";
 
 export interface Role {
   readonly state: string;
@@ -74,10 +74,23 @@ function contentRow(matrix: Matrix, type: string): Pick<Row, "event" | "rules"> 
   return { event: `${JSON.stringify(type)} events`, rules: row?.rules ?? [] };
 }
 
+/**
+ * The key of the entries that govern a slot. Unlike that of `customs`, the wildcard adds nothing to a key that is named,
+ * and it never covers a key that means something to Sealsync itself.
+ */
+export function slotEntry(matrix: Matrix, scope: string, key: string): string {
+  const isOurs = key === LIFETIME || /^(gate:|lifecycle)/.test(key);
+  return isOurs || matrix.has(`${scope}(${key})`) || !matrix.has(`${scope}(${ANY})`) ? key : ANY;
+}
+
+export function topicRow(matrix: Matrix, topic: Topic): Pick<Row, "event" | "rules"> {
+  if (topic.kind === "content") return contentRow(matrix, topic.type);
+  return rowOf(matrix, `${topic.scope}(${slotEntry(matrix, topic.scope, topic.key)})`);
+}
+
 /** Why the role may not write this, or nothing if it may. */
 export function writeRefusal(matrix: Matrix, role: Role, act: Act, closedGates: readonly string[] = []) {
   if (act.kind === "upkeep") return undefined;
-  const row = act.kind === "content" ? contentRow(matrix, act.type) : rowOf(matrix, `${act.scope}(${act.key})`);
   const op = act.op ?? "C";
-  return refusalOf(row, role, { op, sender: op !== "C" && act.own === true, closedGates });
+  return refusalOf(topicRow(matrix, act), role, { op, sender: op !== "C" && act.own === true, closedGates });
 }

@@ -91,11 +91,11 @@ interface Write {
   own?: boolean;
 }
 
+/** What a policy's `customs` and `slots` give rights to. */
+export type Topic = { kind: "content"; type: string } | { kind: "slot"; scope: "Shared" | "Own"; key: string };
+
 /** What an event that is not a control event does. */
-export type Act =
-  | ({ kind: "content"; type: string } & Write)
-  | ({ kind: "slot"; scope: "Shared" | "Own"; key: string } & Write)
-  | { kind: "upkeep" };
+export type Act = (Topic & Write) | { kind: "upkeep" };
 
 export type Verdict =
   | { kind: "counts" }

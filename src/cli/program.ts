@@ -17,7 +17,9 @@ import { registerPassphrase } from "./commands/passphrase.ts";
 import { registerPolicy } from "./commands/policy.ts";
 import { registerReach } from "./commands/reach.ts";
 import { registerSend } from "./commands/send.ts";
+import { registerSlots } from "./commands/slots.ts";
 import { registerStatus } from "./commands/status.ts";
+import { registerWebhooks } from "./commands/webhooks.ts";
 import { Context } from "./context.ts";
 import { withExamples } from "./define.ts";
 import { registerSim } from "./sim.ts";
@@ -31,6 +33,7 @@ const SECTIONS = {
   "Messages:": [registerSend, registerLog, registerAmend],
   "People:": [registerMembers, registerDevices, registerGroups],
   "Rights:": [registerChanges, registerPolicy],
+  "Apps:": [registerSlots, registerWebhooks],
   "More:": [registerSim],
 };
 

@@ -11,6 +11,8 @@ export function duration(text: string): number {
   return ms;
 }
 
+export const durationOrNever = (text: string): number | "never" => (text === "never" ? text : duration(text));
+
 /** Returns bytes. `MB` is a million of them, and `MiB` 1,024 times 1,024. */
 export function size(text: string): number {
   const [, amount, prefix = "", binary] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])(i)?)?b?$/.exec(text.toLowerCase()) ?? [];

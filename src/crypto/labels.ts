@@ -25,6 +25,10 @@ export type Label =
   | "key-commitment"
   | "key-origin"
   | "share-receipt"
+  // Ephemeral events
+  | "ephemeral-key"
+  | "ephemeral-signature"
+  | "ephemeral-digest"
   // Transit
   | "network-door"
   | "invite-door"
@@ -42,6 +46,7 @@ export type Label =
   // On this device only
   | "local-key"
   | "root-file-key"
+  | "slot-name"
   | "backup-key"
   | "backup-checksum"
   | "tag-key"

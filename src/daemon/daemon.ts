@@ -20,6 +20,7 @@ import { systemClock, systemRandom } from "./system.ts";
 import { ThreadedVerifier } from "./threads/verifier.ts";
 import { tokensOf } from "./tokens.ts";
 import { packageVersion } from "./version.ts";
+import { Senders } from "./webhooks/senders.ts";
 
 export interface DaemonOptions {
   /** An absolute path. */
@@ -94,6 +95,8 @@ export async function startHost(options: DaemonOptions, log: Log): Promise<Host>
     undo.push(() => Promise.race([transport.stop(), sleep(TRANSPORT_STOP_MS, undefined, { ref: false })]));
     undo.push(() => core.stop());
     core.start(transport);
+    const webhooks = new Senders({ core, log });
+    undo.push(() => webhooks.stop());
 
     const version = packageVersion();
     const status = (): StatusView => ({
@@ -106,11 +109,11 @@ export async function startHost(options: DaemonOptions, log: Log): Promise<Host>
       crypto: crypto.name,
       discovery: transport.discovery(),
       has_passphrase: protection.hasPassphrase,
-      warnings: health.problems(),
+      warnings: [...health.problems(), ...webhooks.warnings()],
     });
     fillReserve(folder);
     isStarted = true;
-    const services = { core, transport, database, folder, health, protection, status, log };
+    const services = { core, transport, database, folder, health, protection, webhooks, status, log };
     return { services, listening, atStop: (step) => undo.push(step), stop };
   } catch (error) {
     await stop();

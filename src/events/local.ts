@@ -1,7 +1,7 @@
 /** Local secrets: events that are encrypted under the root secret and never leave the device. */
 import { z } from "zod";
 import type { Signer } from "../crypto/signing.ts";
-import { inviteId, secret, sharedKey, userId, word } from "../wire/fields.ts";
+import { eventId, inviteId, secret, sharedKey, userId, word } from "../wire/fields.ts";
 import type { PeerId, UserId } from "../wire/ids.ts";
 import { joinRefusal } from "../wire/messages.ts";
 
@@ -28,12 +28,24 @@ export const localSecret = z.discriminatedUnion("type", [
     addresses: z.array(z.string()),
     answer: z.union([joinRefusal, z.literal("pending")]).nullable(),
   }),
+  /** An address that this device's operator has asked it to call, and the key that signs the calls. */
+  z.strictObject({
+    type: z.literal("webhook"),
+    id: z.string(),
+    url: z.string(),
+    key: secret,
+    mode: z.enum(["push", "notify"]),
+    group: eventId.nullable(),
+    eventType: word.nullable(),
+    tag: word.nullable(),
+  }),
   /** The user has asked to leave, and the network is erased once another member has heard. */
   z.strictObject({ type: z.literal("leaving") }),
 ]);
 
 export type LocalSecret = z.output<typeof localSecret>;
 export type PrekeySecret = Extract<LocalSecret, { type: "prekey_secret" }>;
+export type WebhookSecret = Extract<LocalSecret, { type: "webhook" }>;
 export type JoinSecret = Extract<LocalSecret, { type: "join_secret" }>;
 
 /** A secret with the number by which it can be discarded. */

@@ -1,9 +1,9 @@
 import { Membership } from "../auth/membership.ts";
 import type { Crypto } from "../crypto/crypto.ts";
-import type { EventId, Hint, PeerId } from "../wire/ids.ts";
+import type { EventId, GroupId, Hint, PeerId } from "../wire/ids.ts";
 import { Latest, Names, type PublishedAddress, type PublishedPrekey } from "./directory.ts";
 import { Keyring } from "./keyring.ts";
-import type { Identity, JoinSecret, Kept, PrekeySecret } from "./local.ts";
+import type { Identity, JoinSecret, Kept, PrekeySecret, WebhookSecret } from "./local.ts";
 import { Witnesses } from "./witnesses.ts";
 
 /**
@@ -23,11 +23,14 @@ export class Projection {
   /** The receipts of first keys that were sealed to a prekey of ours whose secret is gone. */
   readonly unopened = new Set<Hint>();
   readonly controlEvents = new Map<EventId, { record: number; type: string; createdAt: number }>();
+  /** Those that were looked up since their slot last changed, in milliseconds. */
+  readonly lifetimes = new Map<GroupId, number | null>();
 
   /** Who this device has been in the network. The last is who it is now; there are more only after a rejoin. */
   readonly identities: Identity[] = [];
   /** Oldest first. */
   readonly prekeySecrets = new Map<Hint, Kept<PrekeySecret>>();
+  readonly webhooks = new Map<string, Kept<WebhookSecret>>();
   join: Kept<JoinSecret> | undefined;
   isLeaving = false;
 

@@ -18,11 +18,12 @@ import { prekey } from "./types/prekey.ts";
 import { removeDevice } from "./types/remove-device.ts";
 import { retire } from "./types/retire.ts";
 import { revokeInvite } from "./types/revoke-invite.ts";
+import { slot } from "./types/slot.ts";
 import { witness } from "./types/witness.ts";
 
 const CONTROL: EventType[] = [found, group, invite, revokeInvite, admit, change, removeDevice, evict, ack];
 const UPKEEP: EventType[] = [key, keyShare, prekey, address, name, witness, retire];
-const ACTS: EventType[] = [edit, deletion];
+const ACTS: EventType[] = [slot, edit, deletion];
 
 const OWN_TYPES = new Map([...CONTROL, ...UPKEEP, ...ACTS].map((each) => [each.type, each]));
 

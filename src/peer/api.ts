@@ -8,6 +8,8 @@ import type { Crypto } from "../crypto/crypto.ts";
 import type { Verifier } from "../crypto/verifier.ts";
 import type { Cancel, Clock, Database, Log, Random, RootStore, Transport } from "../ports.ts";
 import type { BackupPage } from "./backup/sections.ts";
+import type { News } from "./content/news.ts";
+import type { Ephemeral } from "./ephemeral/api.ts";
 import type {
   ChangeInput,
   CreateInput,
@@ -22,6 +24,7 @@ import type {
   WriteInput,
   WriteOptions,
 } from "./inputs.ts";
+import type { LifetimeInput, Slots } from "./slots/api.ts";
 import type {
   AuditView,
   DeviceView,
@@ -32,6 +35,7 @@ import type {
   MemberView,
   NetworkView,
 } from "./views.ts";
+import type { Webhooks } from "./webhooks/api.ts";
 
 export interface CoreOptions {
   clock: Clock;
@@ -74,6 +78,9 @@ export interface Peer {
   readonly id: string;
   status(): NetworkView;
   readonly events: Events;
+  readonly slots: Slots;
+  readonly ephemeral: Ephemeral;
+  readonly webhooks: Webhooks;
   readonly invites: Invites;
   readonly members: Members;
   readonly groups: Groups;
@@ -109,11 +116,8 @@ export interface Feed {
   close: Cancel;
 }
 
-/** An `edit` has the event as it stands now. A `delete` may name an event that the follower never saw. */
-export type News =
-  { kind: "event" | "edit"; data: EventView } | { kind: "delete"; data: { id: string; group: string } };
-
-export type FeedItem = (News | { kind: "ready"; data: Record<string, never> }) & { cursor: string };
+/** `progress` says only that a read found nothing in the stretch that it looked at, and that there is more. */
+export type FeedItem = (News | { kind: "ready" | "progress"; data: Record<string, never> }) & { cursor: string };
 
 export interface Invites {
   create(input?: InviteInput): { id: string; link: string };
@@ -137,6 +141,8 @@ export interface Groups {
   /** `main`, and the groups that this device can read. */
   list(): { groups: GroupView[] };
   get(group: string): GroupView;
+  /** Sets after how long the events that are written from now on expire, unless their writer says otherwise. */
+  setLifetime(group: string, input: LifetimeInput): GroupView;
   /** Replaces the group's roster and content keys. */
   rotate(group?: string): void;
 }

@@ -1,4 +1,5 @@
 import { OUTSIDER } from "../auth/manifest.ts";
+import { LIFETIME } from "../auth/matrix.ts";
 import type { Policy } from "../auth/policy.ts";
 import { resolvePolicy } from "../auth/presets.ts";
 import type { History } from "../auth/types.ts";
@@ -18,6 +19,9 @@ import type { Groups } from "./api.ts";
 import { makeFounding, takeFounding } from "./founding.ts";
 import { checked, groupInput } from "./inputs.ts";
 import { MAIN, type Roster } from "./roster.ts";
+import { lifetimeInput } from "./slots/api.ts";
+import { lifetimeOf } from "./slots/reading.ts";
+import { writeSlot } from "./slots/writing.ts";
 import { requireReady } from "./standing.ts";
 import type { GroupView } from "./views.ts";
 import { writeAuth, writeName } from "./writes.ts";
@@ -65,7 +69,16 @@ export function groupsOf(replica: Replica, roster: Roster): Groups {
     const { history, lifecycle, gates } = required(membership.group(id), "a group");
     const members = membership.users(id).filter(({ member }) => member).length;
     const joined = membership.reads(replica.me.peer, id);
-    return { id, name: roster.group(id).label, history, lifecycle, members, joined, gates };
+    return {
+      id,
+      name: roster.group(id).label,
+      history,
+      lifecycle,
+      members,
+      joined,
+      gates,
+      lifetime_ms: lifetimeOf(replica, id),
+    };
   }
 
   /** Two people who each began one at the same time go on in the one with the lower id. */
@@ -105,6 +118,13 @@ export function groupsOf(replica: Replica, roster: Roster): Groups {
     get(reference) {
       const id = roster.findGroup(reference);
       if (!replica.projection.membership.has(id)) requireReady(replica);
+      return view(id);
+    },
+
+    setLifetime(reference, input) {
+      const { lifetime_ms: data } = checked(lifetimeInput, input);
+      const id = roster.findGroup(reference);
+      writeSlot(replica, id, { scope: "Shared", key: LIFETIME }, data === null ? null : { data });
       return view(id);
     },
 

@@ -57,8 +57,8 @@ export const writeInput = z.strictObject({
         causation: word.optional(),
         /** Shared by the events of one conversation or job. */
         correlation: word.optional(),
-        /** The event expires this long after it is written. */
-        ttl_ms: z.int().min(1).max(TTL_MS_MAX).optional(),
+        /** The event expires this long after it is written, or with null never. The default is the group's lifetime. */
+        ttl_ms: z.int().min(1).max(TTL_MS_MAX).nullish(),
       }),
     )
     .min(1)

@@ -47,6 +47,7 @@ const UNKNOWN = {
   user: "unknown_user",
   device: "unknown_device",
   invite: "unknown_invite",
+  webhook: "unknown_webhook",
 } satisfies Record<string, ErrorCode>;
 
 /** Finds an item by its id, the start of that, its label or its name. Of several, only one may be `isCurrent`. */

@@ -11,18 +11,24 @@ import type { Devices, Groups, Invites, Members, Peer } from "./api.ts";
 import { Backlog } from "./backlog.ts";
 import { ContentEvents } from "./content/events.ts";
 import { devicesOf } from "./devices.ts";
+import { Ephemerals } from "./ephemeral/ephemerals.ts";
 import { Evicting } from "./evicting.ts";
 import { groupsOf } from "./groups.ts";
 import { invitesOf } from "./invites.ts";
 import { Joiner } from "./joiner.ts";
 import { depart, refusalToDepart, undeliveredGroups } from "./leaving.ts";
+import { MemberChanges } from "./member-changes.ts";
 import { membersOf } from "./members.ts";
 import { Roster } from "./roster.ts";
+import type { Slots } from "./slots/api.ts";
+import { slotsOf } from "./slots/slots.ts";
 import { reasonOf } from "./standing.ts";
 import { isInSync, networkView } from "./status.ts";
 import { Sweeps } from "./sweeps.ts";
 import { introduce, isIntroduced, Upkeep } from "./upkeep.ts";
 import type { NetworkView } from "./views.ts";
+import type { Webhooks } from "./webhooks/api.ts";
+import { webhooksOf } from "./webhooks/webhooks.ts";
 import { Witnessing } from "./witnessing.ts";
 
 /** Puts the parts of one network together around its replica, and sees it in and out of the network. */
@@ -30,6 +36,9 @@ export class NetworkPeer implements Peer {
   readonly id: string;
   readonly replica: Replica;
   readonly events: ContentEvents;
+  readonly slots: Slots;
+  readonly ephemeral: Ephemerals;
+  readonly webhooks: Webhooks;
   readonly invites: Invites;
   readonly members: Members;
   readonly groups: Groups;
@@ -77,12 +86,19 @@ export class NetworkPeer implements Peer {
         onJoinRequest: (request) => answerJoin(replica, request),
         hasRefused: (host) => this.#joiner.hasRefused(host),
         onAuthSynced: () => this.#caughtUp(),
+        onEphemeral: (channel, message) => this.ephemeral.receive(channel, message),
         onExclusionHeard: () => this.#exclusionHeard(),
         onMoved: this.#upkeep.noticesSoon,
       },
     );
 
     this.events = new ContentEvents(replica, this.#roster);
+    this.slots = slotsOf(replica, this.#roster);
+    this.ephemeral = new Ephemerals(replica, this.#roster, {
+      outlets: () => this.#neighbourhood.channels.neighbours().filter(({ host }) => !transport.isCongested(host)),
+      deliver: (ephemeral) => this.events.offer(ephemeral),
+    });
+    this.webhooks = webhooksOf(replica, this.#roster, this.events);
     this.invites = invitesOf(replica, this.#roster, transport, neighbours);
     this.members = membersOf(replica, this.#roster);
     this.groups = groupsOf(replica, this.#roster);
@@ -92,7 +108,15 @@ export class NetworkPeer implements Peer {
     this.#sweeps = new Sweeps(replica, this.#timers, this.#neighbourhood.channels);
 
     const witnessing = new Witnessing(replica, settledSeq);
-    replica.observers = [this.#evicting, this.#upkeep, witnessing, this.#roster, this.#neighbourhood, this.events];
+    replica.observers = [
+      this.#evicting,
+      this.#upkeep,
+      witnessing,
+      new MemberChanges(replica),
+      this.#roster,
+      this.#neighbourhood,
+      this.events,
+    ];
   }
 
   get name(): string | undefined {

@@ -126,6 +126,8 @@ export interface GroupView {
   /** Whether our user is still in it. */
   joined: boolean;
   gates: Record<string, boolean>;
+  /** New events expire after this long, unless their writer says otherwise. */
+  lifetime_ms: number | null;
 }
 
 export interface DeviceView {

@@ -1,10 +1,12 @@
 import type { Act, Verdict } from "../auth/types.ts";
 import { typeOf } from "../events/registry.ts";
+import { slot } from "../events/types/slot.ts";
 import { witness } from "../events/types/witness.ts";
 import type { Witnesses } from "../events/witnesses.ts";
 import { NAMES_PER_WITNESS_MAX } from "../limits.ts";
 import { append } from "../lists.ts";
 import { erase, unerase } from "../pipeline/erase.ts";
+import { fillSlot } from "../pipeline/fill-slot.ts";
 import type { Change, Observer, Replica } from "../pipeline/replica.ts";
 import type { StoredContext } from "../store/contexts.ts";
 import { type EventId, type GroupId, toId } from "../wire/ids.ts";
@@ -94,12 +96,14 @@ export class Witnessing implements Observer {
   #hideOrShow({ context, verdict, events }: Doubt, change: Change): void {
     const replica = this.#replica;
     const { store, projection } = replica;
-    const erases = typeOf(context.lane, context.type)?.erases;
+    const type = typeOf(context.lane, context.type);
+    const erases = type?.erases;
+    const open = (record: number) => replica.open(store.records.bySeq(record)).event;
     let shown = 0;
     const flipped = events.filter(
       ({ id, isHidden }) => projection.witnesses.counts(id, context.group, verdict) === isHidden,
     );
-    for (const { seq, record, isHidden } of flipped) {
+    for (const { seq, id, record, isHidden } of flipped) {
       // A delete that has just come to count may have taken it.
       if (!store.events.setHidden(seq, !isHidden)) continue;
       shown += isHidden ? 1 : -1;
@@ -107,7 +111,12 @@ export class Witnessing implements Observer {
         store.events.renumber(seq);
         change.hasContent = true;
       }
-      if (erases && isHidden) erase(replica, erases(replica.open(store.records.bySeq(record)).event), record);
+      if (context.lane === "content") {
+        store.changes[isHidden ? "withdraw" : "note"]({ kind: "hidden", group: context.group, subject: id, record });
+        change.hasContent = true;
+      }
+      if (type === slot) fillSlot(replica, open(record), record, isHidden);
+      if (erases && isHidden) erase(replica, erases(open(record)), record);
       else if (erases) unerase(replica, record);
     }
     if (shown !== 0) store.contexts.tally(context.context, shown, -shown);

@@ -1,8 +1,10 @@
 import { groupKey } from "../events/group-key.ts";
+import { slot } from "../events/types/slot.ts";
 import type { SharedKey } from "../wire/fields.ts";
 import { holdKey, spoil, spoilListers } from "./dirty.ts";
 import type { RekeyEnvelope, StoredEnvelope } from "./envelopes.ts";
 import { erase } from "./erase.ts";
+import { fillSlot } from "./fill-slot.ts";
 import type { Replica } from "./replica.ts";
 
 /** Turns accepted events into what follows from them: keys become `key_secret`s, deletes erase, parked records wake. */
@@ -10,6 +12,7 @@ export function reflect(replica: Replica, batch: StoredEnvelope[]): void {
   for (const { type, event, seq, counts } of batch) {
     if (type.reflect) keepKeys(replica, type.reflect(replica, event));
     if (type.erases && counts) erase(replica, type.erases(event), seq);
+    if (type === slot) fillSlot(replica, event, seq, counts);
     if (type.provides) for (const dep of type.provides(replica, event)) replica.store.parked.wake(dep);
   }
 }

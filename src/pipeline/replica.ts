@@ -219,6 +219,7 @@ export class Replica {
     const { crypto, projection } = this;
     if (secret.type === "key_secret") projection.keyring.hold({ ...groupKey(crypto, secret), localId: secret.localId });
     if (secret.type === "join_secret") projection.join = secret;
+    if (secret.type === "webhook") projection.webhooks.set(secret.id, secret);
     if (secret.type === "leaving") projection.isLeaving = true;
     if (secret.type === "prekey_secret") {
       projection.prekeySecrets.set(toId<Hint>(prekeyFromSeed(crypto, secret.seed).id), secret);

@@ -18,6 +18,8 @@ export interface ContentFilter {
   isHidden?: boolean;
   /** Leaves out events that came into view after this number. */
   throughSeq?: number;
+  /** Leaves out events that sort after this place. */
+  throughPlace?: Place;
 }
 
 /** A place in the order that all peers share. */
@@ -58,13 +60,20 @@ export class Content extends Table {
     return this.sql.all(`${ROWS} FROM events e INDEXED BY events_in_order ${JOINS} WHERE ${where}`, ...parameters);
   }
 
+  /** The place so many events further on, whatever they are, or nothing if there are fewer. */
+  placeAhead(after: Place | undefined, events: number): Place | undefined {
+    const sql = `SELECT clock, id FROM events INDEXED BY events_in_order WHERE network = ? AND lane = ?
+                 AND (clock, id) > (?, ?) ORDER BY clock, id LIMIT 1 OFFSET +?`;
+    return this.sql.get(sql, this.network, CONTENT, after?.clock ?? -1, after?.id ?? null, events - 1);
+  }
+
   /** What came into view after `seq`, in that order, with every edit and delete among it. */
-  arrivals(filter: ContentFilter, seq: number, limit: number): ContentRow[] {
+  arrivals(filter: ContentFilter, seq: number, throughSeq: number, limit: number): ContentRow[] {
     const [where, parameters] = this.#where(filter);
-    const sql = `${ROWS} FROM events e NOT INDEXED ${JOINS} WHERE e.seq > ?
+    const sql = `${ROWS} FROM events e NOT INDEXED ${JOINS} WHERE e.seq > ? AND e.seq <= ?
                  AND (${where} OR (e.network = ? AND NOT e.hidden AND c.type IN ('edit', 'delete')))
                  ORDER BY e.seq LIMIT +?`;
-    return this.sql.all(sql, seq, ...parameters, this.network, limit);
+    return this.sql.all(sql, seq, throughSeq, ...parameters, this.network, limit);
   }
 
   count(filter: ContentFilter): number {
@@ -97,13 +106,23 @@ export class Content extends Table {
     ];
   }
 
-  #onEvents({ nowMs, tag, correlation, since, until, isHidden = false, throughSeq }: ContentFilter): Condition[] {
+  #onEvents({
+    nowMs,
+    tag,
+    correlation,
+    since,
+    until,
+    isHidden = false,
+    throughSeq,
+    throughPlace,
+  }: ContentFilter): Condition[] {
     return [
       ["e.network = ? AND e.lane = ? AND e.hidden = ?", this.network, CONTENT, Number(isHidden)],
       ["coalesce(e.expires_at > ?, 1)", nowMs],
       ["e.created_at >= ?", since],
       ["e.created_at < ?", until],
       ["e.seq <= ?", throughSeq],
+      ["(e.clock, e.id) <= (?, ?)", throughPlace?.clock, throughPlace?.id],
       [HAS_TAG, tag],
       [HAS_TAG, correlation],
     ];

@@ -189,6 +189,52 @@ export const MIGRATIONS: readonly string[] = [
     PRIMARY KEY (network, lane)
   ) STRICT;
 
+  -- Each write to a slot, whose name is a keyed hash. It stands if it counts, has a value and is not replaced.
+  CREATE TABLE slot_writes (
+    network   INTEGER NOT NULL,
+    id        BLOB NOT NULL,
+    name      BLOB NOT NULL,
+    owner     TEXT NOT NULL,
+    record    INTEGER NOT NULL,
+    in_group  TEXT NOT NULL,
+    user      TEXT NOT NULL,
+    rank      INTEGER NOT NULL,
+    own_only  INTEGER NOT NULL,
+    has_value INTEGER NOT NULL,
+    counts    INTEGER NOT NULL,
+    stands    INTEGER NOT NULL DEFAULT 0,
+    PRIMARY KEY (network, id)
+  ) STRICT, WITHOUT ROWID;
+  CREATE INDEX slot_writes_standing ON slot_writes (network, name, owner, rank, id DESC) WHERE stands;
+  CREATE INDEX slot_writes_founding ON slot_writes (network, name, owner, user)
+    WHERE counts AND has_value AND NOT own_only;
+
+  -- Which write to a slot says that it replaces which.
+  CREATE TABLE slot_links (
+    network INTEGER NOT NULL,
+    earlier BLOB NOT NULL,
+    later   BLOB NOT NULL,
+    PRIMARY KEY (network, earlier, later)
+  ) STRICT, WITHOUT ROWID;
+
+  -- For followers: the latest change of each slot, member and hidden event, numbered in the sequence of events.
+  CREATE TABLE changes (
+    seq      INTEGER PRIMARY KEY,
+    network  INTEGER NOT NULL,
+    kind     TEXT NOT NULL,
+    in_group TEXT NOT NULL,
+    subject  TEXT NOT NULL,
+    record   INTEGER,
+    UNIQUE (network, kind, in_group, subject)
+  ) STRICT;
+
+  CREATE TABLE webhook_cursors (
+    network INTEGER NOT NULL,
+    id      TEXT NOT NULL,
+    cursor  TEXT NOT NULL,
+    PRIMARY KEY (network, id)
+  ) STRICT, WITHOUT ROWID;
+
   -- How far we have come in a neighbour's list.
   CREATE TABLE cursors (
     network INTEGER NOT NULL,
@@ -217,6 +263,10 @@ export const NETWORK_TABLES = [
   "receipts",
   "key_use",
   "sketches",
+  "slot_writes",
+  "slot_links",
+  "changes",
+  "webhook_cursors",
   "cursors",
   "networks",
 ] as const;

@@ -1,6 +1,7 @@
 import { fromHex } from "../crypto/bytes.ts";
 import type { Database } from "../ports.ts";
 import { type GroupId, toId } from "../wire/ids.ts";
+import { Changes } from "./changes.ts";
 import { Content } from "./content.ts";
 import { Contexts } from "./contexts.ts";
 import { Deliveries } from "./deliveries.ts";
@@ -16,9 +17,11 @@ import { Rekeys } from "./rekeys.ts";
 import { Retired } from "./retired.ts";
 import { migrate, NETWORK_TABLES } from "./schema.ts";
 import { Secrets } from "./secrets.ts";
+import { Slots } from "./slots.ts";
 import { Sql } from "./sql.ts";
 import { Tombstones } from "./tombstones.ts";
 import { Usage } from "./usage.ts";
+import { WebhookCursors } from "./webhook-cursors.ts";
 
 const DEVICE = 0;
 
@@ -37,6 +40,9 @@ function networkStore(sql: Sql, network: number, id: GroupId) {
     edits: new Edits(sql, network),
     tombstones: new Tombstones(sql, network),
     dirtyKeys: new DirtyKeys(sql, network),
+    slots: new Slots(sql, network),
+    changes: new Changes(sql, network),
+    webhookCursors: new WebhookCursors(sql, network),
     retired: new Retired(sql, network),
     rekeys: new Rekeys(sql, network),
     receipts: new Receipts(sql, network),

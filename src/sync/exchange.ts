@@ -3,7 +3,7 @@ import { hash } from "../crypto/derive.ts";
 import { NO_SPACE_PAUSE_MS, SESSION_MS_MAX, SUMMARY_DELAY_MS } from "../limits.ts";
 import type { Change } from "../pipeline/replica.ts";
 import { takeRecords } from "../pipeline/runner.ts";
-import { LEVEL_SUM_BYTES, type Message, type Summary } from "../wire/messages.ts";
+import { LEVEL_SUM_BYTES, type Message, type MessageOf, type Summary } from "../wire/messages.ts";
 import { LANES } from "../wire/record.ts";
 import type { Channel } from "./channel.ts";
 import { pullLane } from "./pull.ts";
@@ -25,6 +25,7 @@ export interface ExchangeOptions {
   neighbours(): Channel[];
   /** Called each time we hold all of a neighbour's `auth` lane, and its keys. */
   onAuthSynced(): void;
+  onEphemeral(channel: Channel, message: MessageOf<"ephemeral">): void;
 }
 
 /** What passes between members: summaries, pushes, and the requests and replies of a pull. */
@@ -104,6 +105,9 @@ export class Exchange {
         return true;
       case "push":
         if (!this.#isPaused) this.#take(channel, message.records, message.reached);
+        return true;
+      case "ephemeral":
+        this.#options.onEphemeral(channel, message);
         return true;
       case "get_sketch":
       case "get_list":

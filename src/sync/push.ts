@@ -22,7 +22,7 @@ interface Parcel {
   reached: number[];
 }
 
-const shortId = (peer: PeerId): number => Number.parseInt(peer.slice(0, 8), 16);
+export const shortId = (peer: PeerId): number => Number.parseInt(peer.slice(0, 8), 16);
 
 /** Sends new records on unasked. A neighbour that a push misses finds the record at the next comparison. */
 export class Pusher {

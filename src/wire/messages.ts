@@ -10,6 +10,7 @@ import {
   RECORDS_PER_PAGE_MAX,
   SKETCH_SYMBOLS_MAX,
 } from "../limits.ts";
+import { ephemeralFields } from "./ephemeral.ts";
 import {
   anyBytes,
   bytes,
@@ -119,6 +120,7 @@ const anyMessage = z.discriminatedUnion("type", [
   message("summary", { summary }),
   // `reached` holds the first bytes of the ids of the peers who were sent the same, so that nobody forwards to them.
   message("push", { records, reached: z.array(count).max(NEIGHBOURS_MAX) }),
+  message("ephemeral", ephemeralFields),
   // Unix milliseconds, only so that a person can be told of a wrong clock.
   message("clock", { at: z.int() }),
   message("close", {}),

@@ -87,7 +87,7 @@ test("the table says who may do what", () => {
     "PENDING MEMBER BLOCKED owner(0) admin(1) muted(2) Self Sender",
   );
   expect(["MEMBER", "admin(1)", "muted(2)", "Sender"].map((column) => cell(policy, "*", column))).toEqual([
-    "R",
+    "RNP",
     "CD",
     "_C_U",
     "UD",

@@ -61,7 +61,7 @@ test("members edit and delete their own events, admins delete any, and a denial 
 test("only declared slots can be written, and a content type cannot pose as one", () => {
   const story = new Story("announcement").join("bob");
   const slot = (scope, key) => mayWrite(story, "bob", { kind: "slot", scope, key })?.code;
-  expect([slot("Own", "profile"), slot("Shared", "topic"), slot("Own", "other")]).toEqual([
+  expect([slot("Own", "profile"), slot("Shared", "topic"), slot("Shared", "other")]).toEqual([
     undefined,
     "no_right",
     "no_right",

@@ -47,6 +47,7 @@ async function exportEvents(
     try {
       for await (const { name, data } of await api.stream("/stream", filter, done.signal)) {
         if (name === "ready") return;
+        if (name !== "event") continue;
         events++;
         onLine();
         yield `${escapeUnsafe(JSON.stringify(data))}\n`;

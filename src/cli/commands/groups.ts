@@ -1,4 +1,5 @@
 /** `groups` and `rotate`. */
+
 import { type Command, Option } from "commander";
 import type { GroupView } from "../../peer/views.ts";
 import { path } from "../client.ts";
@@ -6,8 +7,9 @@ import type { Context } from "../context.ts";
 import { readPolicy } from "../data-file.ts";
 import { define, defineListing, type GroupFlag, groupOption } from "../define.ts";
 import { commandError } from "../errors.ts";
-import { shortId } from "../format.ts";
+import { counted, shortId, UNITS } from "../format.ts";
 import { bold, dim, out } from "../terminal.ts";
+import { durationOrNever } from "../values.ts";
 import { applyChanges } from "./changes.ts";
 
 interface CreateFlags {
@@ -26,15 +28,16 @@ export function registerGroups(program: Command, context: Context): void {
   list.action(async () => {
     const { api } = await context.network();
     const reply = await api.get<{ groups: GroupView[] }>("/groups");
-    const rows = reply.groups.map(({ id, name, members, history, lifecycle, joined }) => [
+    const rows = reply.groups.map(({ id, name, members, history, lifecycle, lifetime_ms, joined }) => [
       bold(name),
       shortId(id),
       String(members),
       history,
       lifecycle,
+      lifetime_ms === null ? dim("none") : exactly(lifetime_ms),
       dim(joined ? "" : "(you are no longer in it)"),
     ]);
-    context.show(reply, () => out.table(["NAME", "ID", "MEMBERS", "HISTORY", "STATE", ""], rows));
+    context.show(reply, () => out.table(["NAME", "ID", "MEMBERS", "HISTORY", "STATE", "LIFETIME", ""], rows));
   });
 
   define(
@@ -79,6 +82,17 @@ export function registerGroups(program: Command, context: Context): void {
     await applyChanges(context, id, [{ do: "remove", user: network.me.user }], `Left ${name}.`);
   });
 
+  define(
+    family,
+    "lifetime",
+    "show or set after how long a group's new messages expire",
+    "groups lifetime main 7d",
+    "groups lifetime @bob never",
+  )
+    .argument("<group>", "main is the network itself, and @USER a direct conversation")
+    .argument("[duration]", "such as 2h or 7d, or never", durationOrNever)
+    .action((group: string, lifetime?: number | "never") => showLifetime(context, group, lifetime));
+
   define(program, "rotate", "replace the keys under which new messages are written", "rotate", "rotate --group ops")
     .addOption(groupOption())
     .action(async ({ group }: GroupFlag) => {
@@ -86,4 +100,20 @@ export function registerGroups(program: Command, context: Context): void {
       const reply = await api.post(path`/groups/${group ?? network.id}/rotate`);
       context.show(reply, `Replaced the keys of ${group ?? network.name}.`);
     });
+}
+
+async function showLifetime(context: Context, group: string, lifetime?: number | "never"): Promise<void> {
+  const { api } = await context.network();
+  const body = { lifetime_ms: lifetime === "never" ? null : lifetime };
+  const reply = await (lifetime === undefined
+    ? api.get<GroupView>(path`/groups/${group}`)
+    : api.call<GroupView>("PUT", path`/groups/${group}/lifetime`, { body }));
+  const fate = reply.lifetime_ms === null ? "do not expire" : `expire after ${exactly(reply.lifetime_ms)}`;
+  context.show(reply, `New messages in ${reply.name} ${fate}, unless they are sent with --ttl.`);
+}
+
+/** In the largest unit that leaves nothing over. */
+function exactly(durationMs: number): string {
+  const { ms, name } = UNITS.find((unit) => durationMs % unit.ms === 0) ?? UNITS[4];
+  return counted(durationMs / ms, name);
 }

@@ -51,7 +51,8 @@ async function log(context: Context, { limit, follow, hidden, ids, ...filter }: 
     const event = data as EventView;
     if (name === "edit" || (name === "event" && !printed.delete(event.id))) await print(event);
     else if (name === "delete" && context.flags.json) out.json({ ...event, deleted: true });
-    else if (name === "delete") out.line(dim(`${shortId(event.id)} was deleted.`));
+    else if (name === "delete")
+      out.line(dim(`${shortId(event.id)} ${"hidden" in event ? "no longer counts" : "was deleted"}.`));
   }
 }
 

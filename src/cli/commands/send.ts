@@ -6,13 +6,16 @@ import type { Context } from "../context.ts";
 import { define, type GroupFlag, groupOption } from "../define.ts";
 import { commandError } from "../errors.ts";
 import { readStandardInput } from "../input.ts";
-import { duration } from "../values.ts";
+import { durationOrNever } from "../values.ts";
 
 interface TtlFlag {
-  ttl?: number;
+  ttl?: number | "never";
 }
 
-const ttlOption = (): Option => new Option("--ttl <duration>", "let it expire after this long").argParser(duration);
+const ttlOption = (): Option =>
+  new Option("--ttl <duration>", "let it expire after this long, or never (default: the group's lifetime)").argParser(
+    durationOrNever,
+  );
 
 export function registerSend(program: Command, context: Context): void {
   define(
@@ -42,6 +45,7 @@ async function send(context: Context, words: string[], to: GroupFlag & TtlFlag &
   const { network, api } = await context.network();
   const text = await messageText(words);
   const group = to.user === undefined ? to.group : (await api.call<{ id: string }>("PUT", path`/direct/${to.user}`)).id;
-  const reply = await api.post("/events", { events: [{ type: "message", data: { text }, group, ttl_ms: to.ttl }] });
+  const ttl_ms = to.ttl === "never" ? null : to.ttl;
+  const reply = await api.post("/events", { events: [{ type: "message", data: { text }, group, ttl_ms }] });
   context.show(reply, network.neighbours.length > 0 ? "Sent." : "Saved. It goes out when another device is in reach.");
 }

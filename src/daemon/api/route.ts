@@ -1,4 +1,5 @@
 /** What a route is: a method, a path, the schemas of its input, and a call into the core. */
+
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { z } from "zod";
 import { required } from "../../errors.ts";
@@ -10,6 +11,7 @@ import type { Database, Log } from "../../ports.ts";
 import type { Health } from "../health.ts";
 import type { Protection } from "../protection.ts";
 import type { StatusView } from "../status.ts";
+import type { Senders } from "../webhooks/senders.ts";
 import { queryReader } from "./query.ts";
 
 export interface Services {
@@ -19,6 +21,7 @@ export interface Services {
   folder: string;
   health: Health;
   protection: Protection;
+  webhooks: Senders;
   status(): StatusView;
   requestStop(): void;
   log: Log;

@@ -1,4 +1,5 @@
 /** The HTTP server. It logs a route's pattern and never a URL, which holds names and tags. */
+
 import { STATUS_CODES } from "node:http";
 import type { AddressInfo, Socket } from "node:net";
 import { type FastifyReply, type FastifyRequest, fastify } from "fastify";
@@ -14,6 +15,7 @@ import type { Tokens } from "../tokens.ts";
 import { failureOf } from "./failure.ts";
 import { refusalOf } from "./guard.ts";
 import type { Services } from "./route.ts";
+import { appRoutes } from "./routes/apps.ts";
 import { backupRoutes } from "./routes/backup.ts";
 import { daemonRoutes } from "./routes/daemon.ts";
 import { eventRoutes } from "./routes/events.ts";
@@ -29,6 +31,7 @@ const ROUTES = [
   ...networkRoutes,
   ...memberRoutes,
   ...groupRoutes,
+  ...appRoutes,
   ...eventRoutes,
 ];
 

@@ -112,7 +112,7 @@ function asOldDevice(ports: ReplicaPorts, store: Store, id: GroupId, secrets: Lo
   const { seed, user } = required(secrets.findLast(isOfType("peer_secret")), "the old device's secret");
   replica.keep({ type: "peer_secret", seed: ports.random(KEY_BYTES), user });
   for (const secret of secrets)
-    if (secret.type !== "peer_secret" && secret.type !== "join_secret") replica.keep(secret);
+    if (!["peer_secret", "join_secret", "webhook"].includes(secret.type)) replica.keep(secret);
   const signer = signerFromSeed(ports.crypto, seed);
   replica.projection.identities.push({ ...replica.me, peer: toId<PeerId>(signer.id), signer });
   return replica;

@@ -9,7 +9,8 @@ export interface FeedPosition {
   place: Place | undefined;
 }
 
-const notOurs = () => new SealsyncError("bad_input", "This cursor was not made by Sealsync. Pass it on unchanged.");
+export const notOurs = () =>
+  new SealsyncError("bad_input", "This cursor was not made by Sealsync. Pass it on unchanged.");
 
 export const formatPlace = ({ clock, id }: Place): string => `${clock}.${toHex(id)}`;
 

@@ -1,10 +1,12 @@
 /** The commands and queries on content. */
+
 import type { z } from "zod";
 import type { Event } from "../../events/define.ts";
 import type { Change, Observer, Replica } from "../../pipeline/replica.ts";
 import { hashTag } from "../../pipeline/store.ts";
 import type { ContentFilter, ContentRow } from "../../store/content.ts";
 import type { Events, Feed } from "../api.ts";
+import type { EphemeralView } from "../ephemeral/api.ts";
 import {
   checked,
   type EditInput,
@@ -25,7 +27,7 @@ import type { EventView } from "../views.ts";
 import { formatPlace, parsePlace } from "./cursors.ts";
 import { ContentFeed } from "./feed.ts";
 import { writeOnce } from "./idempotency.ts";
-import { newsOf } from "./news.ts";
+import { Newsroom, type Screen } from "./news.ts";
 import { Reader, unknownEvent } from "./reader.ts";
 import { deleteContent, editContent, writeContent } from "./writer.ts";
 
@@ -83,13 +85,13 @@ export class ContentEvents implements Events, Observer {
     return { count: this.#replica.store.content.count(this.#filter(checked(filterInput, input))()) };
   }
 
-  follow(input: FeedInput, onMore: () => void): Feed {
+  follow(input: FeedInput, onMore: () => void, screen?: Screen): Feed {
     const { live, resume, ...filter } = checked(feedInput, input);
     const feed: ContentFeed = new ContentFeed(this.#replica.store, {
       live,
       resume,
       filter: this.#filter(filter),
-      news: (row, given) => newsOf(this.#replica, this.#reader, row, given),
+      newsroom: new Newsroom(this.#replica, this.#roster, this.#reader, screen),
       onMore,
       onClose: () => this.#feeds.delete(feed),
     });
@@ -99,6 +101,10 @@ export class ContentEvents implements Events, Observer {
 
   afterCommit({ hasContent }: Change): void {
     if (hasContent) for (const feed of this.#feeds) feed.onMore();
+  }
+
+  offer(ephemeral: EphemeralView): void {
+    for (const feed of this.#feeds) feed.offer(ephemeral);
   }
 
   endFeeds(): void {

@@ -1,27 +1,31 @@
 import { SealsyncError } from "../../errors.ts";
-import type { ContentFilter, ContentRow, Place } from "../../store/content.ts";
+import { EPHEMERALS_PER_FEED_MAX, FEED_SCAN_EVENTS_MAX } from "../../limits.ts";
+import type { ContentFilter, Place } from "../../store/content.ts";
 import type { NetworkStore } from "../../store/store.ts";
-import type { Feed, FeedItem, News } from "../api.ts";
+import type { Feed, FeedItem } from "../api.ts";
+import type { EphemeralView } from "../ephemeral/api.ts";
 import { formatPosition, parsePosition } from "./cursors.ts";
+import type { News, Newsroom } from "./news.ts";
 
 export interface FeedOptions {
   live: boolean;
   resume: string | undefined;
   filter(): ContentFilter;
-  news(row: ContentRow, filter: ContentFilter): News | undefined;
+  newsroom: Newsroom;
   onMore(): void;
   onClose(): void;
 }
 
 /**
- * A feed holds a position and no events, so a slow reader costs no memory. Stored events come in the shared order. Later
- * ones come as they arrive, because a late arrival may sort before what the reader has seen.
+ * A feed holds a position and no stored events, so a slow reader costs no memory. Stored events come in the shared order.
+ * Later ones come as they arrive, because a late arrival may sort before what the reader has seen.
  */
 export class ContentFeed implements Feed {
   readonly onMore: () => void;
   readonly close: () => void;
   readonly #store: NetworkStore;
   readonly #options: FeedOptions;
+  readonly #ephemerals: EphemeralView[] = [];
   #phase: "stored" | "missed" | "live" | "ended";
   #seq: number;
   #place: Place | undefined;
@@ -44,9 +48,19 @@ export class ContentFeed implements Feed {
     const items = this.#phase === "stored" ? this.#stored(limit) : [];
     if (items.length > 0) return items;
     const arrivals = this.#arrivals(limit);
-    if (arrivals.length > 0 || this.#phase === "live") return arrivals;
+    if (this.#phase === "live") {
+      const ephemerals = this.#ephemerals.splice(0, limit - arrivals.length);
+      return [...arrivals, ...ephemerals.flatMap((data) => this.#item({ kind: "ephemeral", data }))];
+    }
+    if (arrivals.length > 0) return arrivals;
     this.#phase = "live";
-    return [{ kind: "ready", data: {}, cursor: this.#cursor() }];
+    return [this.#mark("ready")];
+  }
+
+  offer(ephemeral: EphemeralView): void {
+    if (!this.#options.newsroom.wants(ephemeral, this.#options.filter())) return;
+    if (this.#ephemerals.push(ephemeral) > EPHEMERALS_PER_FEED_MAX) this.#ephemerals.shift();
+    this.onMore();
   }
 
   end(): void {
@@ -55,33 +69,44 @@ export class ContentFeed implements Feed {
   }
 
   #stored(limit: number): FeedItem[] {
+    const { content } = this.#store;
+    const throughPlace = content.placeAhead(this.#place, FEED_SCAN_EVENTS_MAX);
     const filter = { ...this.#options.filter(), throughSeq: this.#seq };
-    const items = this.#store.content.page(filter, "oldest", this.#place, limit).flatMap((row) => {
+    const rows = content.page({ ...filter, throughPlace }, "oldest", this.#place, limit);
+    const items = rows.flatMap((row) => {
       this.#place = { clock: row.clock, id: row.id };
-      return this.#item(row, filter);
+      return this.#item(this.#options.newsroom.ofArrival(row, filter));
     });
-    if (items.length > 0) return items;
-    this.#phase = "missed";
-    this.#place = undefined;
-    return [];
+    if (rows.length < limit) this.#place = throughPlace;
+    if (!this.#place) this.#phase = "missed";
+    return items.length > 0 || !this.#place ? items : [this.#mark("progress")];
   }
 
   #arrivals(limit: number): FeedItem[] {
+    const { content, changes, events } = this.#store;
+    const { newsroom } = this.#options;
+    const lastSeq = events.lastSeq();
+    if (this.#seq === lastSeq) return [];
     const filter = this.#options.filter();
-    for (;;) {
-      const rows = this.#store.content.arrivals(filter, this.#seq, limit);
-      const items = rows.flatMap((row) => {
-        this.#seq = row.seq;
-        return this.#item(row, filter);
-      });
-      if (rows.length < limit) this.#seq = this.#store.events.lastSeq();
-      if (rows.length < limit || items.length > 0) return items;
-    }
+    const throughSeq = Math.min(lastSeq, this.#seq + FEED_SCAN_EVENTS_MAX);
+    const rows = [
+      ...content.arrivals(filter, this.#seq, throughSeq, limit),
+      ...changes.between(this.#seq, throughSeq, limit),
+    ].sort((a, b) => a.seq - b.seq);
+    const items = rows.slice(0, limit).flatMap((row) => {
+      this.#seq = row.seq;
+      return this.#item("kind" in row ? newsroom.ofChange(row, filter) : newsroom.ofArrival(row, filter));
+    });
+    if (rows.length < limit) this.#seq = throughSeq;
+    return items.length > 0 || this.#seq === lastSeq ? items : [this.#mark("progress")];
   }
 
-  #item(row: ContentRow, filter: ContentFilter): FeedItem[] {
-    const news = this.#options.news(row, filter);
+  #item(news: News | undefined): FeedItem[] {
     return news ? [{ ...news, cursor: this.#cursor() }] : [];
+  }
+
+  #mark(kind: "ready" | "progress"): FeedItem {
+    return { kind, data: {}, cursor: this.#cursor() };
   }
 
   #cursor(): string {

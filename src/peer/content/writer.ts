@@ -1,4 +1,5 @@
 /** Writes, edits and deletes content. */
+
 import type { z } from "zod";
 import type { Act } from "../../auth/types.ts";
 import { SealsyncError } from "../../errors.ts";
@@ -17,6 +18,7 @@ import type { EventId, GroupId, Hint } from "../../wire/ids.ts";
 import { dayOf } from "../../wire/record.ts";
 import type { writeInput } from "../inputs.ts";
 import type { Roster } from "../roster.ts";
+import { lifetimeOf } from "../slots/reading.ts";
 import { requireReady } from "../standing.ts";
 import { writeAuth } from "../writes.ts";
 import type { Reader } from "./reader.ts";
@@ -27,7 +29,7 @@ export function writeContent(replica: Replica, roster: Roster, events: NewEvent[
   requireReady(replica);
   requireRoom(replica);
   const now = replica.clock.wallMs();
-  const drafts = events.map(({ type, data, group: reference, tags, ttl_ms: ttlMs, ...rest }) => {
+  const drafts = events.map(({ type, data, group: reference, tags, ttl_ms, ...rest }) => {
     const group = roster.findGroup(reference);
     if (isReserved(type)) {
       throw new SealsyncError(
@@ -37,6 +39,7 @@ export function writeContent(replica: Replica, roster: Roster, events: NewEvent[
     }
     requireRight(replica, group, { kind: "content", type });
     const { causation, correlation, payload_version: payloadVersion } = rest;
+    const ttlMs = ttl_ms === undefined ? lifetimeOf(replica, group) : ttl_ms;
     const expiresAt = ttlMs ? now + ttlMs : null;
     return { type: content(type), group, payload: { data }, tags, expiresAt, causation, correlation, payloadVersion };
   });
@@ -92,6 +95,6 @@ function requireRight({ projection, me }: Replica, group: GroupId, act: Act): vo
 export const OVER_QUOTA =
   "This network has used up its quota on this device, so it takes no more content. Delete some, or start with a larger --quota.";
 
-function requireRoom(replica: Replica): void {
+export function requireRoom(replica: Replica): void {
   if (replica.isOverQuota()) throw new SealsyncError("over_quota", OVER_QUOTA);
 }

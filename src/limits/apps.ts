@@ -1,0 +1,57 @@
+/** Slots, streams, ephemeral events and webhooks. All peers must agree on the sizes of slots and ephemeral events. */
+import { KIB, MINUTE_MS, SECOND_MS } from "./units.ts";
+
+/** Holds a prefix and a UUID or a hash. */
+export const SLOT_KEY_CHARACTERS_MAX = 128;
+
+/** Writes that one write to a slot replaces. More are replaced by several in a row. */
+export const REPLACED_PER_SLOT_WRITE_MAX = 256;
+
+/** Events that one read of a feed looks at, so that a filter which matches little cannot hold up the daemon. */
+export const FEED_SCAN_EVENTS_MAX = 8192;
+
+/** The JSON of an ephemeral event: room for a status line or a cursor, since each is flooded to the whole network. */
+export const EPHEMERAL_DATA_BYTES_MAX = 2 * KIB;
+
+/** The same with its type, author and signature, encrypted. */
+export const EPHEMERAL_BYTES_MAX = 4 * KIB;
+
+/** How far an ephemeral event travels. With 8 neighbours each, a network of any likely size is half as wide. */
+export const EPHEMERAL_HOPS_MAX = 8;
+
+/** Ephemeral events that one device sends in a network. Enough for a moving cursor. */
+export const EPHEMERAL_SEND_RATE = { burst: 40, perSecond: 10 };
+
+/** Those accepted from one author. Twice the above, since a link may bunch them. */
+export const EPHEMERAL_AUTHOR_RATE = { burst: 80, perSecond: 20 };
+
+/** New ones taken from one neighbour. This is all that bounds a courier, which cannot see authors. */
+export const EPHEMERAL_CHANNEL_RATE = { burst: 500, perSecond: 200 };
+
+/** At least this many are remembered, so as not to forward them twice. Some seconds' worth at the highest rate. */
+export const EPHEMERALS_SEEN_MIN = 4096;
+
+/** One that is overtaken by this many of its author's is dropped. */
+export const EPHEMERAL_REORDER_MAX = 64;
+
+/** Starts of one author's daemon whose counters are remembered. */
+export const EPHEMERAL_RUNS_MAX = 64;
+
+/** Those that wait for a slow reader of a feed. The oldest is dropped, since it is also the least true. */
+export const EPHEMERALS_PER_FEED_MAX = 256;
+
+/** Webhooks in one network. Each has a feed and a connection. */
+export const WEBHOOKS_MAX = 16;
+
+/** What common servers accept. */
+export const WEBHOOK_URL_CHARACTERS_MAX = 2048;
+
+/** For a whole request, from the lookup of the name to the end of the reply. Standard Webhooks advises 15 to 30 s. */
+export const WEBHOOK_TIMEOUT_MS = 15 * SECOND_MS;
+
+/** The wait after a first failure. It doubles with each further one, up to the second figure. */
+export const WEBHOOK_RETRY_FIRST_MS = SECOND_MS;
+export const WEBHOOK_RETRY_MS_MAX = 5 * MINUTE_MS;
+
+/** Changes that one notification may stand for. */
+export const WEBHOOK_NOTIFY_BATCH = 1000;

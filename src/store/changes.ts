@@ -1,0 +1,42 @@
+import type { GroupId } from "../wire/ids.ts";
+import { Table } from "./table.ts";
+
+/** Something that followers must hear of, and that is not the arrival of an event. */
+export interface Changed {
+  kind: "slot" | "member" | "hidden";
+  group: GroupId;
+  /** Which slot, user or event. */
+  subject: string;
+  /** A write to the slot, or the event that is hidden. */
+  record: number | null;
+}
+
+export interface ChangeRow extends Changed {
+  seq: number;
+  /** Null if the record is gone. */
+  bytes: Uint8Array | null;
+}
+
+/**
+ * The latest change of each subject. They take their numbers from the same sequence as events, so one cursor covers
+ * both, and a reader who was away learns of each subject that changed meanwhile.
+ */
+export class Changes extends Table {
+  note({ kind, group, subject, record }: Changed): void {
+    const next = "UPDATE sqlite_sequence SET seq = seq + 1 WHERE name = 'events' RETURNING seq";
+    const seq = this.sql.take<{ seq: number }>(next)?.seq ?? null;
+    this.sql.run("REPLACE INTO changes VALUES (?, ?, ?, ?, ?, ?)", seq, this.network, kind, group, subject, record);
+  }
+
+  withdraw({ kind, group, subject }: Changed): void {
+    const sql = "DELETE FROM changes WHERE (network, kind, in_group, subject) = (?, ?, ?, ?)";
+    this.sql.run(sql, this.network, kind, group, subject);
+  }
+
+  between(afterSeq: number, throughSeq: number, limit: number): ChangeRow[] {
+    const sql = `SELECT c.seq, c.kind, c.in_group AS "group", c.subject, c.record, r.bytes
+                 FROM changes c NOT INDEXED LEFT JOIN records r ON r.seq = c.record
+                 WHERE c.seq > ? AND c.seq <= ? AND c.network = ? ORDER BY c.seq LIMIT +?`;
+    return this.sql.all(sql, afterSeq, throughSeq, this.network, limit);
+  }
+}

@@ -1,0 +1,95 @@
+/**
+ * Every write to a slot, and which of them wins. The winner is a function of the writes that count, in any order:
+ *
+ * - A write *stands* if it has a value and no write that counts replaces it. One that claims only a `Sender`'s right
+ *   replaces only its own user's writes, and stands only if that user has also put a value there by a wider right.
+ * - Of those that stand, the lowest rank wins, and then the highest id.
+ */
+import { fromHex } from "../crypto/bytes.ts";
+import { type EventId, type GroupId, toId, type UserId } from "../wire/ids.ts";
+import { Table } from "./table.ts";
+
+export interface SlotAddress {
+  /** A keyed hash of the group, the scope and the key. */
+  name: Uint8Array;
+  /** Empty for a shared slot. */
+  owner: UserId | "";
+}
+
+export interface SlotWrite extends SlotAddress {
+  id: EventId;
+  record: number;
+  group: GroupId;
+  user: UserId;
+  isOwnOnly: boolean;
+  hasValue: boolean;
+  rank: number;
+  replaces: readonly EventId[];
+}
+
+export interface SlotFilter {
+  group: GroupId;
+  /** Hashed keys. */
+  name?: Uint8Array;
+  owner?: UserId | "";
+  isOwned?: boolean;
+}
+
+const IN_SLOT = "w.network = ? AND w.name = ? AND w.owner = ?";
+
+const FOUNDED = `(NOT w.own_only OR EXISTS (
+  SELECT 1 FROM slot_writes f INDEXED BY slot_writes_founding
+  WHERE (f.network, f.name, f.owner, f.user) = (w.network, w.name, w.owner, w.user)
+  AND f.counts AND f.has_value AND NOT f.own_only))`;
+
+const REPLACED = `EXISTS (
+  SELECT 1 FROM slot_links l CROSS JOIN slot_writes r ON (r.network, r.id) = (l.network, l.later)
+  WHERE (l.network, l.earlier) = (w.network, w.id)
+  AND r.counts AND (r.name, r.owner) = (w.name, w.owner) AND (NOT r.own_only OR r.user = w.user))`;
+
+const STANDING = "slot_writes w INDEXED BY slot_writes_standing";
+
+export class Slots extends Table {
+  /** Adds a write, or notes that it has come to count or has stopped. Touches only it and those that it names. */
+  put(write: SlotWrite, counts: boolean): void {
+    const { network, sql } = this;
+    const { name, owner, record, group, user, rank, replaces } = write;
+    const id = fromHex(write.id);
+    const flags = [write.isOwnOnly, write.hasValue, counts].map(Number);
+    sql.run(
+      `INSERT INTO slot_writes (network, id, name, owner, record, in_group, user, rank, own_only, has_value, counts)
+       VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET counts = excluded.counts`,
+      ...[network, id, name, owner, record, group, user, rank, ...flags],
+    );
+    const earlier = replaces.map(fromHex);
+    for (const each of earlier) sql.run("INSERT OR IGNORE INTO slot_links VALUES (?, ?, ?)", network, each, id);
+    const restate = `UPDATE slot_writes AS w SET stands = w.counts AND w.has_value AND NOT ${REPLACED}
+                     WHERE w.network = ? AND w.id = ?`;
+    for (const each of [id, ...earlier]) sql.run(restate, network, each);
+  }
+
+  winner({ name, owner }: SlotAddress): { record: number; user: UserId } | undefined {
+    const sql = `SELECT w.record, w.user FROM ${STANDING} WHERE ${IN_SLOT} AND w.stands AND ${FOUNDED}
+                 ORDER BY w.rank, w.id DESC LIMIT 1`;
+    return this.sql.get(sql, this.network, name, owner);
+  }
+
+  /** The values that nothing replaces, of all users or of one. */
+  standing({ name, owner }: SlotAddress, user: UserId | null, limit: number): EventId[] {
+    const sql = `SELECT w.id FROM ${STANDING} WHERE ${IN_SLOT} AND w.stands AND w.user = coalesce(?, w.user) LIMIT +?`;
+    return this.sql
+      .all<{ id: Uint8Array }>(sql, this.network, name, owner, user, limit)
+      .map(({ id }) => toId<EventId>(id));
+  }
+
+  /** The slots that have a value, in an order that means nothing but does not change. */
+  filled({ group, name, owner, isOwned }: SlotFilter, after: SlotAddress, limit: number): SlotAddress[] {
+    const [from, only] = name ? ["w.name = ? AND w.owner >= ?", name] : ["(w.name, w.owner) >= (?, ?)", after.name];
+    const sql = `SELECT DISTINCT w.name, w.owner FROM ${STANDING}
+                 WHERE w.network = ? AND ${from} AND (w.name, w.owner) <> (?, ?) AND w.stands AND w.in_group = ?
+                 AND w.owner = coalesce(?, w.owner) AND coalesce((w.owner <> '') = ?, 1) AND ${FOUNDED}
+                 ORDER BY w.name, w.owner LIMIT +?`;
+    const narrowing = [group, owner ?? null, isOwned === undefined ? null : Number(isOwned)];
+    return this.sql.all(sql, this.network, only, after.owner, after.name, after.owner, ...narrowing, limit);
+  }
+}
