@@ -70,7 +70,11 @@ export const writeOptions = z.strictObject({
   idempotencyKey: z.string().min(1, "must not be empty").max(IDEMPOTENCY_KEY_CHARACTERS_MAX).optional(),
 });
 
-export const editInput = z.strictObject({ data });
+export const editInput = z.strictObject({
+  data,
+  /** Which shape the new data has. That of the old data, if not given. */
+  payload_version: z.int().min(1).optional(),
+});
 
 export const filterInput = z.strictObject({
   group: reference.optional(),

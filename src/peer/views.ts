@@ -79,6 +79,8 @@ export interface EventView {
   group: string;
   author: { user: string; name: string; label: string; peer: string };
   created_at: number;
+  /** The logical clock. All peers order events by it, and then by id. */
+  clock: number;
   tags: string[];
   payload_version: number;
   causation?: string;

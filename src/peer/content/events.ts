@@ -55,9 +55,10 @@ export class ContentEvents implements Events, Observer {
   }
 
   edit(id: string, input: EditInput): EventView {
-    const { data } = checked(editInput, input);
-    const event = this.#reader.open(this.#reader.find(id) ?? unknownEvent(id));
-    editContent(this.#replica, this.#reader, event, data);
+    const { data, payload_version: version } = checked(editInput, input);
+    const row = this.#reader.find(id) ?? unknownEvent(id);
+    const event = this.#reader.open(row);
+    editContent(this.#replica, this.#reader, event, data, version ?? this.#reader.view(row, event).payload_version);
     return this.get(event.id);
   }
 

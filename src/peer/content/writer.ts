@@ -57,7 +57,7 @@ export function writeContent(replica: Replica, roster: Roster, events: NewEvent[
 }
 
 /** An edit expires with its target. */
-export function editContent(replica: Replica, reader: Reader, event: Event, data: unknown): void {
+export function editContent(replica: Replica, reader: Reader, event: Event, data: unknown, version: number): void {
   const { group, expiresAt } = event;
   const target = aimAt(replica, event, "U");
   requireRoom(replica);
@@ -68,7 +68,8 @@ export function editContent(replica: Replica, reader: Reader, event: Event, data
     .slice(-REPLACED_PER_EDIT_MAX);
   replica.transact(() => {
     const key = chooseKey(replica, group, "content", { day: dayOf(expiresAt) });
-    write(replica, [{ type: edit, key, expiresAt, payload: { target, replaces, json: { data } } }]);
+    const payload = { target, replaces, json: { data } };
+    write(replica, [{ type: edit, key, expiresAt, payloadVersion: version, payload }]);
   });
 }
 
