@@ -10,6 +10,7 @@ import { createLibp2p } from "libp2p";
 import { CONNECTIONS_MAX, INBOUND_HANDSHAKES_MAX, INBOUND_PER_SECOND_MAX } from "../limits.ts";
 import { Lobby } from "./lobby.ts";
 import { boundedYamux } from "./muxer.ts";
+import { guardServer } from "./runtime.ts";
 
 export const PROTOCOL = "/sealsync/1";
 
@@ -18,6 +19,13 @@ interface Listeners {
 }
 
 export type Node = Libp2p<{ listeners: Listeners }>;
+
+const guardedWebSockets: ReturnType<typeof webSockets> = (components) => {
+  const transport = webSockets()(components);
+  const create = transport.createListener.bind(transport);
+  transport.createListener = (options) => guardServer(create(options));
+  return transport;
+};
 
 /** Returns a node that has yet to be started. */
 export async function createNode(seed: Uint8Array, listen: string[]): Promise<Node> {
@@ -31,7 +39,7 @@ export async function createNode(seed: Uint8Array, listen: string[]): Promise<No
     start: false,
     privateKey: await generateKeyPairFromSeed("Ed25519", seed),
     addresses: { listen },
-    transports: [tcp(), webSockets()],
+    transports: [tcp(), guardedWebSockets],
     connectionEncrypters: [noise()],
     streamMuxers: [boundedYamux],
     connectionGater: {

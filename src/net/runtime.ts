@@ -1,5 +1,6 @@
 /** Fills the gaps between Node 20 and what libp2p expects. Import it before libp2p. */
-import { type ClientOptions, WebSocket, WebSocketServer } from "ws";
+import { type ClientOptions, WebSocket, type WebSocketServer } from "ws";
+import { required } from "../errors.ts";
 import { DIAL_TIMEOUT_MS, WEBSOCKET_MESSAGE_BYTES_MAX } from "../limits.ts";
 
 function withResolvers<T>() {
@@ -36,9 +37,13 @@ class GuardedWebSocket extends WebSocket {
 if (!("withResolvers" in Promise)) Object.assign(Promise, { withResolvers });
 if (!("WebSocket" in globalThis)) Object.assign(globalThis, { WebSocket: GuardedWebSocket });
 
-// libp2p takes no options for its server, which would buffer a message of 100 MiB for any stranger.
-const { handleUpgrade } = WebSocketServer.prototype;
-WebSocketServer.prototype.handleUpgrade = function (this: WebSocketServer, ...upgrade) {
-  Object.assign(this.options, { WebSocket: GuardedWebSocket, maxPayload: WEBSOCKET_MESSAGE_BYTES_MAX });
-  handleUpgrade.apply(this, upgrade);
-};
+/**
+ * libp2p takes no options for its server, which would buffer a message of 100 MiB for any stranger. Only its own is
+ * changed, as a program that has us as a library may run others.
+ */
+export function guardServer<Listener extends object>(listener: Listener): Listener {
+  const server = "wsServer" in listener ? (listener.wsServer as WebSocketServer) : undefined;
+  const { options } = required(server, "the WebSocket server of libp2p's listener");
+  Object.assign(options, { WebSocket: GuardedWebSocket, maxPayload: WEBSOCKET_MESSAGE_BYTES_MAX });
+  return listener;
+}
