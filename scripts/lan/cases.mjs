@@ -164,8 +164,8 @@ export const CASES = {
     await alice.start();
     return async () => {
       await shows(alice, /3,000 events of yours, on no other device yet/);
-      // With no large packet getting through, Bob learns how much there is and cannot finish.
-      const unclog = await scene.lan.drop("ip saddr 10.0.0.1 meta length > 1000 quota over 200 kbytes");
+      // At this rate the backlog takes about a minute.
+      const unclog = await scene.lan.drop("ip saddr 10.0.0.1 limit rate over 16 kbytes/second burst 32 kbytes");
       await heal();
       await until(async () => assert.ok((await bob.count()) > 0));
       await shows(bob, /catching up +\d+%, at least [\d,]+ records to come/);
