@@ -1,4 +1,6 @@
 /** Gives this process over to a daemon: its logs, its signals and its end. */
+import { setFlagsFromString } from "node:v8";
+import { HEAP_GROWTH_PERCENT } from "../limits.ts";
 import { join } from "node:path";
 import { type Daemon, type DaemonOptions, startDaemon } from "./daemon.ts";
 import { DAMAGE_LOG_MESSAGE, EXIT_DAMAGED, isDamage, REPAIR_ADVICE } from "./errors.ts";
@@ -14,6 +16,7 @@ const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /** Resolves once the daemon is ready. The process exits when it has stopped. */
 export async function runDaemon(options: ProcessOptions): Promise<Daemon> {
+  setFlagsFromString(`--heap-growing-percent=${HEAP_GROWTH_PERCENT}`);
   const logPath = options.logTo === "file" ? join(options.folder, FILES.log) : undefined;
   const log = createLog(options.logLevel, logPath ? logFile(logPath) : process.stderr);
   const crash = (error: unknown) => {

@@ -53,3 +53,6 @@ export const RESERVE_STEP_BYTES = 16 * KIB;
 
 /** With less than this free the disk counts as full, as a batch from a neighbour no longer fits. */
 export const DISK_FREE_BYTES_MIN = MIB;
+
+/** How far the heap may grow before it is collected. Left alone, V8 allows 300% on a large machine: 100 MiB of garbage. */
+export const HEAP_GROWTH_PERCENT = 50;
