@@ -15,7 +15,7 @@ export const deletion: Invariant = (watch) => ({
     const { world, ledger, violated } = watch;
     if (ledger.deletes.size + ledger.expiries.size === 0) return;
     const circles = islands(world, holdings);
-    for (const holding of holdings.filter(({ device }) => !device.disk.isFull)) {
+    for (const holding of holdings) {
       const circle = circles.find((island) => island.includes(holding)) ?? [holding];
       const objection = stillShown(holding, ledger) ?? overdue(holding) ?? recovered(watch, holding, circle, false);
       if (objection) return violated(objection);
@@ -35,7 +35,9 @@ function stillShown(holding: Holding, ledger: Ledger): string | undefined {
 
 function overdue({ name, status, device }: Holding): string | undefined {
   const { next_at: dueAt } = status.purge;
-  return dueAt !== null && dueAt < device.clock.wallMs() - MINUTE_MS ? `A purge is overdue on ${name}` : undefined;
+  return dueAt !== null && !device.disk.isFull && dueAt < device.clock.wallMs() - MINUTE_MS
+    ? `A purge is overdue on ${name}`
+    : undefined;
 }
 
 /** The targets of the deletes that count on a device. */
@@ -57,8 +59,10 @@ function recovered({ thief, ledger }: Watch, holding: Holding, circle: Holding[]
     wasForced ? expiresAt <= now : dayOf(expiresAt) !== dayOf(now) && expiresAt < now;
   for (const { record, body } of opened.filter(({ record }) => record.lane === "content")) {
     const id = toHex(record.id);
-    const hasExpired = body.expiresAt !== null && isOver(body.expiresAt) && wasHeldBy(holding, record);
+    const hasExpired = body.expiresAt !== null && isOver(body.expiresAt);
     if (body.network !== status.id || !(hasExpired || deleted.has(ledger.editTargets.get(id) ?? id))) continue;
+    // Its key came and went unseen. The prekey that it was sealed to goes at the next purge, or after 30 days.
+    if (hasExpired && !wasHeldBy(holding, record)) continue;
     const what = quoted(Buffer.from(body.payload).toString());
     return `After its purge, the keys of ${name} open ${what}, which ${hasExpired ? "has expired" : "is deleted"}`;
   }

@@ -70,9 +70,13 @@ export class Vault {
     this.#isRootStale = true;
   }
 
-  /** Changes the root secret if it is outdated, or if a change was cut short. */
+  /** Whether the root secret is outdated, or a change of it was cut short. */
+  get isRenewalDue(): boolean {
+    return this.#isRootStale || this.#ports.roots.load().length > 1;
+  }
+
   renewRoot(): void {
-    if (this.#isRootStale || this.#ports.roots.load().length > 1) this.changeRoot();
+    if (this.isRenewalDue) this.changeRoot();
   }
 
   /**

@@ -44,7 +44,12 @@ export function discardOldPrekeys(replica: Replica): void {
   for (const [index, secret] of secrets.entries()) {
     const successor = secrets[index + 1];
     const isStale = successor && replica.clock.wallMs() - successor.createdAt >= OLD_PREKEY_KEPT_MS;
-    if (isStale || index < secrets.length - 1 - OLD_PREKEYS_MAX) replica.discard(secret);
+    if (!isStale && index >= secrets.length - 1 - OLD_PREKEYS_MAX) continue;
+    replica.transact(() => {
+      replica.discard(secret);
+      // It may open the seal of a day's key that expired before we heard of it.
+      replica.vault.outdateRoot();
+    });
   }
 }
 

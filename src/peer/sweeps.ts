@@ -21,6 +21,9 @@ import type { PurgeView } from "./views.ts";
 
 export function purgeView(replica: Replica): PurgeView {
   const waiting = awaitingPurge(replica);
+  // A purge is not over while a full disk keeps the old root secret in place.
+  const now = replica.clock.wallMs();
+  if (waiting.length === 0 && replica.vault.isRenewalDue) return { keys: 1, next_at: now, last_at: now };
   const dueAt = (key: { since: number } | undefined) => (key ? key.since + replica.purgeGraceMs : null);
   return { keys: waiting.length, next_at: dueAt(waiting[0]), last_at: dueAt(waiting.at(-1)) };
 }
@@ -49,8 +52,8 @@ export class Sweeps {
     while (expire(replica, now + 1));
     if (spent.length > 0) replica.transact(() => spent.forEach((key) => void spoil(replica, key)));
     const due = awaitingPurge(replica).map(({ hint }) => hint);
-    if (due.length > 0) this.#purge(due);
-    replica.vault.renewRoot();
+    // Also if no key is due: our prekeys may open the seal of a day's key that expired before we heard of it.
+    this.#purge(due);
     return { keys: due.length };
   }
 

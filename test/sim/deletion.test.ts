@@ -57,7 +57,7 @@ test("before the purge a thief recovers all that is gone, and after it only what
 
 test.each([
   ["the key itself is kept", ({ replica }) => vi.spyOn(replica, "discardKey").mockReturnValue()],
-  ["the root secret stays", ({ replica }) => vi.spyOn(replica.vault, "changeRoot").mockReturnValue()],
+  ["the root secret stays", ({ replica }) => vi.spyOn(replica.vault, "outdateRoot").mockReturnValue()],
   ["the old prekeys stay", ({ replica }) => vi.spyOn(replica, "discard").mockReturnValue()],
 ])("the thief recovers a deleted message if %s", (_, leaveOut) => {
   const { simulation, bob } = pair();
@@ -113,6 +113,14 @@ test("a purge that never comes is noticed, and so is a delete that takes nothing
   overdue.mockRestore();
   vi.spyOn(bob.replica.store.records, "nearId").mockReturnValue([]);
   expect(() => simulation.run(...erase("other"), "settle")).toThrow('bob shows "other", which is deleted');
+});
+
+test("a purge whose root secret a full disk keeps in place is not said to be over", () => {
+  const { simulation } = pair();
+  simulation.run(say("secret"), { wait: "1s" }, ...erase("secret"), { crash: { on: "bob", after: 1 } }, purge);
+  simulation.run({ disk: { on: "bob", full: true } }, { start: "bob" }, "settle");
+  simulation.run({ expect: { on: "bob", purging: 1, opens: "secret" } }, { disk: { on: "bob", full: false } });
+  simulation.run("settle", { expect: { on: "bob", purging: 0, shut: "secret" } });
 });
 
 /** Bob is alone, so that both sweeps are his own work. Each case gives the steps that lead to a sweep, and the sweep. */
