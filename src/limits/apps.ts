@@ -37,6 +37,10 @@ export const EPHEMERAL_REORDER_MAX = 64;
 /** Starts of one author's daemon whose counters are remembered. */
 export const EPHEMERAL_RUNS_MAX = 64;
 
+/** How many may wait for their key, and for how long: a little over the time between two comparisons. */
+export const EPHEMERALS_WAITING_MAX = 256;
+export const EPHEMERAL_KEY_WAIT_MS = 5 * SECOND_MS;
+
 /** Those that wait for a slow reader of a feed. The oldest is dropped, since it is also the least true. */
 export const EPHEMERALS_PER_FEED_MAX = 256;
 

@@ -29,6 +29,8 @@ export class ContentFeed implements Feed {
   #phase: "stored" | "missed" | "live" | "ended";
   #seq: number;
   #place: Place | undefined;
+  /** How far a read of stored events looks. Unset when the rest is within reach. */
+  #stretchEnd: Place | undefined;
 
   constructor(store: NetworkStore, options: FeedOptions) {
     const resumed = options.resume === undefined ? undefined : parsePosition(options.resume);
@@ -70,14 +72,15 @@ export class ContentFeed implements Feed {
 
   #stored(limit: number): FeedItem[] {
     const { content } = this.#store;
-    const throughPlace = content.placeAhead(this.#place, FEED_SCAN_EVENTS_MAX);
+    this.#stretchEnd ??= content.placeAhead(this.#place, FEED_SCAN_EVENTS_MAX);
+    const throughPlace = this.#stretchEnd;
     const filter = { ...this.#options.filter(), throughSeq: this.#seq };
     const rows = content.page({ ...filter, throughPlace }, "oldest", this.#place, limit);
     const items = rows.flatMap((row) => {
       this.#place = { clock: row.clock, id: row.id };
       return this.#item(this.#options.newsroom.ofArrival(row, filter));
     });
-    if (rows.length < limit) this.#place = throughPlace;
+    if (rows.length < limit) [this.#place, this.#stretchEnd] = [throughPlace, undefined];
     if (!this.#place) this.#phase = "missed";
     return items.length > 0 || !this.#place ? items : [this.#mark("progress")];
   }

@@ -10,12 +10,14 @@ import {
   EPHEMERAL_CHANNEL_RATE,
   EPHEMERAL_DATA_BYTES_MAX,
   EPHEMERAL_HOPS_MAX,
+  EPHEMERAL_KEY_WAIT_MS,
   EPHEMERAL_SEND_RATE,
+  EPHEMERALS_WAITING_MAX,
   NEIGHBOURS_MAX,
 } from "../../limits.ts";
 import type { DropReason } from "../../pipeline/envelopes.ts";
 import { toError } from "../../pipeline/refusals.ts";
-import type { Replica } from "../../pipeline/replica.ts";
+import type { Change, Observer, Replica } from "../../pipeline/replica.ts";
 import type { Channel } from "../../sync/channel.ts";
 import { shortId } from "../../sync/push.ts";
 import { Allowance } from "../../sync/rate.ts";
@@ -36,7 +38,7 @@ export interface EphemeralsOptions {
 }
 
 /** Sends, checks and floods ephemeral events. All that it knows of them is in memory. */
-export class Ephemerals implements Ephemeral {
+export class Ephemerals implements Ephemeral, Observer {
   readonly #replica: Replica;
   readonly #roster: Roster;
   readonly #options: EphemeralsOptions;
@@ -44,6 +46,7 @@ export class Ephemerals implements Ephemeral {
   readonly #sightings = new Sightings();
   readonly #authors = new Map<PeerId, { counters: Counters; allowance: Allowance }>();
   readonly #channels = new WeakMap<Channel, Allowance>();
+  #unread: { sealed: Sealed; at: number }[] = [];
   #run: Hint | undefined;
   #counter = 0;
 
@@ -86,9 +89,24 @@ export class Ephemerals implements Ephemeral {
     }
     this.#sightings.add(digest);
     const key = replica.projection.keyring.usable(hint);
+    if (!key && this.#unread.push({ sealed, at: replica.clock.steadyMs() }) > EPHEMERALS_WAITING_MAX)
+      this.#unread.shift();
     const dropped = key && this.#accept(key, sealed);
     if (dropped) replica.countDrop(dropped);
     else this.#flood(sealed, hops, [shortId(channel.peer), ...reached]);
+  }
+
+  /** One that was the first under a new key may have overtaken that key, which each peer stores before passing it on. */
+  afterCommit({ hasProjected }: Change): void {
+    const replica = this.#replica;
+    if (!hasProjected) return;
+    this.#unread = this.#unread.filter(({ sealed, at }) => {
+      if (replica.clock.steadyMs() - at > EPHEMERAL_KEY_WAIT_MS) return false;
+      const key = replica.projection.keyring.usable(sealed.hint);
+      const dropped = key && this.#accept(key, sealed);
+      if (dropped) replica.countDrop(dropped);
+      return !key;
+    });
   }
 
   #requireAllowed(group: GroupId, type: string, json: Uint8Array): void {
