@@ -34,7 +34,7 @@ export function registerGroups(program: Command, context: Context): void {
       String(members),
       history,
       lifecycle,
-      lifetime_ms === null ? dim("none") : exactly(lifetime_ms),
+      lifetime_ms === null ? "" : exactly(lifetime_ms),
       dim(joined ? "" : "(you are no longer in it)"),
     ]);
     context.show(reply, () => out.table(["NAME", "ID", "MEMBERS", "HISTORY", "STATE", "LIFETIME", ""], rows));
