@@ -1,7 +1,8 @@
 /** Gives this process over to a daemon: its logs, its signals and its end. */
+
+import { join } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { HEAP_GROWTH_PERCENT } from "../limits.ts";
-import { join } from "node:path";
 import { type Daemon, type DaemonOptions, startDaemon } from "./daemon.ts";
 import { DAMAGE_LOG_MESSAGE, EXIT_DAMAGED, isDamage, REPAIR_ADVICE } from "./errors.ts";
 import { createLog, type LogLevel, logFile } from "./log.ts";

@@ -34,6 +34,9 @@ export function successorOf(crypto: Crypto, key: GroupKey): GroupKey {
   return groupKey(crypto, { ...toShared(key), secret, originToken: key.originToken ?? key.token });
 }
 
+/** Asks for a key's successors without the key itself. It is the hint with every bit flipped, and so its own inverse. */
+export const heirsHint = (hint: Hint): Hint => toId(fromHex(hint).map((byte) => ~byte));
+
 export const toShared = ({ group, kind, secret, day, originToken }: SharedKey): SharedKey => ({
   group,
   kind,

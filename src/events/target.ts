@@ -15,7 +15,3 @@ export function actOn({ projection }: Scene, event: Aimed, op: "U" | "D"): Act {
   const { author, type } = event.payload.target;
   return { kind: "content", type, op, own: projection.membership.isOwnDevice(event, author) };
 }
-
-/** A writer may describe its target falsely, to gain a right over it. It then names nothing. */
-export const isSameTarget = (a: Target, b: Target): boolean =>
-  a.id === b.id && a.author === b.author && a.type === b.type && a.group === b.group;

@@ -27,17 +27,23 @@ export function awaitingPurge({ store, projection, clock }: Replica): Waiting[] 
   return all.filter(({ hint }) => !seen.has(hint) && seen.add(hint)).map(({ hint, since }) => ({ hint, since }));
 }
 
+/** False for a key that we do not hold, and for one under which all has expired. */
+export function needsRekey({ projection, clock }: Replica, hint: Hint): boolean {
+  const key = projection.keyring.held(hint);
+  return !!key && (key.day === undefined || key.day * DAY_MS > clock.wallMs());
+}
+
 /** One transaction. The caller then renews the root secret, which a restart would do too. */
 export function purge(replica: Replica, due: Hint[], mayWrite: boolean): void {
-  const { store, projection, clock, vault } = replica;
+  const { store, projection, vault } = replica;
   replica.transact(() => {
     // What waits to be opened may be a survivor, or may be deleted.
     while (store.parked.hasWoken()) takeRecords(replica, []);
     const keys = due.flatMap((hint) => projection.keyring.held(hint) ?? []);
-    const isOver = ({ day }: HeldKey) => day !== undefined && day * DAY_MS <= clock.wallMs();
     for (const key of keys) {
-      if (!isOver(key)) rekey(replica, key, ({ hint }) => !due.includes(hint));
-      destroy(replica, key, isOver(key));
+      const isOver = !needsRekey(replica, key.hint);
+      if (!isOver) rekey(replica, key, ({ hint }) => !due.includes(hint));
+      destroy(replica, key, isOver);
     }
     for (const hint of due) store.dirtyKeys.notePurge(hint);
     replaceAllPrekeys(replica, mayWrite);

@@ -1,5 +1,6 @@
 /** Key repair between neighbours: what to ask for, what to hand over, and what to keep of an answer. */
-import { groupKey, toShared } from "../events/group-key.ts";
+
+import { groupKey, heirsHint, toShared } from "../events/group-key.ts";
 import { KEYS_PER_SHARE_MAX } from "../limits.ts";
 import { keepKeys } from "../pipeline/reflect.ts";
 import type { Replica } from "../pipeline/replica.ts";
@@ -14,22 +15,20 @@ export function lackingKeys(replica: Replica, groups = replica.projection.member
   const lacking = groups
     .flatMap((group) => keyring.announcedIn(group))
     .filter((announced) => !keyring.holds(announced.hint) && membership.isEntitled(replica.me.peer, announced));
-  return [...new Set(lacking.map(({ hint }) => hint).reverse())].filter((hint) => isWorthAsking(replica, hint));
+  return [...new Set(lacking.map(({ hint }) => hint).reverse())].flatMap((hint) => requestFor(replica, hint));
 }
 
-/**
- * A dirty key may be gone everywhere. Asking for it also brings its successors, which only matters if records wait. Of
- * one that we purged we hold a successor, unless a wrong clock had us take its day to be over.
- */
-function isWorthAsking({ store, projection }: Replica, hint: Hint): boolean {
+/** A dirty key may be gone everywhere, so it matters only if records wait. Of one that we purged, only successors do. */
+function requestFor({ store }: Replica, hint: Hint): Hint[] {
   const dirty = store.dirtyKeys.of(hint);
-  if (dirty?.isPurged && projection.keyring.successorsOf(hint).length > 0) return false;
-  return !dirty || store.parked.awaits(`key:${hint}`);
+  if (!dirty) return [hint];
+  return store.parked.awaits(`key:${hint}`) ? [dirty.isPurged ? heirsHint(hint) : hint] : [];
 }
 
 /** The lacking keys that records are waiting for. */
 export function neededKeys(replica: Replica): Hint[] {
-  return lackingKeys(replica).filter((hint) => replica.store.parked.awaits(`key:${hint}`));
+  const { parked } = replica.store;
+  return lackingKeys(replica).filter((hint) => parked.awaits(`key:${hint}`) || parked.awaits(`key:${heirsHint(hint)}`));
 }
 
 /** A peer cannot ask for the control key of a group that it has never heard of, so those always go along. */

@@ -2,7 +2,7 @@
 
 import { fromHex } from "../crypto/bytes.ts";
 import { derive } from "../crypto/derive.ts";
-import type { GroupKey } from "../events/group-key.ts";
+import { type GroupKey, heirsHint } from "../events/group-key.ts";
 import type { Announcement } from "../events/keyring.ts";
 import { type Recipient, sealKeys } from "../events/sealed-keys.ts";
 import { keyShare } from "../events/types/key-share.ts";
@@ -19,9 +19,9 @@ export function keysDueTo({ projection }: Replica, peer: PeerId, hints: readonly
   return [...new Set(hints)].flatMap((hint) => {
     const key = keyring.usable(hint);
     // With the announced key gone, nothing shows which announcement is true. So each must allow it.
-    const successors = keyring
-      .successorsOf(hint)
-      .filter((each) => keyring.usable(each.hint) && keyring.ancestryOf(each).every(entitles));
+    const successors = [...keyring.successorsOf(hint), ...keyring.successorsOf(heirsHint(hint))].filter(
+      (each) => keyring.usable(each.hint) && keyring.ancestryOf(each).every(entitles),
+    );
     return key && keyring.originsOf(hint).some(entitles) ? [key, ...successors] : successors;
   });
 }

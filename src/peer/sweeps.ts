@@ -1,5 +1,5 @@
 import { expire } from "../keys/expire.ts";
-import { awaitingPurge, purge } from "../keys/purge.ts";
+import { awaitingPurge, needsRekey, purge } from "../keys/purge.ts";
 import { rekey } from "../keys/rekey.ts";
 import { announceRetired } from "../keys/retire.ts";
 import {
@@ -33,6 +33,8 @@ export class Sweeps {
   readonly #replica: Replica;
   readonly #channels: Channels;
   #expiredBefore = 0;
+  /** Keys that arrive overdue wait for the next purge, or a member could cause one with each. */
+  #purgedAt = Number.NEGATIVE_INFINITY;
   #busySince: number | undefined;
 
   constructor(replica: Replica, timers: Timers, channels: Channels) {
@@ -67,8 +69,12 @@ export class Sweeps {
     const [now, waiting] = [replica.clock.wallMs(), awaitingPurge(replica)];
     const dueAfter = (waitMs: number) =>
       waiting.flatMap(({ hint, since }) => (hasPassed(now, since, waitMs) ? hint : []));
-    if (dueAfter(replica.purgeGraceMs).length > 0) {
-      this.#purge(dueAfter(replica.purgeGraceMs * (1 - PURGE_LOOKAHEAD_SHARE)).slice(0, KEYS_PER_SWEEP_MAX));
+    const lookaheadMs = replica.purgeGraceMs * PURGE_LOOKAHEAD_SHARE;
+    if (dueAfter(replica.purgeGraceMs).length > 0 && hasPassed(now, this.#purgedAt, lookaheadMs)) {
+      const due = dueAfter(replica.purgeGraceMs - lookaheadMs);
+      const left = due.filter((hint) => needsRekey(replica, hint)).slice(KEYS_PER_SWEEP_MAX);
+      this.#purge(due.filter((hint) => !left.includes(hint)));
+      if (left.length === 0) this.#purgedAt = now;
       return true;
     }
     if (mayWrite(replica)) announceRetired(replica);

@@ -24,11 +24,11 @@ export function holdKey(replica: Replica, key: GroupKey): void {
   if (replica.store.dirtyKeys.of(key.hint)) replica.change.reopened.push(key.hint);
 }
 
-/** Dirties each key whose rekeys list one of these retired events, unless we hold the event and know better. */
-export function spoilListers(replica: Replica, origin: Hint, retired: Uint8Array[]): void {
+/** Dirties each key whose rekeys list one of these deleted events, unless we hold the event and know better. */
+export function spoilListers(replica: Replica, origin: Hint, deleted: Uint8Array[]): void {
   for (const { key, rekey } of replica.listings.of(origin)) {
     const isGone = (id: Uint8Array) => rekey.keysOf(id).length > 0 && recordsOf(replica, origin, toId(id)).length === 0;
-    if (!replica.store.dirtyKeys.of(key.hint) && retired.some(isGone)) spoil(replica, key);
+    if (!replica.store.dirtyKeys.of(key.hint) && deleted.some(isGone)) spoil(replica, key);
   }
 }
 

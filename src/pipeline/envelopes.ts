@@ -85,7 +85,7 @@ export interface Listed {
 
 export interface KeyedEnvelope extends RecordEnvelope {
   key: GroupKey;
-  /** Set if we lack the key in the record's header. `key` is then that of the first. */
+  /** If we lack the key that the record's header names, `key` is that of the first of these. */
   listed?: Listed[];
 }
 

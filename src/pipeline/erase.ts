@@ -2,7 +2,6 @@
 import { fromHex } from "../crypto/bytes.ts";
 import type { Erasure } from "../events/define.ts";
 import { hintOf } from "../events/group-key.ts";
-import { isSameTarget } from "../events/target.ts";
 import type { Target } from "../store/tombstones.ts";
 import { type EventId, toId } from "../wire/ids.ts";
 import { decodeRecord } from "../wire/record.ts";
@@ -20,15 +19,18 @@ function eraseTarget(replica: Replica, target: Target, record: number): void {
   const { store, clock } = replica;
   store.tombstones.add(record, target);
   for (const id of [target.id, ...store.edits.of(target, clock.wallMs()).map((edit) => edit.id)]) {
-    for (const { seq, opened } of copiesOf(replica, id)) {
-      if (!isSameTarget(subjectOf(opened), target)) continue;
-      store.events.remove("content", opened.event.clock, opened.record.id);
-      replica.remove(seq);
-      bury(replica, opened);
-      store.scrubAfterCommit();
-    }
+    for (const { seq, opened } of copiesOf(replica, id)) eraseIfDeleted(replica, seq, opened);
   }
   replica.change.hasContent = true;
+}
+
+export function eraseIfDeleted(replica: Replica, seq: number, opened: OpenedEnvelope): void {
+  const { store } = replica;
+  if (!store.tombstones.covers(subjectOf(opened))) return;
+  store.events.remove("content", opened.event.clock, opened.record.id);
+  replica.remove(seq);
+  bury(replica, opened);
+  store.scrubAfterCommit();
 }
 
 /** A delete has stopped counting, so its target is fetched again from whoever still has it. */
@@ -72,15 +74,18 @@ function retire(replica: Replica, token: Uint8Array, gone: readonly EventId[]): 
   const { crypto, store, projection } = replica;
   const hint = hintOf(crypto, token);
   const key = projection.keyring.held(hint);
-  if (key && key.kind !== "content") return;
   store.dirtyKeys.mark({ hint, token }, true);
-  if (key) spoil(replica, key);
+  if (key?.kind === "content") spoil(replica, key);
   for (const id of gone) {
     store.retired.add(hint, fromHex(id), true);
-    if (key) continue;
+    if (key || !replica.isCourier) continue;
     for (const { seq, record } of recordsOf(replica, hint, id)) {
       if (store.parked.waitsForKey(seq) && !replica.tryOpen(record)) replica.remove(seq);
     }
   }
-  spoilListers(replica, hint, gone.map(fromHex));
+  spoilListers(
+    replica,
+    hint,
+    gone.map(fromHex).filter((id) => store.tombstones.names(id)),
+  );
 }

@@ -13,38 +13,62 @@ import { BLOB_NONCE, wrapNonce } from "./event-encrypt.ts";
 type Outcome = OpenedEnvelope | Parked | Dropped<KeyedEnvelope>;
 
 export interface Unlocked {
-  /** The group key that led to the event key. */
-  key: GroupKey;
   eventKey: Uint8Array;
   plaintext: Uint8Array;
 }
 
-/** Opens each record with the key that its hint named, or with what a rekey lists for it. Pure. */
+/** Opens each record with the key that its hint named, or else with what a rekey lists for it. Pure. */
 export function eventDecrypt(crypto: Crypto, network: GroupId, batch: KeyedEnvelope[]): (Outcome | RekeyEnvelope)[] {
   return batch.map((envelope) => {
-    const { record, seq, listed } = envelope;
-    const unlocked = unlock(crypto, network, envelope);
-    // A rekey that lists a false key says nothing against the record.
-    if (!unlocked)
-      return listed ? { parked: `key:${record.hint}`, envelope } : { dropped: "undecryptable_record", envelope };
-    const { key, plaintext } = unlocked;
-    if (key.originToken && !listed) return interpretRekey(envelope, plaintext);
-    const signed = decodeSignedEvent(plaintext);
-    return signed ? interpret({ record, seq, key }, signed) : { dropped: "malformed_event", envelope };
+    const { record, key, listed } = envelope;
+    const byHeader = key.hint === record.hint ? openByHeader(crypto, network, envelope) : undefined;
+    // Keys come in any order, and what has opened once must always open. So neither way may stand in the other's.
+    const byListing =
+      listed && !(byHeader && "event" in byHeader) ? openByListing(crypto, network, envelope) : undefined;
+    return byListing ?? byHeader ?? { parked: `key:${record.hint}`, envelope };
   });
 }
 
-export function unlock(crypto: Crypto, network: GroupId, { record, key, listed }: KeyedEnvelope): Unlocked | undefined {
-  const binding = blobBinding(toId<EventId>(record.id) === network ? null : network);
-  for (const candidate of listed ?? [{ key, eventKey: unwrap(crypto, key, record) }]) {
-    const { eventKey } = candidate;
-    const plaintext = eventKey && crypto.decrypt(eventKey, BLOB_NONCE, record.blob, binding);
-    // Without this check one event could come under many ids, or one blob read differently under two keys.
-    if (plaintext && sameBytes(eventKey, hash(crypto, "event-key", plaintext))) {
-      return { key: candidate.key, eventKey, plaintext };
-    }
+function openByHeader(crypto: Crypto, network: GroupId, envelope: KeyedEnvelope): Outcome | RekeyEnvelope {
+  const plaintext = unlock(crypto, network, envelope)?.plaintext;
+  if (!plaintext) return { dropped: "undecryptable_record", envelope };
+  if (envelope.key.originToken) return interpretRekey(envelope, plaintext);
+  const signed = decodeSignedEvent(plaintext);
+  return signed ? interpret(envelope, signed) : { dropped: "malformed_event", envelope };
+}
+
+/** Anyone can make up a successor and list things under it, so a listing that does not fit says nothing against the record. */
+function openByListing(
+  crypto: Crypto,
+  network: GroupId,
+  { record, seq, listed = [] }: KeyedEnvelope,
+): Outcome | undefined {
+  for (const { key, eventKey } of listed) {
+    const plaintext = openBlob(crypto, network, record, eventKey);
+    const signed = plaintext && decodeSignedEvent(plaintext);
+    const fits = signed && key.group === (signed.body.group ?? network) && key.day === dayOf(signed.body.expiresAt);
+    if (fits) return interpret({ record, seq, key }, signed);
   }
   return undefined;
+}
+
+/** Opens a record with the key in its header. */
+export function unlock(crypto: Crypto, network: GroupId, { record, key }: KeyedEnvelope): Unlocked | undefined {
+  const eventKey = unwrap(crypto, key, record);
+  const plaintext = eventKey && openBlob(crypto, network, record, eventKey);
+  return plaintext && { eventKey, plaintext };
+}
+
+export function openBlob(
+  crypto: Crypto,
+  network: GroupId,
+  record: SyncRecord,
+  eventKey: Uint8Array,
+): Uint8Array | undefined {
+  const binding = blobBinding(toId<EventId>(record.id) === network ? null : network);
+  const plaintext = crypto.decrypt(eventKey, BLOB_NONCE, record.blob, binding);
+  // Without this check one event could come under many ids, or one blob read differently under two keys.
+  return plaintext && sameBytes(eventKey, hash(crypto, "event-key", plaintext)) ? plaintext : undefined;
 }
 
 const unwrap = (crypto: Crypto, key: GroupKey, { id, wrappedKey, header }: SyncRecord): Uint8Array | undefined =>

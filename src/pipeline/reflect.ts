@@ -26,7 +26,7 @@ export function reflectRekeys(replica: Replica, batch: RekeyEnvelope[]): void {
     spoilListers(
       replica,
       origin,
-      store.retired.under(origin).map(({ id }) => id),
+      store.retired.under(origin).flatMap(({ id }) => (store.tombstones.names(id) ? [id] : [])),
     );
   }
 }
@@ -35,7 +35,7 @@ export function reflectRekeys(replica: Replica, batch: RekeyEnvelope[]): void {
 export function keepKeys(replica: Replica, keys: SharedKey[]): void {
   const { crypto, store, projection, clock } = replica;
   for (const key of keys.map((shared) => groupKey(crypto, shared))) {
-    if (projection.keyring.holds(key.hint)) continue;
+    if (projection.keyring.holds(key.hint) || (key.kind !== "content" && (key.day || key.originToken))) continue;
     const dirty = key.kind === "content" ? store.dirtyKeys.of(key.hint) : undefined;
     // Whoever recorded the seal could open it with our prekey, so that has to go in another purge.
     if (dirty?.isPurged) store.dirtyKeys.queue(key.hint, clock.wallMs());

@@ -73,6 +73,8 @@ export class Replica {
   readonly quotaBytes: number;
   readonly listings = new Listings(this);
   observers: Observer[] = [];
+  /** False while the index is rebuilt from our own records, when what does not open yet may open later. */
+  isCourier = true;
   /** Records not taken for want of room, which are worth asking for again. */
   turnedAway = 0;
   readonly drops: Partial<Record<DropReason, number>> = {};

@@ -55,9 +55,9 @@ export function resolveEventKeys(
 
 export function resolveEventKey(replica: Replica, { record, seq }: RecordEnvelope): KeyedEnvelope | undefined {
   const key = replica.projection.keyring.usable(record.hint);
-  if (key) return { record, seq, key };
-  const listed = replica.listings.keysFor(record);
-  return listed[0] && { record, seq, key: listed[0].key, listed };
+  const listed = record.lane === "content" ? replica.listings.keysFor(record) : [];
+  if (listed[0]) return { record, seq, key: key ?? listed[0].key, listed };
+  return key && { record, seq, key };
 }
 
 export function resolveSigners(

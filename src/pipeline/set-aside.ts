@@ -18,8 +18,8 @@ export function setAside(replica: Replica, batch: SetAside[]): void {
 }
 
 /** A courier cannot see deletes, so it takes a holder's word. A rekey under a key that we purged is of no more use. */
-function isGone({ store }: Replica, { parked, envelope: { record } }: Parked): boolean {
-  const dirty = parked.startsWith("key:") && store.dirtyKeys.of(record.hint);
+function isGone({ store, isCourier }: Replica, { parked, envelope: { record } }: Parked): boolean {
+  const dirty = isCourier && parked.startsWith("key:") && store.dirtyKeys.of(record.hint);
   return !!dirty && ((record.lane === "auth" && dirty.isPurged === 1) || store.retired.has(record));
 }
 

@@ -36,6 +36,8 @@ function accept(replica: Replica, envelope: ResolvedEnvelope, tallies: Tallies):
   const seq = hold(replica, envelope, clock, counts);
   const tally = tallies.of(envelope, act);
   const indexed = { lane, clock, id, record: seq, context: tally.context, createdAt, expiresAt, isHidden: !counts };
+  // Also for a second copy of an event, since a delete looks for copies under the keys in use.
+  if (lane === "content") tallies.useKey(record.hint);
   if (!store.events.add(indexed)) return undefined;
   tally[counts ? "shown" : "hidden"]++;
 
@@ -44,7 +46,6 @@ function accept(replica: Replica, envelope: ResolvedEnvelope, tallies: Tallies):
     if (amendment) store.edits.add(indexed, amendment.target, amendment.replaces);
     else for (const tag of event.tags) store.events.addTag(hashTag(replica, tag), clock, id);
     if (event.correlation) store.events.addTag(hashTag(replica, event.correlation, "correlation"), clock, id);
-    tallies.useKey(record.hint);
     change.hasContent = true;
   } else if (type.project || type.supersede) {
     change.hasProjected = true;

@@ -70,8 +70,8 @@ export class Sql {
 
   #scrub(): void {
     try {
-      this.#database.exec("PRAGMA wal_checkpoint(TRUNCATE)");
-      this.#isScrubDue = false;
+      // Another process that is reading keeps the log in use.
+      this.#isScrubDue = this.get<{ busy: number }>("PRAGMA wal_checkpoint(TRUNCATE)")?.busy === 1;
     } catch (error) {
       // The transaction is durable, so its caller must not hear of this. It is tried again after the next one.
       if (!isDiskFull(error)) throw error;

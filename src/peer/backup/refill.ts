@@ -21,21 +21,15 @@ export const refillPorts = (options: CoreOptions, store: Store): ReplicaPorts =>
 export class Refill {
   readonly replica: Replica;
   readonly #dirty: DirtyNote[];
+  readonly #witnessing: Witnessing;
 
   /** The replica holds its secrets already. */
   constructor(replica: Replica, dirty: DirtyNote[] = []) {
     this.replica = replica;
     this.#dirty = dirty;
     markDirty(replica, dirty);
-    const witnessing = new Witnessing(replica, () => 0);
-    // Told that nothing was held before, it hides and shows but never vouches. What we vouched for is in the records.
-    const fromNothing = ({ hasProjected }: Change) => Object.assign(new Change(0), { hasProjected });
-    replica.observers = [
-      {
-        beforeCommit: (change) => witnessing.beforeCommit(fromNothing(change)),
-        afterCommit: (change) => witnessing.afterCommit(change),
-      },
-    ];
+    replica.isCourier = false;
+    this.#witnessing = new Witnessing(replica, () => 0);
   }
 
   /** One transaction. An `auth` record goes alone, or those after it in its batch would be parked until it is in. */
@@ -45,9 +39,9 @@ export class Refill {
       const content: Uint8Array[] = [];
       for (const bytes of records) {
         if (decodeRecord(replica.crypto, bytes)?.lane === "content") content.push(bytes);
-        else for (const batch of [content.splice(0), [bytes]]) takeRecords(replica, batch);
+        else for (const batch of [content.splice(0), [bytes]]) this.#take(batch);
       }
-      takeRecords(replica, content);
+      this.#take(content);
     });
   }
 
@@ -55,9 +49,20 @@ export class Refill {
     this.#takeWoken();
     queueDirty(this.replica, this.#dirty);
     this.#takeWoken();
+    this.replica.isCourier = true;
   }
 
   #takeWoken(): void {
-    while (this.replica.store.parked.hasWoken()) takeRecords(this.replica, []);
+    while (this.replica.store.parked.hasWoken()) this.#take([]);
+  }
+
+  /** Told that nothing was held before, witnessing hides and shows but never vouches. What we vouched for is in the records. */
+  #take(records: Uint8Array[]): void {
+    this.replica.transact(() => {
+      takeRecords(this.replica, records);
+      const change = Object.assign(new Change(0), { hasProjected: true });
+      this.#witnessing.beforeCommit(change);
+      this.#witnessing.afterCommit(change);
+    });
   }
 }
