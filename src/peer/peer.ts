@@ -116,6 +116,7 @@ export class NetworkPeer implements Peer {
       this.#roster,
       this.#neighbourhood,
       this.events,
+      this.ephemeral,
     ];
   }
 
