@@ -41,6 +41,21 @@ export interface RootStore {
   save(secrets: Uint8Array[]): void;
 }
 
+/**
+ * Holds the chunks of files, which are encrypted, as runs of bytes with names of lower-case letters, digits and `-`.
+ * A failure throws a `SealsyncError`: `no_space` or `storage_failed`.
+ */
+export interface ChunkStore {
+  names(): string[];
+  /** Returns less if there is less, and nothing for a name that is not there. A gap reads as zeros. */
+  read(name: string, offset: number, length: number): Uint8Array;
+  write(name: string, offset: number, bytes: Uint8Array): void;
+  /** Makes a name durable, with all that was written under it. */
+  flush(name: string): void;
+  rename(from: string, to: string): void;
+  remove(name: string): void;
+}
+
 /** Names a daemon on the transport: its libp2p peer id. One daemon has the same one in all its networks. */
 export type HostId = string;
 

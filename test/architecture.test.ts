@@ -14,6 +14,7 @@ const LAYERS = [
   ["events"],
   ["pipeline"],
   ["keys", "sync"],
+  ["files"],
   ["peer", "net"],
   ["daemon"],
   ["cli"],

@@ -1,5 +1,7 @@
 /** Calls the daemon's HTTP API. It uses `node:http`, as `fetch` alone would double the time that a command takes. */
+
 import { type IncomingMessage, request } from "node:http";
+import { Readable } from "node:stream";
 import type { ErrorBody } from "../daemon/api/failure.ts";
 import { type Contact, readContact } from "../daemon/contact.ts";
 import { codeOf } from "../daemon/errors.ts";
@@ -13,6 +15,9 @@ export type Query = Record<string, string | number | boolean | undefined>;
 interface Input {
   query?: Query;
   body?: object;
+  /** A body that is not JSON. */
+  upload?: { pieces: AsyncIterable<Uint8Array>; size?: number };
+  headers?: Record<string, string>;
   timeoutMs?: number;
 }
 
@@ -75,27 +80,47 @@ export class Client {
     return piecesOf(await this.#send("POST", at, { body }));
   }
 
+  /** The same for a `GET`. */
+  async bytes(at: string, input: Input): Promise<AsyncIterable<Uint8Array>> {
+    return piecesOf(await this.#send("GET", at, input));
+  }
+
   async #send(
     method: Method,
     at: string,
-    { query = {}, body, timeoutMs = REPLY_TIMEOUT_MS }: Input,
+    { query = {}, body, upload, headers, timeoutMs = REPLY_TIMEOUT_MS }: Input,
   ): Promise<IncomingMessage> {
     const given = Object.entries(query).filter(([, value]) => value !== undefined);
     const search = given.map(([name, value]) => path`${name}=${String(value)}`).join("&");
     const options = {
       method,
       path: `${this.#base}${at}${search && `?${search}`}`,
-      headers: { authorization: `Bearer ${this.contact.token}`, ...(body && { "content-type": "application/json" }) },
-      timeout: timeoutMs,
+      headers: {
+        authorization: `Bearer ${this.contact.token}`,
+        ...(body && { "content-type": "application/json" }),
+        // On a connection that is to close, a refusal would be lost under the rest of the upload.
+        ...(upload && { connection: "keep-alive" }),
+        ...(upload?.size && { "content-length": upload.size }),
+        ...headers,
+      },
+      // Our own input may pause for as long as it likes.
+      timeout: upload ? 0 : timeoutMs,
       agent: false,
     };
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
       const sent = request(this.contact.api, options, resolve);
       sent.on("timeout", () => sent.destroy());
       sent.on("error", (error) => reject(codeOf(error) === "ECONNREFUSED" ? noDaemon(this.#folder) : daemonLost()));
-      sent.end(body && JSON.stringify(body));
+      if (!upload) return void sent.end(body && JSON.stringify(body));
+      const source = Readable.from(upload.pieces, { highWaterMark: 1 });
+      source.on("error", (error) => {
+        reject(error);
+        sent.destroy();
+      });
+      source.pipe(sent).on("response", (reply: IncomingMessage) => reply.on("end", () => sent.destroy()));
+      sent.on("close", () => source.destroy());
     });
-    if (response.statusCode === 200) return response;
+    if (response.statusCode === 200 || response.statusCode === 206) return response;
     throw refusal(await this.#readJson(response), exitCodeOfStatus(response.statusCode ?? 0));
   }
 

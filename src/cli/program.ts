@@ -7,6 +7,7 @@ import { registerBackup } from "./commands/backup.ts";
 import { registerChanges } from "./commands/changes.ts";
 import { registerDaemon } from "./commands/daemon.ts";
 import { registerDevices } from "./commands/devices.ts";
+import { registerFiles } from "./commands/files.ts";
 import { registerGroups } from "./commands/groups.ts";
 import { registerInvites } from "./commands/invites.ts";
 import { registerJoin } from "./commands/join.ts";
@@ -31,6 +32,7 @@ const SECTIONS = {
   "The data folder:": [registerPassphrase, registerBackup],
   "Networks:": [registerNetworks, registerJoin, registerInvites],
   "Messages:": [registerSend, registerLog, registerAmend],
+  "Files and sharing:": [registerFiles],
   "People:": [registerMembers, registerDevices, registerGroups],
   "Rights:": [registerChanges, registerPolicy],
   "Apps:": [registerSlots, registerWebhooks],

@@ -21,6 +21,9 @@ export function size(text: string): number {
   return bytes;
 }
 
+export const sizeOrAll = (text: string): number =>
+  text === "all" ? Number.MAX_SAFE_INTEGER : text === "none" || text === "0" ? 0 : size(text);
+
 export function positiveInteger(text: string): number {
   if (!/^[1-9]\d{0,14}$/.test(text)) throw new InvalidArgumentError("Give a whole number, 1 or more.");
   return Number(text);

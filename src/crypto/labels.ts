@@ -41,6 +41,9 @@ export type Label =
   | "request-signature"
   | "join-proof"
   | "join-consent"
+  // Files
+  | "chunk-hash"
+  | "parcel-id"
   // Links
   | "link-checksum"
   // On this device only

@@ -7,6 +7,7 @@ import { TRANSPORT_STOP_MS } from "../limits.ts";
 import { createCore } from "../peer/core.ts";
 import type { Log } from "../ports.ts";
 import type { Services } from "./api/route.ts";
+import { chunkFolder } from "./chunk-folder.ts";
 import { removeContact, writeContact } from "./contact.ts";
 import { openDatabaseFile } from "./database.ts";
 import { explained } from "./errors.ts";
@@ -33,6 +34,7 @@ export interface DaemonOptions {
   passphrase?: string;
   purgeGraceMs?: number;
   quotaBytes?: number;
+  fetchAheadBytes?: number;
 }
 
 export interface Daemon {
@@ -53,7 +55,7 @@ export interface Host {
 
 /** Leaves the process's signals, handlers and exit alone. */
 export async function startHost(options: DaemonOptions, log: Log): Promise<Host> {
-  const { folder, passphrase, purgeGraceMs, quotaBytes } = options;
+  const { folder, passphrase, purgeGraceMs, quotaBytes, fetchAheadBytes } = options;
   const startedAt = Date.now();
   // Undone last to first, at a stop and when a later step of the start fails.
   const undo: (() => unknown)[] = [];
@@ -79,7 +81,14 @@ export async function startHost(options: DaemonOptions, log: Log): Promise<Host>
     const ports = { clock: systemClock, random: systemRandom, crypto, database, roots, log: health.overhear(log) };
     const verifier = new ThreadedVerifier(crypto, log);
     undo.push(() => verifier.stop());
-    const core = createCore({ ...ports, verifier, purgeGraceMs, quotaBytes });
+    const core = createCore({
+      ...ports,
+      verifier,
+      chunks: chunkFolder(folder),
+      purgeGraceMs,
+      quotaBytes,
+      fetchAheadBytes,
+    });
     const protection = new Protection({ folder, crypto, roots, database, core });
     if (passphrase !== undefined && !protection.hasPassphrase) await protection.replace(passphrase);
     protection.finishChange();

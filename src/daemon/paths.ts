@@ -5,6 +5,7 @@ import { join, resolve } from "node:path";
 export const FILES = {
   rootSecret: "root-secret.json",
   database: "sealsync.db",
+  chunks: "chunks",
   lock: "lock",
   contact: "daemon.json",
   ports: "ports.json",

@@ -1,4 +1,5 @@
 /** Fills a data folder from a backup file, with no daemon. */
+
 import { existsSync, readdirSync, rmdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Crypto } from "../crypto/crypto.ts";
@@ -10,6 +11,7 @@ import { type RestoredNetwork, restore, type Survey, survey } from "../peer/back
 import type { Section } from "../peer/backup/sections.ts";
 import { parseLink } from "../wire/link.ts";
 import type { ReadAt } from "../wire/read-at.ts";
+import { chunkFolder } from "./chunk-folder.ts";
 import { replaceDatabase } from "./draft-database.ts";
 import { codeOf } from "./errors.ts";
 import { openFolder } from "./folder.ts";
@@ -88,16 +90,21 @@ export async function restoreFolder(
   requireNoDevice(folder);
   const codes = recoveryCodes.map((text) => parseLink(crypto, text));
   const isNew = !existsSync(folder);
-  const toMake = [FILES.rootSecret, FILES.lock].map((name) => join(folder, name)).filter((path) => !existsSync(path));
+  const toMake = [FILES.rootSecret, FILES.lock, FILES.chunks]
+    .map((name) => join(folder, name))
+    .filter((path) => !existsSync(path));
   const opened = await openFolder(folder, crypto, passphrase);
   try {
     requireNoDevice(folder);
-    return replaceDatabase(crypto, opened, (options) =>
-      restore(options, backup.survey, backup.sections(onProgress), codes),
-    );
+    return replaceDatabase(crypto, opened, (options) => {
+      const chunks = chunkFolder(folder);
+      const networks = restore({ ...options, chunks }, backup.survey, backup.sections(onProgress), codes);
+      for (const name of chunks.names()) chunks.flush(name);
+      return networks;
+    });
   } catch (error) {
     // A daemon that came and went before we had the lock needs its root secret.
-    if (!existsSync(opened.databasePath)) for (const path of toMake) rmSync(path, { force: true });
+    if (!existsSync(opened.databasePath)) for (const path of toMake) rmSync(path, { force: true, recursive: true });
     if (isNew && readdirSync(folder).length === 0) rmdirSync(folder);
     throw error;
   } finally {

@@ -8,6 +8,7 @@ import { content } from "./types/content.ts";
 import { deletion } from "./types/delete.ts";
 import { edit } from "./types/edit.ts";
 import { evict } from "./types/evict.ts";
+import { file } from "./types/file.ts";
 import { found } from "./types/found.ts";
 import { group } from "./types/group.ts";
 import { invite } from "./types/invite.ts";
@@ -18,12 +19,13 @@ import { prekey } from "./types/prekey.ts";
 import { removeDevice } from "./types/remove-device.ts";
 import { retire } from "./types/retire.ts";
 import { revokeInvite } from "./types/revoke-invite.ts";
+import { share } from "./types/share.ts";
 import { slot } from "./types/slot.ts";
 import { witness } from "./types/witness.ts";
 
 const CONTROL: EventType[] = [found, group, invite, revokeInvite, admit, change, removeDevice, evict, ack];
 const UPKEEP: EventType[] = [key, keyShare, prekey, address, name, witness, retire];
-const ACTS: EventType[] = [slot, edit, deletion];
+const ACTS: EventType[] = [slot, edit, deletion, file, share];
 
 const OWN_TYPES = new Map([...CONTROL, ...UPKEEP, ...ACTS].map((each) => [each.type, each]));
 

@@ -6,10 +6,11 @@
 
 import type { Crypto } from "../crypto/crypto.ts";
 import type { Verifier } from "../crypto/verifier.ts";
-import type { Cancel, Clock, Database, Log, Random, RootStore, Transport } from "../ports.ts";
+import type { Cancel, ChunkStore, Clock, Database, Log, Random, RootStore, Transport } from "../ports.ts";
 import type { BackupPage } from "./backup/sections.ts";
 import type { News } from "./content/news.ts";
 import type { Ephemeral } from "./ephemeral/api.ts";
+import type { Files, Shares } from "./files/api.ts";
 import type {
   ChangeInput,
   CreateInput,
@@ -46,10 +47,14 @@ export interface CoreOptions {
   log: Log;
   /** How long a key is kept once something under it is deleted or has expired. */
   purgeGraceMs?: number;
-  /** The most that one network's records may take on this device. */
+  /** The most that one network's records and files may take on this device. */
   quotaBytes?: number;
   /** Without one, signatures are checked on the caller's thread. */
   verifier?: Verifier;
+  /** Where files are kept. With none they are in memory, and gone when the core is. */
+  chunks?: ChunkStore;
+  /** Files up to this size are fetched before anyone asks for them. */
+  fetchAheadBytes?: number;
 }
 
 /** One device, in any number of networks. */
@@ -81,6 +86,8 @@ export interface Peer {
   readonly slots: Slots;
   readonly ephemeral: Ephemeral;
   readonly webhooks: Webhooks;
+  readonly files: Files;
+  readonly shares: Shares;
   readonly invites: Invites;
   readonly members: Members;
   readonly groups: Groups;

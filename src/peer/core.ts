@@ -5,9 +5,11 @@ import { signerFromSeed } from "../crypto/signing.ts";
 import { required, SealsyncError } from "../errors.ts";
 import type { Kept, LocalSecret } from "../events/local.ts";
 import { type Drawer, Vault } from "../events/vault.ts";
+import { chunksInMemory } from "../files/in-memory.ts";
+import { keepOnlyNetworks } from "../files/shelf.ts";
 import { NETWORKS_MAX } from "../limits.ts";
 import { Replica } from "../pipeline/replica.ts";
-import type { Transport } from "../ports.ts";
+import type { ChunkStore, Transport } from "../ports.ts";
 import { Store } from "../store/store.ts";
 import { Switchboard } from "../sync/switchboard.ts";
 import { Timers } from "../sync/timers.ts";
@@ -28,7 +30,7 @@ type DeviceSecret = Extract<LocalSecret, { type: "host_secret" | "spare_secret" 
 
 class Device implements Core {
   readonly hostSeed: Uint8Array;
-  readonly #ports: CoreOptions & { vault: Vault };
+  readonly #ports: CoreOptions & { vault: Vault; chunks: ChunkStore };
   readonly #store: Store;
   readonly #vault: Drawer;
   readonly #peers = new Map<string, NetworkPeer>();
@@ -36,7 +38,7 @@ class Device implements Core {
 
   constructor(ports: CoreOptions) {
     this.#store = new Store(ports.database);
-    this.#ports = { ...ports, vault: new Vault(ports, this.#store) };
+    this.#ports = { ...ports, chunks: ports.chunks ?? chunksInMemory(), vault: new Vault(ports, this.#store) };
     this.#vault = this.#ports.vault.device;
     this.hostSeed = this.#secret("host_secret").seed;
   }
@@ -47,6 +49,7 @@ class Device implements Core {
     for (const replica of replicas) this.#run(replica);
     // A full disk must not prevent a start. The sweeps try again.
     new Timers(this.#ports.clock).attempt(() => this.#ports.vault.renewRoot());
+    new Timers(this.#ports.clock).attempt(() => keepOnlyNetworks(this.#ports.chunks, [...this.#peers.keys()]));
   }
 
   stop(): void {
@@ -127,7 +130,7 @@ class Device implements Core {
   }
 
   #run(replica: Replica): NetworkPeer {
-    const peer = new NetworkPeer(replica, this.#started, () => this.#peers.delete(replica.id));
+    const peer = new NetworkPeer(replica, this.#started, this.#ports, () => this.#peers.delete(replica.id));
     this.#peers.set(replica.id, peer);
     return peer;
   }

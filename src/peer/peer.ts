@@ -13,6 +13,9 @@ import { ContentEvents } from "./content/events.ts";
 import { devicesOf } from "./devices.ts";
 import { Ephemerals } from "./ephemeral/ephemerals.ts";
 import { Evicting } from "./evicting.ts";
+import type { Shares } from "./files/api.ts";
+import { type FileSettings, NetworkFiles } from "./files/files.ts";
+import { sharesOf } from "./files/shares.ts";
 import { groupsOf } from "./groups.ts";
 import { invitesOf } from "./invites.ts";
 import { Joiner } from "./joiner.ts";
@@ -39,6 +42,8 @@ export class NetworkPeer implements Peer {
   readonly slots: Slots;
   readonly ephemeral: Ephemerals;
   readonly webhooks: Webhooks;
+  readonly files: NetworkFiles;
+  readonly shares: Shares;
   readonly invites: Invites;
   readonly members: Members;
   readonly groups: Groups;
@@ -56,7 +61,7 @@ export class NetworkPeer implements Peer {
   readonly #deliveredTo = new Set<PeerId>();
   #isExclusionHeard = false;
 
-  constructor(replica: Replica, switchboard: Switchboard, onErased: () => void) {
+  constructor(replica: Replica, switchboard: Switchboard, settings: FileSettings, onErased: () => void) {
     const { transport } = switchboard;
     const neighbours = () => this.#neighbourhood.channels.neighbours().map(({ peer }) => peer);
     const settledSeq = () => this.#neighbourhood.channels.exchange.settledSeq;
@@ -87,6 +92,7 @@ export class NetworkPeer implements Peer {
         hasRefused: (host) => this.#joiner.hasRefused(host),
         onAuthSynced: () => this.#caughtUp(),
         onEphemeral: (channel, message) => this.ephemeral.receive(channel, message),
+        onOtherMessage: (channel, message) => this.files.receive(channel, message),
         onExclusionHeard: () => this.#exclusionHeard(),
         onMoved: this.#upkeep.noticesSoon,
       },
@@ -99,6 +105,11 @@ export class NetworkPeer implements Peer {
       deliver: (ephemeral) => this.events.offer(ephemeral),
     });
     this.webhooks = webhooksOf(replica, this.#roster, this.events);
+    this.files = new NetworkFiles(
+      { replica, roster: this.#roster, timers: this.#timers, neighbourhood: this.#neighbourhood, transport },
+      settings,
+    );
+    this.shares = sharesOf(replica, this.#roster);
     this.invites = invitesOf(replica, this.#roster, transport, neighbours);
     this.members = membersOf(replica, this.#roster);
     this.groups = groupsOf(replica, this.#roster);
@@ -117,6 +128,7 @@ export class NetworkPeer implements Peer {
       this.#neighbourhood,
       this.events,
       this.ephemeral,
+      this.files,
     ];
   }
 
@@ -158,6 +170,7 @@ export class NetworkPeer implements Peer {
 
   /** `isFinal` says that the daemon lives on without this peer. */
   stop(isFinal: boolean): void {
+    this.files.stop();
     this.#timers.stop();
     this.#neighbourhood.stop(isFinal);
     this.replica.observers = [];
@@ -215,6 +228,7 @@ export class NetworkPeer implements Peer {
     });
     this.#timers.attempt(() => vault.renewRoot());
     this.stop(true);
+    this.files.erase();
     this.#onErased();
     this.replica.log("info", "erased a network");
   }

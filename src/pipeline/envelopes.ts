@@ -22,6 +22,7 @@ export type DropReason =
   | "unexpected_message"
   | "rate_limited"
   | "not_member"
+  | "bad_chunk"
   | "malformed_record"
   | "undecryptable_record"
   | "malformed_event"

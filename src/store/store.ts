@@ -8,6 +8,7 @@ import { Deliveries } from "./deliveries.ts";
 import { DirtyKeys } from "./dirty-keys.ts";
 import { Edits } from "./edits.ts";
 import { EventIndex } from "./events.ts";
+import { Files } from "./files.ts";
 import { KeyUse } from "./key-use.ts";
 import { Parked } from "./parked.ts";
 import { Progress } from "./progress.ts";
@@ -46,6 +47,7 @@ function networkStore(sql: Sql, network: number, id: GroupId) {
     retired: new Retired(sql, network),
     rekeys: new Rekeys(sql, network),
     receipts: new Receipts(sql, network),
+    files: new Files(sql, network),
     usage: new Usage(sql, network),
     keyUse: new KeyUse(sql, network),
     progress: new Progress(sql, network),

@@ -26,6 +26,8 @@ export interface ExchangeOptions {
   /** Called each time we hold all of a neighbour's `auth` lane, and its keys. */
   onAuthSynced(): void;
   onEphemeral(channel: Channel, message: MessageOf<"ephemeral">): void;
+  /** Gets any other message from a member, and returns whether it knew it. */
+  onOtherMessage(channel: Channel, message: Message): boolean;
 }
 
 /** What passes between members: summaries, pushes, and the requests and replies of a pull. */
@@ -122,7 +124,7 @@ export class Exchange {
         channel.tasks.resume(message);
         return true;
       default:
-        return false;
+        return this.#options.onOtherMessage(channel, message);
     }
   }
 

@@ -29,6 +29,7 @@ import {
 } from "./fields.ts";
 import { type GroupId, ID_BYTES, toId } from "./ids.ts";
 import { packRecords, unpackRecords } from "./page.ts";
+import { chunkMessages } from "./parcel.ts";
 import { DIGEST_BYTES, LANES } from "./record.ts";
 
 export const HELLO_NONCE_BYTES = 16;
@@ -139,6 +140,8 @@ const anyMessage = z.discriminatedUnion("type", [
   // `explain` asks why the other side holds us as excluded.
   message("get_case", { id: count, ask: z.enum(["prove", "appeal", "explain"]), known: heads, from: count }),
   message("case", { id: count, records, more: z.boolean() }),
+
+  ...chunkMessages,
 ]);
 
 /**

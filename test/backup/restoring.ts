@@ -1,6 +1,8 @@
 /** Backups and restores of simulated devices, with no files. */
+
 import { seededRandom } from "../../sim/world/dice.ts";
 import { rootsInMemory } from "../../src/events/vault.ts";
+import { chunksInMemory } from "../../src/files/in-memory.ts";
 import { restore, survey } from "../../src/peer/backup/restore.ts";
 import { openDatabase } from "../../src/store/sqlite.ts";
 import { parseLink } from "../../src/wire/link.ts";
@@ -15,7 +17,18 @@ export function restoreAs(world, name, sections, ...recoveryCodes) {
   const { clock, crypto, rootSecret } = device;
   const random = seededRandom(1, "restore", name);
   // No quota may keep a restore from taking what the old device held.
-  const ports = { clock, crypto, random, database, roots: rootsInMemory(rootSecret), log: () => {}, quotaBytes: 1 };
+  const chunks = chunksInMemory();
+  device.settings = { chunks };
+  const ports = {
+    chunks,
+    clock,
+    crypto,
+    random,
+    database,
+    roots: rootsInMemory(rootSecret),
+    log: () => {},
+    quotaBytes: 1,
+  };
   const [report] = restore(
     ports,
     survey(sections),

@@ -138,7 +138,8 @@ fuzz("a peer that is sent odd but well-signed events", () => {
       const [[author, keys], type] = [dice.pick(cast.voices), dice.pick(TYPES)];
       const real = cast.opened
         .filter((each) => each.type === type)
-        .map(({ signed }) => decodeCbor(signed.body.payload));
+        .map(({ signed }) => decodeCbor(signed.body.payload))
+        .filter((fields) => fields !== undefined);
       const isMutant = real.length > 0 && dice.chance(0.3);
       const made = isMutant ? mutateCbor(dice, dice.pick(real)) : payloadFor(dice, type, cast.known);
       const payload = dice.chance(0.7) ? aimed(dice, made, cast) : made;

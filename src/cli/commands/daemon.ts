@@ -17,13 +17,14 @@ import type { Started } from "../detach.ts";
 import { CommandError, commandError, toFailure } from "../errors.ts";
 import { type PassphraseFlag, passphraseOption, readFolderPassphrase } from "../passphrase.ts";
 import { bold, dim, out, type Text } from "../terminal.ts";
-import { duration, endpoint, nonEmpty, repeated, size } from "../values.ts";
+import { duration, endpoint, nonEmpty, repeated, size, sizeOrAll } from "../values.ts";
 import { daemonRows } from "./status.ts";
 
 interface StartFlags extends PassphraseFlag {
   config?: string;
   purgeGrace?: number;
   quota?: number;
+  fetchAhead?: number;
   listen?: string[];
   api?: Endpoint;
   mdns?: boolean;
@@ -42,6 +43,7 @@ export function registerDaemon(program: Command, context: Context): void {
     .addOption(passphraseOption("read the folder's passphrase from this file; a folder that has none gets this one"))
     .option("--purge-grace <duration>", "how long the keys of deleted events are kept (default: 24h)", duration)
     .option("--quota <size>", "the most that each network may store here, such as 2GB (default: 32GiB)", size)
+    .option("--fetch-ahead <size>", "fetch files up to this size unasked, or all, or none (default: 16MiB)", sizeOrAll)
     .option("--config <file>", `read these settings from a file (default: ${FILES.config} in the folder)`, nonEmpty)
     .addOption(
       new Option("--log-level <level>", "how much to log").choices(["debug", "info", "warn", "error"]).default("info"),
@@ -71,6 +73,7 @@ async function start(context: Context, command: Command): Promise<void> {
     passphrase: await readFolderPassphrase(folder, flags.passphraseFile),
     purgeGraceMs: flags.purgeGrace,
     quotaBytes: flags.quota,
+    fetchAheadBytes: flags.fetchAhead,
     logLevel: flags.logLevel,
     // A service manager collects standard error. A person would only be buried by it.
     logTo: flags.detach || process.stderr.isTTY ? "file" : "stderr",

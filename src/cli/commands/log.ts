@@ -1,7 +1,9 @@
 /** `log`. */
+
 import { type Command, Option } from "commander";
 import { EVENTS_PER_CALL_MAX, LOG_EVENTS_DEFAULT } from "../../limits.ts";
 import type { EventView, GroupView } from "../../peer/views.ts";
+import { describeAttachment } from "../attachment.ts";
 import type { Client, Query } from "../client.ts";
 import type { Context } from "../context.ts";
 import { define, groupOption } from "../define.ts";
@@ -86,7 +88,9 @@ function printEvent(event: Shown, group: string | undefined, showsId: boolean): 
   const time = dateAndTime(event.created_at) + (showsId ? `  ${shortId(event.id)}` : "");
   const margin = " ".repeat(time.length + 2);
   const text = textOf(event);
-  const [first = "", ...rest] = text?.replaceAll("\t", "    ").split(/\r?\n/) ?? [JSON.stringify(event.data)];
+  const [first = "", ...rest] = text?.replaceAll("\t", "    ").split(/\r?\n/) ?? [
+    describeAttachment(event) ?? JSON.stringify(event.data),
+  ];
   const place: Text[] = group === undefined ? [] : [styled("cyan", `[${group}] `)];
   const kind: Text[] = text === undefined ? [dim(`(${event.type}) `)] : [];
   out.line(dim(time), "  ", ...place, bold(event.author.label), ": ", ...kind, first);

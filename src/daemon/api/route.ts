@@ -48,6 +48,8 @@ export interface Route {
   path: string;
   access: Access;
   bodyBytesMax: number;
+  /** The route reads the body itself, which may be of any length and take any time. */
+  hasRawBody: boolean;
   run(services: Services, request: FastifyRequest, reply: FastifyReply): object;
 }
 
@@ -59,7 +61,7 @@ const nothing = z.strictObject({});
 export function route<Query extends z.ZodType = typeof nothing, Body extends z.ZodType = typeof nothing>(
   method: Method,
   path: string,
-  input: { query?: Query; body?: Body; bodyBytesMax?: number; access?: Access },
+  input: { query?: Query; body?: Body; bodyBytesMax?: number; hasRawBody?: boolean; access?: Access },
   handle: (call: Call<z.output<Query>, z.output<Body>>) => unknown,
 ): Route {
   const readQuery = queryReader(input.query ?? nothing);
@@ -68,6 +70,7 @@ export function route<Query extends z.ZodType = typeof nothing, Body extends z.Z
     path,
     access: input.access ?? "owner",
     bodyBytesMax: input.bodyBytesMax ?? REQUEST_BYTES_MAX,
+    hasRawBody: input.hasRawBody ?? false,
     run(services, request, reply) {
       const query = readQuery(request.url) as z.output<Query>;
       const body = checked(input.body ?? nothing, request.body ?? {}) as z.output<Body>;

@@ -1,8 +1,8 @@
 /** The HTTP server. It logs a route's pattern and never a URL, which holds names and tags. */
 
-import { STATUS_CODES } from "node:http";
+import { type IncomingMessage, STATUS_CODES } from "node:http";
 import type { AddressInfo, Socket } from "node:net";
-import { type FastifyReply, type FastifyRequest, fastify } from "fastify";
+import { type FastifyInstance, type FastifyReply, type FastifyRequest, fastify } from "fastify";
 import { SealsyncError } from "../../errors.ts";
 import { PATH_PART_CHARACTERS_MAX, REQUEST_TIMEOUT_MS } from "../../limits.ts";
 import { isLoopback } from "../../net/addresses.ts";
@@ -14,11 +14,12 @@ import type { Warning } from "../status.ts";
 import type { Tokens } from "../tokens.ts";
 import { failureOf } from "./failure.ts";
 import { refusalOf } from "./guard.ts";
-import type { Services } from "./route.ts";
+import type { Route, Services } from "./route.ts";
 import { appRoutes } from "./routes/apps.ts";
 import { backupRoutes } from "./routes/backup.ts";
 import { daemonRoutes } from "./routes/daemon.ts";
 import { eventRoutes } from "./routes/events.ts";
+import { fileRoutes } from "./routes/files.ts";
 import { groupRoutes } from "./routes/groups.ts";
 import { memberRoutes } from "./routes/members.ts";
 import { networkRoutes } from "./routes/networks.ts";
@@ -33,6 +34,7 @@ const ROUTES = [
   ...groupRoutes,
   ...appRoutes,
   ...eventRoutes,
+  ...fileRoutes,
 ];
 
 const EXPOSED: Warning = {
@@ -60,7 +62,6 @@ export async function serveApi(services: Services, endpoint: Endpoint, tokens: T
     exposeHeadRoutes: false,
     forceCloseConnections: true,
     return503OnClosing: false,
-    requestTimeout: REQUEST_TIMEOUT_MS,
     routerOptions: { maxParamLength: PATH_PART_CHARACTERS_MAX },
     frameworkErrors: (error, request, reply) => fail(refusalOf(request.raw, tokens.owner) ?? error, reply),
     clientErrorHandler: (error, socket) => failOnSocket(error, socket, log),
@@ -68,7 +69,9 @@ export async function serveApi(services: Services, endpoint: Endpoint, tokens: T
 
   server.addHook("onRequest", (request, reply, done) => {
     reply.headers({ "cache-control": "no-store", "x-content-type-options": "nosniff" });
-    done(refusalFor(request, tokens));
+    const refusal = refusalFor(request, tokens);
+    if (refusal || !routeOf(request)?.hasRawBody) limitTime(request.raw, log);
+    done(refusal);
   });
   // Every body is JSON, whatever its stated type: `curl -d` states another, and the token keeps forms out.
   server.removeAllContentTypeParsers();
@@ -77,14 +80,14 @@ export async function serveApi(services: Services, endpoint: Endpoint, tokens: T
   server.setNotFoundHandler(() => {
     throw new DaemonError("unknown_route", "No route has this method and path. They are listed in docs/api.md.");
   });
-  for (const { method, path, bodyBytesMax, run } of ROUTES) {
-    server.route({
-      method,
-      url: path,
-      bodyLimit: bodyBytesMax,
-      handler: (request, reply) => run(services, request, reply),
-    });
-  }
+  const add = (scope: FastifyInstance, { method, path: url, bodyBytesMax: bodyLimit, run }: Route) =>
+    scope.route({ method, url, bodyLimit, handler: (request, reply) => run(services, request, reply) });
+  for (const route of ROUTES) if (!route.hasRawBody) add(server, route);
+  server.register(async (scope) => {
+    scope.removeAllContentTypeParsers();
+    scope.addContentTypeParser("*", (_request, _body, done) => done(null));
+    for (const route of ROUTES) if (route.hasRawBody) add(scope, route);
+  });
 
   await server.listen(endpoint);
   const bound = server.server.address() as AddressInfo;
@@ -93,11 +96,24 @@ export async function serveApi(services: Services, endpoint: Endpoint, tokens: T
   return { url: urlOf(bound), warnings: isExposed ? [EXPOSED] : [], close: () => server.close() };
 }
 
+const routeOf = ({ method, routeOptions: { url } }: FastifyRequest): Route | undefined =>
+  ROUTES.find((route) => route.method === method && route.path === url);
+
+/** Node's own limit on a body would cut a long upload too. Its limit on the headers still applies. */
+function limitTime(request: IncomingMessage, log: Log): void {
+  const timer = setTimeout(() => {
+    if (request.complete) return;
+    failOnSocket(new SealsyncError("bad_input", "The request was not complete in time."), request.socket, log);
+  }, REQUEST_TIMEOUT_MS).unref();
+  request.once("close", () => clearTimeout(timer));
+}
+
 /** A route may ask for less than the owner's token. `Host` and `Origin` are checked for all. */
-function refusalFor({ raw, method, routeOptions }: FastifyRequest, tokens: Tokens): DaemonError | undefined {
+function refusalFor(request: FastifyRequest, tokens: Tokens): DaemonError | undefined {
+  const { raw } = request;
   const refusal = refusalOf(raw, tokens.owner);
   if (refusal?.code !== "unauthorized") return refusal;
-  const access = ROUTES.find((route) => route.method === method && route.path === routeOptions.url)?.access;
+  const access = routeOf(request)?.access;
   if (access === "anyone") return undefined;
   if (access !== "monitor") return refusal;
   const advice = `Send the token in the data folder's ${FILES.metricsToken}, as \`Authorization: Bearer TOKEN\`.`;

@@ -1,4 +1,5 @@
 /** Fills an empty database from a backup's sections, as a new device of the same user in each network. */
+
 import { KEY_BYTES } from "../../crypto/crypto.ts";
 import { signerFromSeed } from "../../crypto/signing.ts";
 import { required, SealsyncError } from "../../errors.ts";
@@ -10,6 +11,7 @@ import { Store } from "../../store/store.ts";
 import { type GroupId, type PeerId, toId } from "../../wire/ids.ts";
 import type { Link } from "../../wire/link.ts";
 import type { CoreOptions } from "../api.ts";
+import { restoreChunk } from "./files.ts";
 import { awaitNewLink, introduceOffline } from "./offline.ts";
 import { Refill, refillPorts } from "./refill.ts";
 import type { Section } from "./sections.ts";
@@ -45,7 +47,7 @@ export function survey(sections: Iterable<Section>): Survey {
   for (const each of sections) {
     if (each.type === "records") found.records += each.records.length;
     else if (each.type === "dirty_key") append(found.dirty, each.network, each);
-    else for (const secret of each.secrets) append(found.secrets, each.network, secret);
+    else if (each.type === "secrets") for (const secret of each.secrets) append(found.secrets, each.network, secret);
   }
   for (const [network, secrets] of found.secrets) {
     if (secrets.some(isOfType("peer_secret"))) continue;
@@ -79,7 +81,11 @@ export function restore(
       );
   }
   // A network that was erased while the backup was being made has records in it, but no secrets.
-  for (const each of sections) if (each.type === "records") refills.get(each.network)?.take(each.records);
+  const { crypto, chunks } = options;
+  for (const each of sections) {
+    if (each.type === "records") refills.get(each.network)?.take(each.records);
+    if (each.type === "file_chunk" && chunks && refills.has(each.network)) restoreChunk({ crypto, chunks }, each);
+  }
 
   return [...secrets].map(([id, kept]) => {
     const refill = refills.get(id);

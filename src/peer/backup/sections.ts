@@ -1,4 +1,5 @@
-/** What a backup holds: records, local secrets and dirty keys, and nothing of the database's schema or index. */
+/** What a backup holds: records, local secrets, dirty keys and files, and nothing of the database's schema or index. */
+
 import { z } from "zod";
 import type { Crypto } from "../../crypto/crypto.ts";
 import { SealsyncError } from "../../errors.ts";
@@ -6,12 +7,13 @@ import { localSecret } from "../../events/local.ts";
 import type { Vault } from "../../events/vault.ts";
 import { BACKUP_PAGE_SECRETS, CBOR_ITEMS_MAX } from "../../limits.ts";
 import { append } from "../../lists.ts";
-import type { Database } from "../../ports.ts";
+import type { ChunkStore, Database } from "../../ports.ts";
 import { Dump, type DumpedRecord } from "../../store/dump.ts";
 import { isIntact } from "../../store/intact.ts";
 import type { Store } from "../../store/store.ts";
 import { anyBytes, bytes, eventId, secret } from "../../wire/fields.ts";
 import { type GroupId, ID_BYTES, toId } from "../../wire/ids.ts";
+import { fileSection, fileSections, heldParcels } from "./files.ts";
 
 export const section = z.discriminatedUnion("type", [
   z.strictObject({ type: z.literal("records"), network: eventId, records: z.array(anyBytes) }),
@@ -23,6 +25,7 @@ export const section = z.discriminatedUnion("type", [
     isPurged: z.boolean(),
     gone: z.array(bytes(ID_BYTES)),
   }),
+  fileSection,
 ]);
 
 export type Section = z.output<typeof section>;
@@ -33,14 +36,26 @@ export interface BackupPage {
   progress: number;
 }
 
+type Ports = { crypto: Crypto; database: Database; vault: Vault; chunks: ChunkStore };
+
+/** Files come last, so that each whose event is in the backup is there too, unless it has been deleted meanwhile. */
+export function* backupPages(ports: Ports, store: Store): Generator<BackupPage, void> {
+  const allBytes = store.networks().reduce((sum, { usage }) => sum + usage.bytes(), 1);
+  const fileBytes = heldParcels(ports, store).reduce((sum, { parcel }) => sum + parcel.storedBytes, 0);
+  let progress = 1 - fileBytes / allBytes;
+  for (const page of recordPages(ports, store)) yield { ...page, progress: page.progress * progress };
+  for (const each of fileSections(ports, store)) {
+    progress = Math.min(1, progress + each.bytes.length / allBytes);
+    yield { sections: [each], progress };
+  }
+  if (progress < 1) yield { sections: [], progress: 1 };
+}
+
 /**
  * The core may go on working between pages. Whatever takes a record or a key away is itself a later record, and the
  * secrets are read in the same turn as the last of those. So the pages add up to the device as it was in that turn.
  */
-export function* backupPages(
-  { crypto, database, vault }: { crypto: Crypto; database: Database; vault: Vault },
-  store: Store,
-): Generator<BackupPage, void> {
+function* recordPages({ crypto, database, vault }: Ports, store: Store): Generator<BackupPage, void> {
   const dump = new Dump(database);
   for (let seq = 0; ; ) {
     const rows = dump.after(seq);

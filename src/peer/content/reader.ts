@@ -1,4 +1,5 @@
 /** Finds content in the store, and shows it as it stands after its edits. */
+
 import { toHex } from "../../crypto/bytes.ts";
 import { SealsyncError } from "../../errors.ts";
 import type { Event, PayloadOf } from "../../events/define.ts";
@@ -7,6 +8,7 @@ import type { edit } from "../../events/types/edit.ts";
 import type { Replica } from "../../pipeline/replica.ts";
 import type { ContentFilter, ContentRow } from "../../store/content.ts";
 import type { StoredEdit } from "../../store/edits.ts";
+import { isShare, shareData } from "../files/shared.ts";
 import type { Roster } from "../roster.ts";
 import type { EventView } from "../views.ts";
 
@@ -29,7 +31,9 @@ export class Reader {
     return {
       id: event.id,
       type: event.type,
-      data: (edited?.payload.json ?? (event.payload as Json)).data,
+      data: isShare(event)
+        ? shareData(this.#replica, this.#roster, this, event)
+        : (edited?.payload.json ?? (event.payload as Json)).data,
       group: event.group,
       author: { user, name, label, peer: event.author },
       created_at: event.createdAt,

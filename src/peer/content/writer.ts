@@ -88,7 +88,7 @@ function aimAt(replica: Replica, { id, author, type, group }: Event, op: "U" | "
   return { id, author, type };
 }
 
-function requireRight({ projection, me }: Replica, group: GroupId, act: Act): void {
+export function requireRight({ projection, me }: Replica, group: GroupId, act: Act): void {
   const refusal = projection.membership.mayWrite(me.peer, group, act);
   if (refusal) throw toError(refusal);
 }

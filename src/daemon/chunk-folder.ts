@@ -1,0 +1,100 @@
+/** The chunk store on disk: a private file for each parcel, in one folder that is made when it is first needed. */
+import {
+  closeSync,
+  constants,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readSync,
+  renameSync,
+  rmSync,
+  writeSync,
+} from "node:fs";
+import { dirname, join } from "node:path";
+import { NO_BYTES } from "../crypto/bytes.ts";
+import { SealsyncError } from "../errors.ts";
+import type { ChunkStore } from "../ports.ts";
+import { codeOf, explained, isNoSpace } from "./errors.ts";
+import { FILES } from "./paths.ts";
+import { flushFolder, PRIVATE_FILE_MODE } from "./private-file.ts";
+
+const PRIVATE_FOLDER_MODE = 0o700;
+
+/** Whatever else is in the folder is not ours to remove. */
+const OUR_NAMES = /^[0-9a-f]{64}-[0-9a-z-]+$/;
+
+export function chunkFolder(dataFolder: string): ChunkStore {
+  const folder = join(dataFolder, FILES.chunks);
+  const withFile = <T>(name: string, flags: number, use: (file: number) => T): T => {
+    const file = openSync(join(folder, name), flags, PRIVATE_FILE_MODE);
+    try {
+      return use(file);
+    } finally {
+      closeSync(file);
+    }
+  };
+  const write = (name: string, offset: number, bytes: Uint8Array) =>
+    withFile(name, constants.O_WRONLY | constants.O_CREAT, (file) => {
+      for (let done = 0; done < bytes.length; )
+        done += writeSync(file, bytes, done, bytes.length - done, offset + done);
+    });
+  const makeFolder = () => {
+    mkdirSync(folder, { mode: PRIVATE_FOLDER_MODE });
+    flushFolder(dirname(folder));
+  };
+
+  return {
+    names: () =>
+      attempt(
+        () => readdirSync(folder).filter((name) => OUR_NAMES.test(name)),
+        () => [],
+      ),
+    read: (name, offset, length) =>
+      attempt(
+        () => withFile(name, constants.O_RDONLY, (file) => readAt(file, offset, length)),
+        () => NO_BYTES,
+      ),
+    write: (name, offset, bytes) =>
+      attempt(
+        () => write(name, offset, bytes),
+        () => {
+          makeFolder();
+          write(name, offset, bytes);
+        },
+      ),
+    flush: (name) =>
+      attempt(() => {
+        withFile(name, constants.O_RDWR, fsyncSync);
+        flushFolder(folder);
+      }),
+    rename: (from, to) => attempt(() => renameSync(join(folder, from), join(folder, to))),
+    remove: (name) => attempt(() => rmSync(join(folder, name), { force: true })),
+  };
+}
+
+function readAt(file: number, offset: number, length: number): Uint8Array {
+  const bytes = Buffer.allocUnsafe(length);
+  let done = 0;
+  for (let got = -1; done < length && got !== 0; done += got)
+    got = readSync(file, bytes, done, length - done, offset + done);
+  return bytes.subarray(0, done);
+}
+
+/** A disk that fails costs a file, and must not stop the daemon. */
+function attempt<T>(step: () => T, ifMissing?: () => T): T {
+  try {
+    return step();
+  } catch (error) {
+    if (ifMissing && codeOf(error) === "ENOENT") return attempt(ifMissing);
+    if (isNoSpace(error)) throw explained(error);
+    const advice = `Check the disk, and that the daemon may write to "${FILES.chunks}" in its data folder.`;
+    throw new SealsyncError(
+      "storage_failed",
+      `A file's chunks could not be read or written (${codeOf(error)}). ${advice}`,
+      {
+        cause: error,
+      },
+    );
+  }
+}

@@ -1,0 +1,78 @@
+/** Files. All peers must agree on the first four, which fix how a file is cut up and described. */
+import { KIB, MIB, MINUTE_MS, SECOND_MS } from "./units.ts";
+
+/** Large enough that a message's own cost does not show, and small enough to cross a slow link before it seems dead. */
+export const CHUNK_BYTES = 256 * KIB;
+
+/** Hashes in one index chunk, which is then as large as any other and covers 2 GiB. */
+export const HASHES_PER_INDEX = 8192;
+
+/** An upload keeps the hashes of its chunks in memory: 8 MiB at this size. */
+export const FILE_BYTES_MAX = 64 * 1024 * MIB;
+
+/** A file's name, and its media type. Any name that a file system allows fits. */
+export const FILE_NAME_CHARACTERS_MAX = 255;
+
+/** Files up to this size are fetched before anyone asks, unless the operator says otherwise. Photos fit, films do not. */
+export const FETCH_AHEAD_BYTES_DEFAULT = 16 * MIB;
+
+/** Files may fill a network's quota only so far, so that they never keep messages out. */
+export const QUOTA_SHARE_FOR_FILES = 0.9;
+
+/** Those that nobody has asked for may fill it so far, which leaves room for the rest. */
+export const QUOTA_SHARE_FOR_AHEAD = 0.5;
+
+/** Chunks asked of one neighbour at a time. They stay below a congested queue, so the sync of events goes on. */
+export const CHUNKS_IN_FLIGHT_MAX = 7;
+
+/** One more is asked for at a time while chunks come within this long, and half as many when they do not. */
+export const CHUNK_TARGET_MS = SECOND_MS;
+
+/** A chunk is asked for again after three times as long as the last one took, within these bounds. */
+export const CHUNK_PATIENCE_MS_LEAST = 2 * SECOND_MS;
+export const CHUNK_PATIENCE_MS_MAX = 20 * SECOND_MS;
+
+/** A neighbour that did not deliver is not asked for that file for this long, doubling each time up to the most. */
+export const CHUNK_REST_MS_FIRST = 250;
+export const CHUNK_REST_MS_MAX = 4 * SECOND_MS;
+
+/** How often fetches that are under way are looked after. */
+export const FETCH_TICK_MS = 250;
+
+/** Files that one network fetches at a time with no reader waiting. */
+export const BACKGROUND_FETCHES_MAX = 16;
+
+/** Such a fetch gives up its place after this long without a chunk. */
+export const FETCH_STALL_MS = 5 * SECOND_MS;
+
+/** It is tried again after this long, or as soon as there is a new neighbour. */
+export const FETCH_AGAIN_MS = MINUTE_MS;
+
+/** While a file that was asked for does not come, members who may hold it are called this often. */
+export const HOLDERS_CALL_INTERVAL_MS = SECOND_MS;
+
+/** So many are called at a time, and so many before the first are called again. */
+export const HOLDERS_CALLED_AT_ONCE = 4;
+export const HOLDERS_CALLED_MAX = 32;
+
+/** How long a download waits for the next chunk, unless its caller says otherwise, and the most that it may say. */
+export const DOWNLOAD_WAIT_MS_DEFAULT = 15 * SECOND_MS;
+export const DOWNLOAD_WAIT_MS_MAX = 60 * MINUTE_MS;
+
+/** Uploads and downloads that one network has open. Each holds a chunk or two in memory. */
+export const TRANSFERS_MAX = 64;
+
+/** A client that neither sends nor reads for this long loses its upload or download. */
+export const TRANSFER_IDLE_MS_MAX = 5 * MINUTE_MS;
+
+/** An upload is flushed after so many chunks, so that no single flush holds up the daemon for long. */
+export const CHUNKS_PER_FLUSH = 64;
+
+/** After a commit, file events are looked at this soon. Waiting lets one look serve many commits. */
+export const CATALOGUE_DELAY_MS = 250;
+
+/** File events that are indexed, and files that are removed, in one turn. */
+export const CATALOGUE_BATCH_FILES = 128;
+
+/** Chunks that no event names at a start are kept this long, since after a repair neighbours may bring the event back. */
+export const STRAY_CHUNKS_KEPT_MS = 10 * MINUTE_MS;

@@ -1,0 +1,61 @@
+/** Keeps track of which events name which parcels. It goes by the state of the store, so it may run at any time. */
+import type { Event, PayloadOf } from "../../events/define.ts";
+import { file } from "../../events/types/file.ts";
+import type { Parcel } from "../../files/parcel.ts";
+import type { Shelf } from "../../files/shelf.ts";
+import { CATALOGUE_BATCH_FILES, HOLDERS_CALLED_MAX } from "../../limits.ts";
+import type { Replica } from "../../pipeline/replica.ts";
+import type { PeerId } from "../../wire/ids.ts";
+import type { ParcelId } from "../../wire/parcel.ts";
+import { isShare, openShared } from "./shared.ts";
+
+export type NamedFile = PayloadOf<typeof file> & { uploader: PeerId };
+
+/** The file of a `file` event, or of a share of one. */
+export function fileOf(replica: Replica, event: Event): NamedFile | undefined {
+  const shared = isShare(event) ? openShared(replica, event) : undefined;
+  const { type, payload } = shared ?? event;
+  if (type !== file.type) return undefined;
+  return { ...(payload as PayloadOf<typeof file>), uploader: shared?.body.signedBy ?? event.author };
+}
+
+/** Attaches a batch of events, and returns how many. */
+export function attachNew(replica: Replica, shelf: Shelf): number {
+  const { store } = replica;
+  const batch = store.files.unattached(CATALOGUE_BATCH_FILES);
+  if (batch.length > 0) store.transaction(() => batch.map(({ record, seq }) => attach(replica, shelf, record, seq)));
+  return batch.length;
+}
+
+/** Attaches the event in a record, and returns its parcel if it has one. Needs a transaction. */
+export function attach(replica: Replica, shelf: Shelf, record: number, seq = 0): Parcel | undefined {
+  const { store } = replica;
+  const { event } = replica.open(store.records.bySeq(record));
+  const named = fileOf(replica, event);
+  const parcel = named && shelf.add(named.manifest);
+  const source = isShare(event) ? event.payload.digest : null;
+  const isAwaited = source !== null && !store.records.has(source);
+  store.files.attach({ record, seq, source, parcel: isAwaited ? null : (parcel?.id ?? "") });
+  return parcel;
+}
+
+/** The other devices that may hold a parcel, the likeliest first. */
+export function likelyHolders(replica: Replica, id: ParcelId): PeerId[] {
+  const { store, projection, me } = replica;
+  const { membership } = projection;
+  const record = store.files.firstNaming(id);
+  if (record === undefined) return [];
+  const { event } = replica.open(store.records.bySeq(record));
+  const writers = [fileOf(replica, event)?.uploader ?? event.author, event.author];
+  const theirDevices = writers.flatMap((peer) => {
+    const user = membership.userOf(peer);
+    return user ? membership.devices(user).map((device) => device.id) : [];
+  });
+  const all = new Set([
+    ...writers,
+    ...theirDevices,
+    ...membership.readers(event.group),
+    ...membership.readers(replica.id),
+  ]);
+  return [...all].filter((peer) => peer !== me.peer && replica.isMember(peer)).slice(0, HOLDERS_CALLED_MAX);
+}

@@ -1,0 +1,216 @@
+import { required, SealsyncError } from "../../errors.ts";
+import { Fetcher } from "../../files/fetcher.ts";
+import { Parcel } from "../../files/parcel.ts";
+import { Shelf } from "../../files/shelf.ts";
+import {
+  CATALOGUE_DELAY_MS,
+  FETCH_AHEAD_BYTES_DEFAULT,
+  HOLDERS_CALLED_AT_ONCE,
+  HOLDERS_CALLED_MAX,
+  STRAY_CHUNKS_KEPT_MS,
+  TRANSFERS_MAX,
+} from "../../limits.ts";
+import type { Observer, Replica } from "../../pipeline/replica.ts";
+import type { ChunkStore, Transport } from "../../ports.ts";
+import type { Channel } from "../../sync/channel.ts";
+import type { Neighbourhood } from "../../sync/neighbourhood.ts";
+import type { Timers } from "../../sync/timers.ts";
+import type { Message } from "../../wire/messages.ts";
+import type { ParcelId } from "../../wire/parcel.ts";
+import { Reader, unknownEvent } from "../content/reader.ts";
+import { checked } from "../inputs.ts";
+import type { Roster } from "../roster.ts";
+import {
+  type Download,
+  type DownloadInput,
+  downloadInput,
+  type Files,
+  type FileView,
+  type Upload,
+  type UploadInput,
+  uploadInput,
+} from "./api.ts";
+import { attach, attachNew, fileOf, likelyHolders, type NamedFile } from "./catalogue.ts";
+import { FileDownload } from "./download.ts";
+import { isShare, sharedInView } from "./shared.ts";
+import { FileUpload } from "./upload.ts";
+
+export interface FileSettings {
+  chunks: ChunkStore;
+  fetchAheadBytes?: number;
+}
+
+interface Parts {
+  replica: Replica;
+  roster: Roster;
+  timers: Timers;
+  neighbourhood: Neighbourhood;
+  transport: Transport;
+}
+
+type Found = NamedFile & { id: string; parcel: Parcel };
+
+/** One network's files: its commands, its answers to neighbours, and the upkeep that follows the events. */
+export class NetworkFiles implements Files, Observer {
+  readonly afterCommit: () => void;
+  readonly #parts: Parts;
+  readonly #reader: Reader;
+  readonly #shelf: Shelf;
+  readonly #fetcher: Fetcher;
+  readonly #uploads = new Set<FileUpload>();
+  readonly #downloads = new Set<FileDownload>();
+
+  constructor(parts: Parts, { chunks, fetchAheadBytes = FETCH_AHEAD_BYTES_DEFAULT }: FileSettings) {
+    const { replica, roster, timers, neighbourhood } = parts;
+    this.#parts = parts;
+    this.#reader = new Reader(replica, roster);
+    this.#shelf = new Shelf({ crypto: replica.crypto, chunks, network: replica.id }, replica.store, replica.quotaBytes);
+    this.#fetcher = new Fetcher(this.#shelf, {
+      clock: replica.clock,
+      timers,
+      aheadBytes: fetchAheadBytes,
+      neighbours: () => neighbourhood.channels.neighbours(),
+      callHolders: (id, round) => this.#callHolders(id, round),
+      onBadChunk: () => replica.countDrop("bad_chunk"),
+    });
+    this.afterCommit = timers.soon(
+      () => CATALOGUE_DELAY_MS,
+      () => this.#followEvents(),
+    );
+    timers.attempt(() => this.#shelf.recover());
+    timers.after(STRAY_CHUNKS_KEPT_MS, () => this.#shelf.dropStrays());
+    timers.after(0, () => this.#followEvents());
+  }
+
+  upload(input: UploadInput): Upload {
+    const { replica, roster } = this.#parts;
+    const terms = checked(uploadInput, input);
+    this.#requirePlace();
+    const onEnd = () => void this.#uploads.delete(upload);
+    const upload: FileUpload = new FileUpload(
+      replica,
+      this.#shelf,
+      { ...terms, group: roster.findGroup(terms.group) },
+      onEnd,
+    );
+    this.#uploads.add(upload);
+    return upload;
+  }
+
+  download(id: string, input: DownloadInput, onMore: () => void): Download {
+    const { replica, timers } = this.#parts;
+    const { start, end, wait_ms: waitMs } = checked(downloadInput, input);
+    const found = this.#find(id);
+    const { parcel, key, data } = found;
+    this.#requirePlace();
+    if (end === undefined) this.#fetcher.want(parcel);
+    const download: FileDownload = new FileDownload({
+      ...{ crypto: replica.crypto, fetcher: this.#fetcher, timers, parcel, key, start, waitMs, onMore },
+      end: Math.min(end ?? data.size, data.size),
+      unreachable: () => this.#unreachable(found),
+      onClose: () => this.#downloads.delete(download),
+    });
+    this.#downloads.add(download);
+    return download;
+  }
+
+  status(reference: string): FileView {
+    const { id, data, parcel } = this.#find(reference);
+    const { heldBytes } = parcel;
+    const resting = this.#shelf.stateOf(parcel.id)?.isWanted ? "waiting" : "elsewhere";
+    const state = heldBytes === data.size ? "here" : this.#fetcher.isMoving(parcel.id) ? "fetching" : resting;
+    return { id, ...data, state, held_bytes: heldBytes };
+  }
+
+  fetch(id: string): FileView {
+    this.#fetcher.want(this.#find(id).parcel);
+    return this.status(id);
+  }
+
+  /** `message` must be from a member. Returns false if it is not about chunks. */
+  receive(channel: Channel, message: Message): boolean {
+    if (message.type === "chunk" || message.type === "no_chunk") this.#fetcher.receive(channel, message);
+    else if (message.type !== "get_chunk") return false;
+    else if (this.#parts.transport.isCongested(channel.host))
+      channel.send({ ...message, type: "no_chunk", reason: "busy" });
+    else channel.send(this.#shelf.serve(message));
+    return true;
+  }
+
+  stop(): void {
+    const error = new SealsyncError("conflict", "This device has stopped, or has left the network.");
+    for (const download of this.#downloads) download.fail(error);
+    for (const upload of this.#uploads) this.#parts.timers.attempt(() => upload.abort());
+  }
+
+  erase(): void {
+    this.#parts.timers.attempt(() => this.#shelf.erase());
+  }
+
+  /** Removal comes last, since an event that has yet to be attached may name a parcel that seems loose. */
+  #followEvents(): void {
+    const { replica, timers } = this.#parts;
+    const isAttaching = attachNew(replica, this.#shelf) > 0;
+    if (isAttaching) this.#fetcher.beginPass();
+    const dropped = isAttaching ? [] : this.#shelf.dropLoose();
+    for (const id of dropped) {
+      const error = new SealsyncError("unknown_event", "This file has been deleted, or has expired.");
+      this.#fetcher.fail(id, error);
+      for (const download of this.#downloads) if (download.parcel.id === id) download.fail(error);
+    }
+    if (isAttaching || dropped.length > 0) timers.after(0, () => this.#followEvents());
+  }
+
+  #find(reference: string): Found {
+    const { replica } = this.#parts;
+    const { store } = replica;
+    const row = this.#reader.find(reference) ?? unknownEvent(reference);
+    const event = this.#reader.open(row);
+    if (isShare(event) && !sharedInView(replica, this.#reader, event)) {
+      throw new SealsyncError(
+        "unknown_event",
+        "What was shared is not here. It may be deleted, expired or not synced yet.",
+      );
+    }
+    const named = fileOf(replica, event);
+    if (!named) throw new SealsyncError("not_a_file", `Event ${reference} is not a file, nor a share of one.`);
+    const parcel = new Parcel(this.#shelf.depot, named.manifest);
+    const record = required(store.files.recordOf(row.seq), "an event's record");
+    if (store.files.parcelAttachedTo(record) !== parcel.id)
+      store.transaction(() => attach(replica, this.#shelf, record));
+    return { ...named, id: event.id, parcel };
+  }
+
+  #requirePlace(): void {
+    if (this.#uploads.size + this.#downloads.size < TRANSFERS_MAX) return;
+    throw new SealsyncError(
+      "too_many_transfers",
+      `${TRANSFERS_MAX} uploads and downloads are open. Wait for one to end.`,
+    );
+  }
+
+  #callHolders(id: ParcelId, round: number): void {
+    const { replica, neighbourhood } = this.#parts;
+    const first = (round * HOLDERS_CALLED_AT_ONCE) % HOLDERS_CALLED_MAX;
+    for (const peer of likelyHolders(replica, id).slice(first, first + HOLDERS_CALLED_AT_ONCE)) {
+      const host = replica.projection.addresses.get(peer)?.host;
+      if (host && !neighbourhood.channels.has(host)) neighbourhood.dialler.visitNow(host);
+    }
+  }
+
+  #unreachable({ uploader, parcel }: Found): SealsyncError {
+    const { replica, roster, neighbourhood } = this.#parts;
+    const user = replica.projection.membership.userOf(uploader);
+    const device = `The device that sent it${user ? `, ${roster.user(user).label}'s,` : ""}`;
+    const isNear = neighbourhood.channels.neighbours().some(({ peer, isQuiet }) => peer === uploader && !isQuiet);
+    const standing = replica.isMember(uploader) ? "cannot be reached" : "is no longer a member";
+    const cause =
+      uploader === replica.me.peer
+        ? "This device's copy is lost or damaged"
+        : `${device} ${isNear ? "has not delivered it" : standing}`;
+    return new SealsyncError(
+      "unreachable",
+      `No device in reach has supplied ${parcel.heldBytes > 0 ? "the rest of " : ""}this file. ${cause}.\nTry again when a device that holds it is online.`,
+    );
+  }
+}

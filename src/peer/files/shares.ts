@@ -1,0 +1,48 @@
+import { required, SealsyncError } from "../../errors.ts";
+import { share } from "../../events/types/share.ts";
+import { unlock } from "../../pipeline/event-decrypt.ts";
+import type { Replica } from "../../pipeline/replica.ts";
+import { resolveEventKey } from "../../pipeline/resolve-deps.ts";
+import { Reader, unknownEvent } from "../content/reader.ts";
+import { deleteContent } from "../content/writer.ts";
+import { checked } from "../inputs.ts";
+import type { Roster } from "../roster.ts";
+import { type Shares, shareInput } from "./api.ts";
+import { isShare } from "./shared.ts";
+import { expiryOf, writeOne } from "./write.ts";
+
+export function sharesOf(replica: Replica, roster: Roster): Shares {
+  const reader = new Reader(replica, roster);
+  return {
+    create(input) {
+      const { event: reference, group: to, tags, ttl_ms: ttlMs } = checked(shareInput, input);
+      const group = roster.findGroup(to);
+      const row = reader.find(reference) ?? unknownEvent(reference);
+      const event = reader.open(row);
+      if (isShare(event)) {
+        throw new SealsyncError("bad_input", "A share cannot be passed on. One who reads the original can share that.");
+      }
+      const edit = reader.currentEdits(event).at(-1);
+      const { record } = replica.open(edit ? replica.store.records.bySeq(edit.record) : row.bytes);
+      const keyed = resolveEventKey(replica, { record, seq: undefined });
+      const { eventKey } = required(keyed && unlock(replica.crypto, replica.id, keyed), "the key of an open record");
+
+      const ends = [event.expiresAt ?? [], expiryOf(replica, group, ttlMs) ?? []].flat();
+      const payload = { id: event.id, digest: record.digest, eventKey };
+      const expiresAt = ends.length > 0 ? Math.min(...ends) : null;
+      return { id: writeOne(replica, group, { type: share, payload, tags, expiresAt }) };
+    },
+
+    revoke(reference) {
+      const event = reader.open(reader.find(reference) ?? unknownEvent(reference));
+      if (event.type !== share.type) {
+        throw new SealsyncError(
+          "bad_input",
+          "That event is not a share. Give the share's id, not that of what it shares.",
+        );
+      }
+      deleteContent(replica, event);
+      return { id: event.id };
+    },
+  };
+}
