@@ -9,6 +9,7 @@ import { registerDaemon } from "./commands/daemon.ts";
 import { registerDevices } from "./commands/devices.ts";
 import { registerFiles } from "./commands/files.ts";
 import { registerGroups } from "./commands/groups.ts";
+import { registerImport } from "./commands/import.ts";
 import { registerInvites } from "./commands/invites.ts";
 import { registerJoin } from "./commands/join.ts";
 import { registerLog } from "./commands/log.ts";
@@ -17,6 +18,7 @@ import { registerNetworks } from "./commands/networks.ts";
 import { registerPassphrase } from "./commands/passphrase.ts";
 import { registerPolicy } from "./commands/policy.ts";
 import { registerReach } from "./commands/reach.ts";
+import { registerSearch } from "./commands/search.ts";
 import { registerSend } from "./commands/send.ts";
 import { registerSlots } from "./commands/slots.ts";
 import { registerStatus } from "./commands/status.ts";
@@ -31,7 +33,7 @@ const SECTIONS = {
   "The daemon:": [registerDaemon, registerStatus, registerReach],
   "The data folder:": [registerPassphrase, registerBackup],
   "Networks:": [registerNetworks, registerJoin, registerInvites],
-  "Messages:": [registerSend, registerLog, registerAmend],
+  "Messages:": [registerSend, registerLog, registerSearch, registerAmend, registerImport],
   "Files and sharing:": [registerFiles],
   "People:": [registerMembers, registerDevices, registerGroups],
   "Rights:": [registerChanges, registerPolicy],

@@ -54,5 +54,6 @@ export type Label =
   | "backup-checksum"
   | "tag-key"
   | "idempotency-key"
+  | "search-word"
   | "correlation"
   | "tag";

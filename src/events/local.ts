@@ -15,6 +15,8 @@ export const localSecret = z.discriminatedUnion("type", [
   z.strictObject({ type: z.literal("peer_secret"), seed: secret, user: userId }),
   sharedKey.extend({ type: z.literal("key_secret") }),
   z.strictObject({ type: z.literal("prekey_secret"), seed: secret, createdAt: z.int() }),
+  /** Keys the hashes of the words in one segment of the search index. */
+  z.strictObject({ type: z.literal("index_secret"), key: secret }),
   /** The link by which we join. It is kept after that, to ask again should the admission be skipped. */
   z.strictObject({
     type: z.literal("join_secret"),

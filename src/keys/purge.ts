@@ -6,6 +6,7 @@ import { DAY_MS } from "../limits.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import { takeRecords } from "../pipeline/runner.ts";
 import type { Hint } from "../wire/ids.ts";
+import { purgeIndexKeys } from "./index-keys.ts";
 import { replaceAllPrekeys } from "./prekeys.ts";
 import { rekey } from "./rekey.ts";
 import { announceRetired } from "./retire.ts";
@@ -46,6 +47,7 @@ export function purge(replica: Replica, due: Hint[], mayWrite: boolean): void {
       destroy(replica, key, isOver);
     }
     for (const hint of due) store.dirtyKeys.notePurge(hint);
+    purgeIndexKeys(replica);
     replaceAllPrekeys(replica, mayWrite);
     if (mayWrite) announceRetired(replica);
     vault.outdateRoot();

@@ -8,16 +8,19 @@ import type { Crypto } from "../crypto/crypto.ts";
 import type { Verifier } from "../crypto/verifier.ts";
 import type { Cancel, ChunkStore, Clock, Database, Log, Random, RootStore, Transport } from "../ports.ts";
 import type { BackupPage } from "./backup/sections.ts";
+import type { Comparison } from "./content/imports.ts";
 import type { News } from "./content/news.ts";
 import type { Ephemeral } from "./ephemeral/api.ts";
 import type { Files, Shares } from "./files/api.ts";
 import type {
   ChangeInput,
+  CompareInput,
   CreateInput,
   EditInput,
   FeedInput,
   FilterInput,
   GroupInput,
+  ImportInput,
   InviteInput,
   JoinInput,
   MembersInput,
@@ -101,6 +104,11 @@ export interface Peer {
   leave(options?: { now?: boolean }): void;
 }
 
+export interface Coverage {
+  /** Set if a search has left out so many events, because the index is far behind. */
+  unsearched?: number;
+}
+
 export interface Events {
   write(input: WriteInput, options?: WriteOptions): { ids: string[] };
   /** An event is given by its id, or by the first 8 digits or more. */
@@ -108,10 +116,14 @@ export interface Events {
   edit(id: string, input: EditInput): EventView;
   /** Deletes an event and its edits, for everyone. */
   delete(id: string): { id: string };
-  list(input?: PageInput): { events: EventView[]; next: string | null };
-  count(input?: FilterInput): { count: number };
+  list(input?: PageInput): { events: EventView[]; next: string | null } & Coverage;
+  count(input?: FilterInput): { count: number } & Coverage;
   /** Content that we hold but that does not count. */
-  hidden(input?: PageInput): { events: HiddenEventView[]; next: string | null };
+  hidden(input?: PageInput): { events: HiddenEventView[]; next: string | null } & Coverage;
+  /** Checks a stretch of a list of events, and tells how it compares with earlier imports. Writes nothing. */
+  compareImport(input: CompareInput): Comparison;
+  /** Writes the next stretch of an import. */
+  import(input: ImportInput): { written: number };
   /** `onMore` is called after a commit that may have added something to read. It must not call into the core. */
   follow(input: FeedInput, onMore: () => void): Feed;
 }

@@ -9,6 +9,7 @@ import {
   INVITE_USES_MAX,
   LINK_TEXT_CHARACTERS_MAX,
   NAME_CHARACTERS_MAX,
+  QUERY_CHARACTERS_MAX,
   TAGS_MAX,
   TTL_MS_MAX,
 } from "../limits.ts";
@@ -43,27 +44,45 @@ export const inviteInput = z.strictObject({
 
 const data = z.unknown().refine((value) => value !== undefined, "is required");
 
-export const writeInput = z.strictObject({
-  events: z
-    .array(
-      z.strictObject({
-        type: word,
-        data,
-        group: reference.optional(),
-        tags: z.array(word).max(TAGS_MAX).default([]),
-        /** Which of its type's shapes `data` has. One, if not given. */
-        payload_version: z.int().min(1).optional(),
-        /** What led to this event, such as another's id. */
-        causation: word.optional(),
-        /** Shared by the events of one conversation or job. */
-        correlation: word.optional(),
-        /** The event expires this long after it is written, or with null never. The default is the group's lifetime. */
-        ttl_ms: z.int().min(1).max(TTL_MS_MAX).nullish(),
-      }),
-    )
-    .min(1)
-    .max(EVENTS_PER_CALL_MAX),
+const newEvent = z.strictObject({
+  type: word,
+  data,
+  group: reference.optional(),
+  tags: z.array(word).max(TAGS_MAX).default([]),
+  /** Which of its type's shapes `data` has. One, if not given. */
+  payload_version: z.int().min(1).optional(),
+  /** What led to this event, such as another's id. */
+  causation: word.optional(),
+  /** Shared by the events of one conversation or job. */
+  correlation: word.optional(),
+  /** The event expires this long after it is written, or with null never. The default is the group's lifetime. */
+  ttl_ms: z.int().min(1).max(TTL_MS_MAX).nullish(),
 });
+
+export const writeInput = z.strictObject({ events: z.array(newEvent).min(1).max(EVENTS_PER_CALL_MAX) });
+
+const importedEvent = newEvent.extend({
+  /** An event that is here under this id is not written again. */
+  id: z
+    .string()
+    .regex(/^[0-9a-f]{64}$/, "must be an event's id, as export writes it")
+    .optional(),
+  /** Takes the place of `ttl_ms`. An event that has expired is not written. */
+  expires_at: z.int().optional(),
+});
+
+const stretch = z.strictObject({
+  /** How many of the list's events come before these. */
+  position: z.int().min(0),
+  events: z.array(importedEvent).min(1).max(EVENTS_PER_CALL_MAX),
+});
+
+export const compareInput = stretch.extend({
+  /** The imports to compare with, if not all. */
+  among: z.array(z.int().min(1)).max(EVENTS_PER_CALL_MAX).optional(),
+});
+
+export const importInput = stretch.extend({ import: z.int().min(1) });
 
 export const writeOptions = z.strictObject({
   /** A write that is repeated with the same key returns the first one's ids, and stores nothing. */
@@ -83,6 +102,8 @@ export const filterInput = z.strictObject({
   author: reference.optional(),
   tag: word.optional(),
   correlation: word.optional(),
+  /** Words that must all be in the data or tags. It is text, and has no syntax. */
+  q: z.string().min(1, "must not be empty").max(QUERY_CHARACTERS_MAX).optional(),
   /** Bounds on `created_at`: `since` is included and `until` is not. */
   since: z.int().optional(),
   until: z.int().optional(),
@@ -132,6 +153,8 @@ export type JoinInput = z.input<typeof joinInput>;
 export type InviteInput = z.input<typeof inviteInput>;
 export type WriteInput = z.input<typeof writeInput>;
 export type WriteOptions = z.input<typeof writeOptions>;
+export type CompareInput = z.input<typeof compareInput>;
+export type ImportInput = z.input<typeof importInput>;
 export type EditInput = z.input<typeof editInput>;
 export type FilterInput = z.input<typeof filterInput>;
 export type PageInput = z.input<typeof pageInput>;

@@ -98,7 +98,8 @@ export class NetworkPeer implements Peer {
       },
     );
 
-    this.events = new ContentEvents(replica, this.#roster);
+    const isCatchingUp = () => this.#neighbourhood.channels.exchange.isPulling || replica.store.parked.hasWoken();
+    this.events = new ContentEvents(replica, this.#roster, { timers: this.#timers, isCatchingUp });
     this.slots = slotsOf(replica, this.#roster);
     this.ephemeral = new Ephemerals(replica, this.#roster, {
       outlets: () => this.#neighbourhood.channels.neighbours().filter(({ host }) => !transport.isCongested(host)),

@@ -19,6 +19,7 @@ export function store(replica: Replica, batch: Iterable<ResolvedEnvelope>): Stor
     if (stored) fresh.push(stored);
   }
   tallies.save();
+  replica.store.spans.widen(fresh.flatMap(({ record, event }) => (record.lane === "content" ? event : [])));
   const superseded = fresh.flatMap(({ type, event }) => type.supersede?.(replica, event) ?? []);
   for (const notice of superseded) dropSuperseded(replica, notice);
   return superseded.length > 0

@@ -1,32 +1,19 @@
-import type { SqlValue } from "../ports.ts";
-import type { GroupId, PeerId } from "../wire/ids.ts";
-import { LANES } from "../wire/record.ts";
+import { TAIL_EVENTS_MAX } from "../limits.ts";
+import {
+  allOf,
+  CONTENT,
+  type Condition,
+  type ContentFilter,
+  type Fragment,
+  isAmong,
+  onContexts,
+  onEvents,
+  type Place,
+} from "./conditions.ts";
+import { cutting, EVERY_EVENT, Plans } from "./plans.ts";
 import { Table } from "./table.ts";
 
-export interface ContentFilter {
-  /** What has expired by then is left out, though it may not have been dropped yet. */
-  nowMs: number;
-  group?: GroupId;
-  type?: string;
-  authors?: PeerId[];
-  /** The keyed hash. */
-  tag?: Uint8Array;
-  correlation?: Uint8Array;
-  since?: number;
-  until?: number;
-  /** Selects what does not count, instead of what does. */
-  isHidden?: boolean;
-  /** Leaves out events that came into view after this number. */
-  throughSeq?: number;
-  /** Leaves out events that sort after this place. */
-  throughPlace?: Place;
-}
-
-/** A place in the order that all peers share. */
-export interface Place {
-  clock: number;
-  id: Uint8Array;
-}
+export type { ContentFilter, Place };
 
 export interface ContentRow extends Place {
   seq: number;
@@ -35,29 +22,32 @@ export interface ContentRow extends Place {
   isEdited: 0 | 1;
 }
 
-type Condition = [sql: string, ...parameters: (SqlValue | undefined)[]];
-
-const CONTENT = LANES.indexOf("content");
-const ROWS = `SELECT e.seq, e.clock, e.id, r.bytes,
+/** The record is a subquery, so that it is read only for the rows that a limit leaves. */
+const ROWS = `SELECT e.seq, e.clock, e.id, (SELECT bytes FROM records r WHERE r.seq = e.record) AS bytes,
               EXISTS (SELECT 1 FROM edits d WHERE d.network = e.network AND d.target = e.id) AS isEdited`;
-const HAS_TAG = "EXISTS (SELECT 1 FROM tags t WHERE (t.network, t.tag, t.clock, t.id) = (e.network, ?, e.clock, e.id))";
-const JOINS = "CROSS JOIN contexts c ON c.context = e.context CROSS JOIN records r ON r.seq = e.record";
+const BY_ARRIVAL = "events e NOT INDEXED CROSS JOIN contexts c ON c.context = e.context";
 
 /** Queries over the content that users wrote. */
 export class Content extends Table {
+  readonly #plans = new Plans(this.sql, this.network);
+
   page(filter: ContentFilter, order: "oldest" | "newest", after: Place | undefined, limit: number): ContentRow[] {
-    const [beyond, direction] = order === "oldest" ? [">", "ASC"] : ["<", "DESC"];
-    const [where, parameters] = this.#where(filter, [`(e.clock, e.id) ${beyond} (?, ?)`, after?.clock, after?.id]);
-    const sql = `${ROWS} FROM events e INDEXED BY events_in_order ${JOINS}
-                 WHERE ${where} ORDER BY e.clock ${direction}, e.id ${direction} LIMIT +?`;
-    return this.sql.all(sql, ...parameters, limit);
+    const window = { order, after, limit };
+    const plan = this.#plans.choose(filter, window);
+    const { beyond, sorted } = cutting(window, plan.order);
+    const [where, ...values] = this.#where(filter, ...plan.where, beyond);
+    return this.sql.all(`${ROWS} FROM ${plan.from} WHERE ${where} ORDER BY ${sorted} LIMIT +?`, ...values, limit);
   }
 
-  /** The events at a logical clock whose ids start with these hexadecimal digits. */
+  /** The events at a logical clock whose ids start with these hexadecimal digits. The filter's search is not run. */
   at(filter: ContentFilter, clock: number, digits: string): ContentRow[] {
-    const place: Condition = ["e.clock = ? AND hex(e.id) LIKE ? || '%'", clock, digits];
-    const [where, parameters] = this.#where(filter, place);
-    return this.sql.all(`${ROWS} FROM events e INDEXED BY events_in_order ${JOINS} WHERE ${where}`, ...parameters);
+    const [where, ...values] = this.#where(filter, ["e.clock = ? AND hex(e.id) LIKE ? || '%'", clock, digits]);
+    return this.sql.all(`${ROWS} FROM ${EVERY_EVENT.from} WHERE ${where}`, ...values);
+  }
+
+  /** Whether a page of what passes is quick to find, however far apart the events lie. */
+  isRare(filter: ContentFilter): boolean {
+    return this.#plans.isRare(filter);
   }
 
   /** The place so many events further on, whatever they are, or nothing if there are fewer. */
@@ -67,72 +57,65 @@ export class Content extends Table {
     return this.sql.get(sql, this.network, CONTENT, after?.clock ?? -1, after?.id ?? null, events - 1);
   }
 
-  /** What came into view after `seq`, in that order, with every edit and delete among it. */
+  /**
+   * What came into view after `seq`, in that order, with every edit and delete among it. The filter's search is run only
+   * to thin out a long stretch, so the caller tests the words itself.
+   */
   arrivals(filter: ContentFilter, seq: number, throughSeq: number, limit: number): ContentRow[] {
-    const [where, parameters] = this.#where(filter);
-    const sql = `${ROWS} FROM events e NOT INDEXED ${JOINS} WHERE e.seq > ? AND e.seq <= ?
+    const hits = throughSeq - seq > TAIL_EVENTS_MAX && filter.search?.();
+    const [where, ...values] = this.#where(filter, ...(hits ? [isAmong(hits)] : []));
+    const sql = `${ROWS} FROM ${BY_ARRIVAL} WHERE e.seq > ? AND e.seq <= ?
                  AND (${where} OR (e.network = ? AND NOT e.hidden AND c.type IN ('edit', 'delete')))
                  ORDER BY e.seq LIMIT +?`;
-    return this.sql.all(sql, seq, throughSeq, ...parameters, this.network, limit);
+    return this.sql.all(sql, seq, throughSeq, ...values, this.network, limit);
+  }
+
+  /** The event with this number, in view or not. */
+  numbered(seq: number): ContentRow | undefined {
+    return this.sql.get(`${ROWS} FROM events e WHERE e.seq = ?`, seq);
+  }
+
+  /** The numbers and sizes of the events after one number and through another, in view or not. */
+  between(after: number, through: number, from: "first" | "last", limit: number): { seq: number; size: number }[] {
+    const [where, ...values] = this.#between(after, through);
+    const sql = `SELECT e.seq, (SELECT length(bytes) FROM records r WHERE r.seq = e.record) AS size FROM ${BY_ARRIVAL}
+                 WHERE ${where} ORDER BY e.seq ${from === "first" ? "ASC" : "DESC"} LIMIT +?`;
+    return this.sql.all(sql, ...values, limit);
+  }
+
+  countBetween(after: number, through: number): number {
+    return this.#countIn(BY_ARRIVAL, this.#between(after, through));
   }
 
   count(filter: ContentFilter): number {
-    const counted = (sql: string, [where, parameters]: Clause) =>
-      this.sql.get<{ count: number }>(`${sql} WHERE ${where}`, ...parameters)?.count ?? 0;
-    if ([filter.tag, filter.correlation, filter.since, filter.until].some((value) => value !== undefined)) {
-      return counted(
-        "SELECT count(*) AS count FROM contexts c CROSS JOIN events e ON e.context = c.context",
-        this.#where(filter),
-      );
+    const { tag, correlation, since, until, search } = filter;
+    if ([tag, correlation, since, until, search].some((value) => value !== undefined)) {
+      const plan = this.#plans.choose(filter);
+      return this.#countIn(plan.from, this.#where(filter, ...plan.where));
     }
-    const contexts = this.#onContexts(filter);
-    const expired = counted(
-      "SELECT count(*) AS count FROM events e INDEXED BY events_by_expiry CROSS JOIN contexts c ON c.context = e.context",
-      clause([...contexts, ["e.network = ? AND e.expires_at <= ? AND NOT e.hidden", this.network, filter.nowMs]]),
+    const contexts = onContexts(this.network, filter);
+    const expired = this.#countIn(
+      "events e INDEXED BY events_by_expiry CROSS JOIN contexts c ON c.context = e.context",
+      allOf(contexts, ["e.network = ? AND e.expires_at <= ? AND NOT e.hidden", this.network, filter.nowMs]),
     );
-    return counted("SELECT total(c.shown) AS count FROM contexts c", clause(contexts)) - expired;
+    const [where, ...values] = contexts;
+    return this.#count([`SELECT total(c.shown) AS count FROM contexts c WHERE ${where}`, ...values]) - expired;
   }
 
-  #where(filter: ContentFilter, ...more: Condition[]): Clause {
-    return clause([...this.#onContexts(filter), ...this.#onEvents(filter), ...more]);
+  #where(filter: ContentFilter, ...more: Condition[]): Fragment {
+    return allOf(onContexts(this.network, filter), onEvents(this.network, filter), ...more);
   }
 
-  #onContexts({ group, type, authors }: ContentFilter): Condition[] {
-    return [
-      ["c.network = ? AND c.lane = ? AND c.type <> 'edit'", this.network, CONTENT],
-      ["c.in_group = ?", group],
-      ["c.type = ?", type],
-      ["c.author IN (SELECT value FROM json_each(?))", authors && JSON.stringify(authors)],
-    ];
+  #between(after: number, through: number): Fragment {
+    const sql = "e.seq > ? AND e.seq <= ? AND e.network = ? AND e.lane = ? AND c.type <> 'edit'";
+    return [sql, after, through, this.network, CONTENT];
   }
 
-  #onEvents({
-    nowMs,
-    tag,
-    correlation,
-    since,
-    until,
-    isHidden = false,
-    throughSeq,
-    throughPlace,
-  }: ContentFilter): Condition[] {
-    return [
-      ["e.network = ? AND e.lane = ? AND e.hidden = ?", this.network, CONTENT, Number(isHidden)],
-      ["coalesce(e.expires_at > ?, 1)", nowMs],
-      ["e.created_at >= ?", since],
-      ["e.created_at < ?", until],
-      ["e.seq <= ?", throughSeq],
-      ["(e.clock, e.id) <= (?, ?)", throughPlace?.clock, throughPlace?.id],
-      [HAS_TAG, tag],
-      [HAS_TAG, correlation],
-    ];
+  #countIn(from: string, [where, ...values]: Fragment): number {
+    return this.#count([`SELECT count(*) AS count FROM ${from} WHERE ${where}`, ...values]);
   }
-}
 
-type Clause = [where: string, parameters: SqlValue[]];
-
-/** Joins the conditions whose values are given. */
-function clause(conditions: Condition[]): Clause {
-  const given = conditions.filter((condition) => !condition.includes(undefined));
-  return [given.map(([sql]) => sql).join(" AND "), given.flatMap(([, ...parameters]) => parameters as SqlValue[])];
+  #count(query: Fragment): number {
+    return this.sql.get<{ count: number }>(...query)?.count ?? 0;
+  }
 }

@@ -87,7 +87,7 @@ export const MIGRATIONS: readonly string[] = [
     hidden     INTEGER NOT NULL
   ) STRICT;
   CREATE UNIQUE INDEX events_in_order ON events (network, lane, clock, id);
-  CREATE INDEX events_by_context ON events (context);
+  CREATE INDEX events_by_context ON events (context, clock);
   CREATE INDEX events_by_expiry ON events (network, expires_at) WHERE expires_at IS NOT NULL;
   CREATE TRIGGER forget_event AFTER DELETE ON events BEGIN
     UPDATE contexts SET shown = shown - 1 + OLD.hidden, hidden = hidden - OLD.hidden WHERE context = OLD.context;
@@ -118,6 +118,63 @@ export const MIGRATIONS: readonly string[] = [
     PRIMARY KEY (network, clock, id)
   ) STRICT, WITHOUT ROWID;
   CREATE INDEX edits_by_target ON edits (network, target);
+
+  -- The earliest and latest time of the events in a stretch of logical clocks.
+  CREATE TABLE spans (
+    network     INTEGER NOT NULL,
+    first_clock INTEGER NOT NULL,
+    earliest    INTEGER NOT NULL,
+    latest      INTEGER NOT NULL,
+    PRIMARY KEY (network, first_clock)
+  ) STRICT, WITHOUT ROWID;
+
+  -- The keyed hashes of each event's words, by its number. FTS5 can scrub only terms that it has kept a list of.
+  CREATE VIRTUAL TABLE words USING fts5 (terms, tokenize = ascii, detail = none, columnsize = 0);
+  INSERT INTO words (words, rank) VALUES ('secure-delete', 1);
+
+  -- How far each stretch of event numbers is indexed, under which key, and whether an event has gone from it since.
+  CREATE TABLE segments (
+    network INTEGER NOT NULL,
+    first   INTEGER NOT NULL,
+    through INTEGER NOT NULL,
+    secret  INTEGER,
+    spoilt  INTEGER NOT NULL DEFAULT 0,
+    PRIMARY KEY (network, first)
+  ) STRICT, WITHOUT ROWID;
+  CREATE TRIGGER forget_words AFTER DELETE ON events WHEN OLD.lane = 1 BEGIN
+    DELETE FROM words WHERE rowid = OLD.seq;
+    UPDATE segments SET spoilt = 1 WHERE network = OLD.network AND OLD.seq BETWEEN first AND through;
+  END;
+  CREATE TRIGGER move_words AFTER UPDATE OF seq ON events BEGIN
+    DELETE FROM words WHERE rowid = OLD.seq;
+    UPDATE segments SET spoilt = 1 WHERE network = OLD.network AND OLD.seq BETWEEN first AND through;
+  END;
+
+  -- Events whose words may no longer be those in the index.
+  CREATE TABLE edited (
+    network INTEGER NOT NULL,
+    target  BLOB NOT NULL,
+    PRIMARY KEY (network, target) ON CONFLICT IGNORE
+  ) STRICT, WITHOUT ROWID;
+  CREATE TRIGGER note_new_edit AFTER INSERT ON edits BEGIN
+    INSERT INTO edited VALUES (NEW.network, NEW.target);
+  END;
+  CREATE TRIGGER note_lost_edit AFTER DELETE ON edits BEGIN
+    INSERT INTO edited VALUES (OLD.network, OLD.target);
+  END;
+  CREATE TRIGGER note_judged_edit AFTER UPDATE OF hidden ON events BEGIN
+    INSERT INTO edited SELECT network, target FROM edits WHERE (network, clock, id) = (NEW.network, NEW.clock, NEW.id);
+  END;
+
+  -- The event that each line of an import became.
+  CREATE TABLE imports (
+    network  INTEGER NOT NULL,
+    import   INTEGER NOT NULL,
+    position INTEGER NOT NULL,
+    clock    INTEGER NOT NULL,
+    digits   TEXT NOT NULL,
+    PRIMARY KEY (network, import, position)
+  ) STRICT, WITHOUT ROWID;
 
   CREATE TABLE tombstones (
     record   INTEGER PRIMARY KEY,
@@ -300,6 +357,10 @@ export const NETWORK_TABLES = [
   "events",
   "tags",
   "edits",
+  "spans",
+  "segments",
+  "edited",
+  "imports",
   "tombstones",
   "dirty_keys",
   "retired",

@@ -9,6 +9,7 @@ import { DirtyKeys } from "./dirty-keys.ts";
 import { Edits } from "./edits.ts";
 import { EventIndex } from "./events.ts";
 import { Files } from "./files.ts";
+import { Imports } from "./imports.ts";
 import { KeyUse } from "./key-use.ts";
 import { Parked } from "./parked.ts";
 import { Progress } from "./progress.ts";
@@ -19,10 +20,12 @@ import { Retired } from "./retired.ts";
 import { migrate, NETWORK_TABLES } from "./schema.ts";
 import { Secrets } from "./secrets.ts";
 import { Slots } from "./slots.ts";
+import { Spans } from "./spans.ts";
 import { Sql } from "./sql.ts";
 import { Tombstones } from "./tombstones.ts";
 import { Usage } from "./usage.ts";
 import { WebhookCursors } from "./webhook-cursors.ts";
+import { Words } from "./words.ts";
 
 const DEVICE = 0;
 
@@ -30,6 +33,7 @@ const DEVICE = 0;
 export type NetworkStore = ReturnType<typeof networkStore>;
 
 function networkStore(sql: Sql, network: number, id: GroupId) {
+  const words = new Words(sql, network);
   return {
     id,
     secrets: new Secrets(sql, network),
@@ -38,6 +42,9 @@ function networkStore(sql: Sql, network: number, id: GroupId) {
     contexts: new Contexts(sql, network),
     events: new EventIndex(sql, network),
     content: new Content(sql, network),
+    spans: new Spans(sql, network),
+    words,
+    imports: new Imports(sql, network),
     edits: new Edits(sql, network),
     tombstones: new Tombstones(sql, network),
     dirtyKeys: new DirtyKeys(sql, network),
@@ -55,6 +62,7 @@ function networkStore(sql: Sql, network: number, id: GroupId) {
     transaction: <T>(work: () => T): T => sql.transaction(work),
     scrubAfterCommit: (): void => sql.scrubAfterCommit(),
     erase(): void {
+      words.erase();
       for (const table of NETWORK_TABLES) sql.run(`DELETE FROM ${table} WHERE network = ?`, network);
       sql.scrubAfterCommit();
     },

@@ -1,3 +1,4 @@
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { DATA_BYTES_MAX, DATA_DEPTH_MAX } from "../../src/limits.ts";
 import { withLabels } from "../../src/peer/labels.ts";
@@ -101,6 +102,34 @@ test.each(["oldest", "newest"])("pages in %s order leave no gap and end with nul
   const texts = pages.flatMap(({ events }) => events.map(({ data }) => data.text));
   expect([pages.length, order === "oldest" ? texts : texts.reverse()]).toEqual([3, alice.texts()]);
   expect(thrownBy(() => alice.peer.events.list({ after: "1; DROP" }))).toMatchObject(refusal("bad_input"));
+});
+
+test("pages have no gap or repeat while events arrive before, among and after them", () => {
+  const { alice, bob, world } = team(["alice", "bob"]);
+  const filters = fc.constantFrom({}, { tag: "t" }, { author: "bob" }, { since: 0 }, { q: "word" });
+  const arrivals = fc.array(fc.constantFrom("alice", "bob", "sync", "nothing"), { minLength: 4, maxLength: 8 });
+  const [orders, limits] = [fc.constantFrom("oldest", "newest"), fc.integer({ min: 1, max: 6 })];
+  const arrive = (what) => {
+    ({ alice, bob })[what]?.send("word", { tags: ["t"] });
+    if (what !== "sync") return;
+    world.heal();
+    world.runUntil(() => alice.count() === bob.count());
+    world.partition();
+  };
+  const property = fc.property(filters, orders, limits, arrivals, (filter, order, limit, steps) => {
+    const list = (more) => alice.peer.events.list({ ...filter, order, limit: 1000, ...more });
+    const idsOf = ({ events }) => events.map(({ id }) => id);
+    const before = idsOf(list());
+    const seen = [];
+    for (let page = list({ limit }), turn = 0; ; page = list({ limit, after: page.next })) {
+      seen.push(...idsOf(page));
+      arrive(steps[turn++]);
+      if (page.next === null) break;
+    }
+    expect(seen).toEqual(idsOf(list()).filter((id) => before.includes(id) || seen.includes(id)));
+  });
+  fc.assert(property, { seed: 1, numRuns: 25 });
+  expect(alice.texts({ author: "bob" }).length).toBeGreaterThan(5);
 });
 
 describe("a feed", () => {

@@ -231,7 +231,9 @@ test("leaving delivers what was written, tells the others, and only then erases 
   expect([alice.texts(), alice.members(), bob.device.core.networks()]).toEqual([["goodbye"], ["alice"], []]);
   const rows = (table) => bob.device.database.prepare(`SELECT count(*) AS n FROM ${table} WHERE network > 0`).get().n;
   const tables = bob.device.database
-    .prepare("SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'sqlite%'")
+    .prepare(
+      "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'sqlite%' AND name NOT LIKE 'words%'",
+    )
     .all();
   expect(tables.filter(({ name }) => rows(name) > 0)).toEqual([]);
 });

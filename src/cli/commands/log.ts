@@ -72,7 +72,7 @@ async function latest(api: Client, route: string, filter: Query, limit: number):
 }
 
 /** Looks the names of groups up as they come, since we may be added to one while following. */
-function eventPrinter(api: Client, main: string, showsIds: boolean): (event: Shown) => Promise<void> {
+export function eventPrinter(api: Client, main: string, showsIds: boolean): (event: Shown) => Promise<void> {
   const groupNames = new Map<string, string>();
   return async (event) => {
     if (event.group !== main && !groupNames.has(event.group)) {

@@ -5,16 +5,20 @@ import type { Event } from "../../events/define.ts";
 import type { Change, Observer, Replica } from "../../pipeline/replica.ts";
 import { hashTag } from "../../pipeline/store.ts";
 import type { ContentFilter, ContentRow } from "../../store/content.ts";
-import type { Events, Feed } from "../api.ts";
+import type { Coverage, Events, Feed } from "../api.ts";
 import type { EphemeralView } from "../ephemeral/api.ts";
 import {
+  type CompareInput,
   checked,
+  compareInput,
   type EditInput,
   editInput,
   type FeedInput,
   type FilterInput,
   feedInput,
   filterInput,
+  type ImportInput,
+  importInput,
   type PageInput,
   pageInput,
   type WriteInput,
@@ -23,10 +27,15 @@ import {
   writeOptions,
 } from "../inputs.ts";
 import type { Roster } from "../roster.ts";
+import { Indexer, type Pace } from "../search/indexer.ts";
+import { type Corpus, search, shortlisting } from "../search/search.ts";
+import { Segments } from "../search/segments.ts";
+import { hasAll, wordsOf } from "../search/words.ts";
 import type { EventView } from "../views.ts";
 import { formatPlace, parsePlace } from "./cursors.ts";
 import { ContentFeed } from "./feed.ts";
 import { writeOnce } from "./idempotency.ts";
+import { type Comparison, Importer } from "./imports.ts";
 import { Newsroom, type Screen } from "./news.ts";
 import { Reader, unknownEvent } from "./reader.ts";
 import { deleteContent, editContent, writeContent } from "./writer.ts";
@@ -35,12 +44,18 @@ export class ContentEvents implements Events, Observer {
   readonly #replica: Replica;
   readonly #roster: Roster;
   readonly #reader: Reader;
+  readonly #corpus: Corpus;
+  readonly #indexer: Indexer;
+  readonly #importer: Importer;
   readonly #feeds = new Set<ContentFeed>();
 
-  constructor(replica: Replica, roster: Roster) {
+  constructor(replica: Replica, roster: Roster, pace: Pace) {
     this.#replica = replica;
     this.#roster = roster;
     this.#reader = new Reader(replica, roster);
+    this.#corpus = { replica, reader: this.#reader, segments: new Segments(replica) };
+    this.#indexer = new Indexer(this.#corpus, pace);
+    this.#importer = new Importer(replica, roster, this.#reader);
   }
 
   write(input: WriteInput, options: WriteOptions = {}): { ids: string[] } {
@@ -48,6 +63,14 @@ export class ContentEvents implements Events, Observer {
     const { idempotencyKey: key } = checked(writeOptions, options);
     const [replica, roster] = [this.#replica, this.#roster];
     return { ids: key === undefined ? writeContent(replica, roster, events) : writeOnce(replica, roster, events, key) };
+  }
+
+  compareImport(input: CompareInput): Comparison {
+    return this.#importer.compare(checked(compareInput, input));
+  }
+
+  import(input: ImportInput): { written: number } {
+    return this.#importer.append(checked(importInput, input));
   }
 
   get(id: string): EventView {
@@ -82,16 +105,21 @@ export class ContentEvents implements Events, Observer {
     });
   }
 
-  count(input: FilterInput = {}): { count: number } {
-    return { count: this.#replica.store.content.count(this.#filter(checked(filterInput, input))()) };
+  count(input: FilterInput = {}): { count: number } & Coverage {
+    const { filter, coverage } = this.#once(checked(filterInput, input));
+    return { count: this.#replica.store.content.count(filter), ...coverage };
   }
 
   follow(input: FeedInput, onMore: () => void, screen?: Screen): Feed {
-    const { live, resume, ...filter } = checked(feedInput, input);
+    const { live, resume, q, ...rest } = checked(feedInput, input);
+    const filter = this.#filter(rest);
+    const query = q === undefined ? undefined : wordsOf(q);
+    const shortlist = query && shortlisting(this.#corpus, query);
     const feed: ContentFeed = new ContentFeed(this.#replica.store, {
       live,
       resume,
-      filter: this.#filter(filter),
+      filter: () => ({ ...filter(), search: shortlist?.() }),
+      passes: (event) => !query || hasAll(event, query),
       newsroom: new Newsroom(this.#replica, this.#roster, this.#reader, screen),
       onMore,
       onClose: () => this.#feeds.delete(feed),
@@ -100,7 +128,8 @@ export class ContentEvents implements Events, Observer {
     return feed;
   }
 
-  afterCommit({ hasContent }: Change): void {
+  afterCommit({ hasContent, hasProjected }: Change): void {
+    if (hasContent || hasProjected) this.#indexer.wake();
     if (hasContent) for (const feed of this.#feeds) feed.onMore();
   }
 
@@ -110,6 +139,17 @@ export class ContentEvents implements Events, Observer {
 
   endFeeds(): void {
     for (const feed of this.#feeds) feed.end();
+  }
+
+  /** The filter for one page or count. */
+  #once({ q, ...rest }: z.output<typeof filterInput>): { filter: ContentFilter; coverage: Coverage } {
+    const filter = this.#filter(rest)();
+    if (q === undefined) return { filter, coverage: {} };
+    // A step may have failed, or other networks' events may have to be passed over.
+    this.#indexer.wake();
+    const found = search(this.#corpus, wordsOf(q));
+    const { unsearched } = found;
+    return { filter: { ...filter, search: () => found }, coverage: unsearched > 0 ? { unsearched } : {} };
   }
 
   /** Names are looked up once. The time and the author's devices are taken at each use, since a feed outlives them. */
@@ -135,11 +175,12 @@ export class ContentEvents implements Events, Observer {
     input: PageInput,
     isHidden: boolean,
     view: (row: ContentRow) => View,
-  ): { events: View[]; next: string | null } {
-    const { after, limit, order, ...filter } = checked(pageInput, input);
+  ): { events: View[]; next: string | null } & Coverage {
+    const { after, limit, order, ...rest } = checked(pageInput, input);
+    const { filter, coverage } = this.#once(rest);
     const place = after === undefined ? undefined : parsePlace(after);
-    const rows = this.#replica.store.content.page({ ...this.#filter(filter)(), isHidden }, order, place, limit + 1);
+    const rows = this.#replica.store.content.page({ ...filter, isHidden }, order, place, limit + 1);
     const last = rows.length > limit ? rows[limit - 1] : undefined;
-    return { events: rows.slice(0, limit).map((row) => view(row)), next: last ? formatPlace(last) : null };
+    return { events: rows.slice(0, limit).map((row) => view(row)), next: last ? formatPlace(last) : null, ...coverage };
   }
 }

@@ -4,6 +4,7 @@ import type { ContentFilter, Place } from "../../store/content.ts";
 import type { NetworkStore } from "../../store/store.ts";
 import type { Feed, FeedItem } from "../api.ts";
 import type { EphemeralView } from "../ephemeral/api.ts";
+import type { EventView } from "../views.ts";
 import { formatPosition, parsePosition } from "./cursors.ts";
 import type { News, Newsroom } from "./news.ts";
 
@@ -11,6 +12,8 @@ export interface FeedOptions {
   live: boolean;
   resume: string | undefined;
   filter(): ContentFilter;
+  /** Tests the words of a search, which the filter may not. */
+  passes(event: EventView): boolean;
   newsroom: Newsroom;
   onMore(): void;
   onClose(): void;
@@ -72,9 +75,11 @@ export class ContentFeed implements Feed {
 
   #stored(limit: number): FeedItem[] {
     const { content } = this.#store;
-    this.#stretchEnd ??= content.placeAhead(this.#place, FEED_SCAN_EVENTS_MAX);
-    const throughPlace = this.#stretchEnd;
     const filter = { ...this.#options.filter(), throughSeq: this.#seq };
+    if (!this.#stretchEnd && !content.isRare(filter)) {
+      this.#stretchEnd = content.placeAhead(this.#place, FEED_SCAN_EVENTS_MAX);
+    }
+    const throughPlace = this.#stretchEnd;
     const rows = content.page({ ...filter, throughPlace }, "oldest", this.#place, limit);
     const items = rows.flatMap((row) => {
       this.#place = { clock: row.clock, id: row.id };
@@ -105,6 +110,7 @@ export class ContentFeed implements Feed {
   }
 
   #item(news: News | undefined): FeedItem[] {
+    if ((news?.kind === "event" || news?.kind === "edit") && !this.#options.passes(news.data)) return [];
     return news ? [{ ...news, cursor: this.#cursor() }] : [];
   }
 

@@ -30,14 +30,7 @@ export function writeContent(replica: Replica, roster: Roster, events: NewEvent[
   requireRoom(replica);
   const now = replica.clock.wallMs();
   const drafts = events.map(({ type, data, group: reference, tags, ttl_ms, ...rest }) => {
-    const group = roster.findGroup(reference);
-    if (isReserved(type)) {
-      throw new SealsyncError(
-        "reserved_type",
-        `The type ${JSON.stringify(type)} belongs to Sealsync itself. Choose another.`,
-      );
-    }
-    requireRight(replica, group, { kind: "content", type });
+    const group = groupToWriteIn(replica, roster, type, reference);
     const { causation, correlation, payload_version: payloadVersion } = rest;
     const ttlMs = ttl_ms === undefined ? lifetimeOf(replica, group) : ttl_ms;
     const expiresAt = ttlMs ? now + ttlMs : null;
@@ -54,6 +47,19 @@ export function writeContent(replica: Replica, roster: Roster, events: NewEvent[
     });
     return write(replica, keyed);
   });
+}
+
+/** Throws unless we may write an event of this type there. */
+export function groupToWriteIn(replica: Replica, roster: Roster, type: string, reference?: string): GroupId {
+  const group = roster.findGroup(reference);
+  if (isReserved(type)) {
+    throw new SealsyncError(
+      "reserved_type",
+      `The type ${JSON.stringify(type)} belongs to Sealsync itself. Choose another.`,
+    );
+  }
+  requireRight(replica, group, { kind: "content", type });
+  return group;
 }
 
 /** An edit expires with its target. */

@@ -1,7 +1,15 @@
 /** Writing and reading content. */
 
 import { WRITE_REQUEST_BYTES_MAX } from "../../../limits.ts";
-import { editInput, feedInput, filterInput, pageInput, writeInput } from "../../../peer/inputs.ts";
+import {
+  compareInput,
+  editInput,
+  feedInput,
+  filterInput,
+  importInput,
+  pageInput,
+  writeInput,
+} from "../../../peer/inputs.ts";
 import { streamEvents } from "../event-stream.ts";
 import { NETWORK, route } from "../route.ts";
 
@@ -10,6 +18,15 @@ const EVENTS = `${NETWORK}/events`;
 export const eventRoutes = [
   route("POST", EVENTS, { body: writeInput, bodyBytesMax: WRITE_REQUEST_BYTES_MAX }, ({ peer, body, request }) =>
     peer().events.write(body, { idempotencyKey: request.headers["idempotency-key"]?.toString() }),
+  ),
+  route(
+    "POST",
+    `${NETWORK}/imports/compare`,
+    { body: compareInput, bodyBytesMax: WRITE_REQUEST_BYTES_MAX },
+    ({ peer, body }) => peer().events.compareImport(body),
+  ),
+  route("POST", `${NETWORK}/imports`, { body: importInput, bodyBytesMax: WRITE_REQUEST_BYTES_MAX }, ({ peer, body }) =>
+    peer().events.import(body),
   ),
   route("GET", `${EVENTS}/:event`, {}, ({ peer, part }) => peer().events.get(part("event"))),
   route("PATCH", `${EVENTS}/:event`, { body: editInput }, ({ peer, part, body }) =>

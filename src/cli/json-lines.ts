@@ -1,0 +1,56 @@
+/** Reads a file of events, one to a line, in batches that fit a request. */
+import { SealsyncError } from "../errors.ts";
+import { EVENTS_PER_CALL_MAX, IMPORT_BATCH_CHARACTERS, IMPORT_LINE_CHARACTERS_MAX } from "../limits.ts";
+import { type Line, readLines } from "../text-file.ts";
+
+/** The fields of an export that an import cannot keep. */
+const SET_BY_A_WRITE = ["author", "created_at", "clock", "edited_at"];
+
+export interface Batch {
+  /** How many of the file's events come before these. */
+  position: number;
+  events: object[];
+  /** The line of each event. */
+  lines: number[];
+  /** How much of the file has been read, from 0 to 1. */
+  share: number;
+}
+
+/** The events at the positions from `start`, and before `end`. `group` takes the place of their own. */
+export function* batchesOf(file: string, group: string | undefined, start = 0, end = Infinity): Generator<Batch> {
+  let batch: Batch = { position: start, events: [], lines: [], share: 0 };
+  let [position, characters] = [0, 0];
+  for (const line of readLines(file, IMPORT_LINE_CHARACTERS_MAX)) {
+    // This also takes off the byte-order mark of a file that was appended to another.
+    const text = line.text.trim();
+    if (text === "" || position++ < start) continue;
+    if (position > end) break;
+    batch.events.push({ ...eventIn(file, { ...line, text }), ...(group && { group }) });
+    batch.lines.push(line.number);
+    batch.share = line.share;
+    characters += text.length;
+    if (batch.events.length < EVENTS_PER_CALL_MAX && characters < IMPORT_BATCH_CHARACTERS) continue;
+    yield batch;
+    [batch, characters] = [{ position, events: [], lines: [], share: line.share }, 0];
+  }
+  if (batch.events.length > 0) yield batch;
+}
+
+/** The daemon checks the fields. */
+function eventIn(file: string, { text, number }: Line): object {
+  const mistake = (cause: string) => new SealsyncError("bad_input", `${file}, line ${number}: ${cause}`);
+  let value: unknown;
+  try {
+    value = JSON.parse(text, (_, inner) => {
+      if (typeof inner === "number" && !Number.isFinite(inner)) throw new Error("a number is too large");
+      return inner;
+    });
+  } catch (error) {
+    const cause = error instanceof RangeError ? "it nests too deeply" : (error as Error).message;
+    throw mistake(`this is not JSON (${cause}).\nPut each event on one line of its own.`);
+  }
+  if (typeof value !== "object" || value === null || Array.isArray(value)) {
+    throw mistake('this is not an event.\nA line looks like {"type": "message", "data": {"text": "Hello"}}');
+  }
+  return Object.fromEntries(Object.entries(value).filter(([field]) => !SET_BY_A_WRITE.includes(field)));
+}

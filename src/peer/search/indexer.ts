@@ -1,0 +1,117 @@
+/** Keeps the index of words up to date, a short step at a time, and only while few events arrive. */
+import { newIndexKey } from "../../keys/index-keys.ts";
+import {
+  INDEX_AFTER_EVENTS,
+  INDEX_BURST_EVENTS,
+  INDEX_COMPACTION_SHARE,
+  INDEX_PAUSE_MS,
+  INDEX_STEP_BYTES_MAX,
+  INDEX_STEP_EDITED_MAX,
+  INDEX_STEP_EVENTS_MAX,
+  INDEX_STEP_PAGES_MAX,
+  SEGMENT_EVENTS,
+  TAIL_EVENTS_MAX,
+} from "../../limits.ts";
+import type { Timers } from "../../sync/timers.ts";
+import type { EventId } from "../../wire/ids.ts";
+import { type Corpus, readWithin, rowsOf } from "./search.ts";
+import type { Reach } from "./segments.ts";
+import { wordsOfEvent } from "./words.ts";
+
+export interface Pace {
+  timers: Timers;
+  isCatchingUp(): boolean;
+}
+
+/** Each step looks at the state and not at what led to it, so indexing goes on after a restart, a purge or a restore. */
+export class Indexer {
+  readonly #corpus: Corpus;
+  readonly #pace: Pace;
+  #isAwake = false;
+  /** Once begun, indexing goes on to the last event. */
+  #isUnderWay = false;
+  /** The last event's number when the latest pause began. */
+  #pausedAtSeq = 0;
+  #sinceCompaction = 0;
+
+  constructor(corpus: Corpus, pace: Pace) {
+    this.#corpus = corpus;
+    this.#pace = pace;
+    this.wake();
+  }
+
+  /** There may be work. With none, no timer is left running. */
+  wake(): void {
+    if (this.#isAwake) return;
+    this.#pausedAtSeq = this.#corpus.replica.store.events.lastSeq();
+    this.#turnAfter(INDEX_PAUSE_MS);
+  }
+
+  #turnAfter(delayMs: number): void {
+    this.#isAwake = true;
+    this.#pace.timers.after(delayMs, () => {
+      this.#isAwake = false;
+      const arrived = this.#corpus.replica.store.events.lastSeq() - this.#pausedAtSeq;
+      if (arrived > INDEX_BURST_EVENTS || this.#pace.isCatchingUp()) this.wake();
+      else if (this.#step()) this.#turnAfter(0);
+    });
+  }
+
+  /** Does one piece of work, and returns whether there may be more. */
+  #step(): boolean {
+    const { replica, segments } = this.#corpus;
+    const all = segments.all();
+    const edited = replica.store.words.edited(INDEX_STEP_EDITED_MAX);
+    const behind = all.find((segment) => (this.#isUnderWay ? segment.through < segment.last : isDue(segment)));
+    this.#isUnderWay = behind !== undefined;
+    if (edited.length > 0) this.#reword(edited, all);
+    else if (behind) this.#advance(behind);
+    else return this.#compact();
+    return true;
+  }
+
+  #advance(segment: Reach): void {
+    const { replica, reader, segments } = this.#corpus;
+    const { store } = replica;
+    const sized = store.content.between(segment.through, segment.last, "first", INDEX_STEP_EVENTS_MAX);
+    if (sized.length > 0 && segment.secret === null) {
+      // A step of its own, so that no key is ever used whose transaction may yet fail.
+      store.transaction(() => store.words.save({ ...segment, secret: newIndexKey(replica) }));
+      return;
+    }
+    const rows = readWithin(replica, sized, { bytes: INDEX_STEP_BYTES_MAX });
+    const isThrough = rows.length === sized.length && rows.length < INDEX_STEP_EVENTS_MAX;
+    const termsOf = segment.secret === null ? () => [] : segments.hasher(segment.secret);
+    store.transaction(() => {
+      for (const row of rows) store.words.put(row.seq, termsOf(wordsOfEvent(reader.view(row))));
+      store.words.save({ ...segment, through: isThrough ? segment.last : Math.max(...rows.map(({ seq }) => seq)) });
+    });
+    this.#sinceCompaction += rows.length;
+  }
+
+  /** An event that is not indexed yet will be as it stands by then. */
+  #reword(targets: EventId[], all: Reach[]): void {
+    const { replica, reader, segments } = this.#corpus;
+    const { store } = replica;
+    store.transaction(() => {
+      for (const row of targets.flatMap((id) => rowsOf(reader, id))) {
+        const secret = all.find(({ first, through }) => first <= row.seq && row.seq <= through)?.secret;
+        if (secret) store.words.put(row.seq, segments.hasher(secret)(wordsOfEvent(reader.view(row))));
+      }
+      for (const id of targets) store.words.settleEdited(id);
+    });
+  }
+
+  #compact(): boolean {
+    const { store } = this.#corpus.replica;
+    if (this.#sinceCompaction < Math.max(TAIL_EVENTS_MAX, store.events.lastSeq() * INDEX_COMPACTION_SHARE))
+      return false;
+    const hasMore = store.transaction(() => store.words.compact(INDEX_STEP_PAGES_MAX));
+    if (!hasMore) this.#sinceCompaction = 0;
+    return hasMore;
+  }
+}
+
+/** A few events are left for searches to read, unless no more can come to their segment. */
+const isDue = ({ first, through, last }: Reach): boolean =>
+  last - through >= (last === first + SEGMENT_EVENTS - 1 ? 1 : INDEX_AFTER_EVENTS);

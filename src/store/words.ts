@@ -1,0 +1,75 @@
+import { fromHex } from "../crypto/bytes.ts";
+import { type EventId, toId } from "../wire/ids.ts";
+import { Table } from "./table.ts";
+
+/** A stretch of event numbers whose words are hashed under one key. */
+export interface Segment {
+  first: number;
+  /** The events up to this number are indexed. */
+  through: number;
+  /** The number of the local secret that holds its key, unless nothing is indexed. */
+  secret: number | null;
+}
+
+/** The index of words, and how far it has come. Triggers take out what is deleted, and note what is edited. */
+export class Words extends Table {
+  segments(): Segment[] {
+    return this.sql.all("SELECT first, through, secret FROM segments WHERE network = ?", this.network);
+  }
+
+  save({ first, through, secret }: Segment): void {
+    const sql = `INSERT INTO segments (network, first, through, secret) VALUES (?, ?, ?, ?)
+                 ON CONFLICT DO UPDATE SET through = excluded.through, secret = excluded.secret`;
+    this.sql.run(sql, this.network, first, through, secret);
+  }
+
+  /** Forgets the segments from which something was removed. Their terms stay until they are replaced. */
+  dropSpoilt(): void {
+    this.sql.run("DELETE FROM segments WHERE network = ? AND spoilt", this.network);
+  }
+
+  put(seq: number, terms: string[]): void {
+    this.sql.run("INSERT OR REPLACE INTO words (rowid, terms) VALUES (?, ?)", seq, terms.join(" "));
+  }
+
+  hasMoreThan(match: string, hits: number): boolean {
+    return this.sql.get("SELECT 1 FROM words WHERE words MATCH ? LIMIT 1 OFFSET +?", match, hits) !== undefined;
+  }
+
+  /** The events whose edits have changed since the index last looked. */
+  edited(limit: number): EventId[] {
+    return this.sql
+      .all<{ target: Uint8Array }>("SELECT target FROM edited WHERE network = ? LIMIT +?", this.network, limit)
+      .map(({ target }) => toId<EventId>(target));
+  }
+
+  countEdited(): number {
+    const sql = "SELECT count(*) AS count FROM edited WHERE network = ?";
+    return this.sql.get<{ count: number }>(sql, this.network)?.count ?? 0;
+  }
+
+  settleEdited(target: EventId): void {
+    this.sql.run("DELETE FROM edited WHERE network = ? AND target = ?", this.network, fromHex(target));
+  }
+
+  /** Merges some pages towards a single tree. Returns whether there may be more to do. */
+  compact(pages: number): boolean {
+    const changes = () => this.sql.get<{ count: number }>("SELECT total_changes() AS count")?.count ?? 0;
+    const before = changes();
+    this.#command("merge", -pages);
+    // The command itself counts as one.
+    return changes() - before > 1;
+  }
+
+  /** Takes out all of a network's terms. To rewrite the index once is far quicker than to scrub it for each event. */
+  erase(): void {
+    this.#command("secure-delete", 0);
+    this.sql.run("DELETE FROM words WHERE rowid IN (SELECT seq FROM events WHERE network = ?)", this.network);
+    this.sql.run("INSERT INTO words (words) VALUES ('optimize')");
+    this.#command("secure-delete", 1);
+  }
+
+  #command(name: string, value: number): void {
+    this.sql.run("INSERT INTO words (words, rank) VALUES (?, CAST(? AS INTEGER))", name, value);
+  }
+}

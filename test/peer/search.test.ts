@@ -1,0 +1,178 @@
+import { describe, expect, test } from "vitest";
+import { indexKeys } from "../../src/keys/index-keys.ts";
+import { DAY_MS, INDEX_AFTER_EVENTS, INDEX_BURST_EVENTS, SEGMENT_EVENTS, TAIL_EVENTS_MAX } from "../../src/limits.ts";
+import { Segments } from "../../src/peer/search/segments.ts";
+import { hasAll, wordsOf } from "../../src/peer/search/words.ts";
+import { backupOf, restoreAs } from "../backup/restoring.ts";
+import { team } from "../team.ts";
+
+const one = ({ device }, sql) => Object.values(device.database.prepare(sql).get())[0];
+const indexed = (person) => one(person, "SELECT count(*) FROM words");
+const found = (person, q, filter = {}) => person.texts({ q, ...filter });
+const fileOf = ({ device }) => Buffer.from(device.database.serialize());
+const keysOf = ({ replica }) => [...indexKeys(replica).values()].map((key) => Buffer.from(key).toString("hex"));
+
+/** Writes enough for the index to take in all that went before. */
+function index(world, person) {
+  person.sendMany("filler", INDEX_AFTER_EVENTS);
+  world.settle();
+}
+
+/** FTS5 leaves out the start that a term shares with the one before it, so only its end is sure to be in the file. */
+function traceOf({ replica }, word) {
+  const segments = new Segments(replica);
+  return segments
+    .hasher(segments.all()[0].secret)(new Set([word]))[0]
+    .slice(4);
+}
+
+function leapToNextSegment({ device }) {
+  const sql = `UPDATE sqlite_sequence SET seq = (seq / ${SEGMENT_EVENTS} + 1) * ${SEGMENT_EVENTS} - 2 WHERE name = 'events'`;
+  device.database.exec(sql);
+}
+
+test.each([
+  ["Crème BRÛLÉE, s'il vous plaît", ["creme brulee", "PLAIT", "cre\u0300me"], ["crem", "creme tarte"]],
+  ["Straße in Łódź, İstanbul, Tromsø", ["STRASSE", "STRAẞE", "lodz", "istanbul", "ıstanbul", "tromso"], ["strase"]],
+  ["ΟΔΌΣ Ёлка ｆｕｌｌ ﬁn soft\u00adware", ["οδος", "елка", "full", "fin", "software"], ["soft"]],
+  ["明日は東京でiPhoneの会議があります。", ["東京", "会議", "iphone", "明日は東京で"], ["大阪"]],
+  ["我们明天去北京开会", ["北京", "明天 开会"], ["上海"]],
+  ["ฉันทำงานที่บ้าน", ["ทำงาน", "บ้าน"], ["บาน"]],
+  ["مَرْحَبًا שָׁלוֹם किताब 안녕 하세요", ["مرحبا", "שלום", "किताब", "안녕"], ["कताब"]],
+  ["ship it 🚀❤️ bob@example.org", ["🚀", "❤", "example.org", "bob"], ["🎉", "@", " "]],
+])("words in %s", (text, finding, missing) => {
+  const finds = (query) => hasAll({ data: { text }, tags: [] }, wordsOf(query));
+  expect([...finding, ...missing].filter(finds)).toEqual(finding);
+});
+
+describe.each([
+  ["before indexing", () => {}],
+  ["after indexing", index],
+])("%s", (_, prepare) => {
+  test("a search finds all its words in any string or tag, beside other filters, and knows no syntax", () => {
+    const { world, alice } = team(["alice"]);
+    alice.send("Tea OR coffee?", { tags: ["Kitchen"] });
+    alice.send("tea for two");
+    alice.peer.events.write({ events: [{ type: "note", data: { text: "note", deep: [{ drink: "green thé tea" }] } }] });
+    prepare(world, alice);
+    expect(indexed(alice) > 0).toBe(prepare === index);
+    expect(found(alice, "TEA", { order: "newest" })).toEqual(["note", "tea for two", "Tea OR coffee?"]);
+    expect([found(alice, "tea", { type: "note" }), found(alice, "the green")]).toEqual([["note"], ["note"]]);
+    expect(alice.peer.events.count({ q: "tea" })).toEqual({ count: 3 });
+    for (const q of ["tea OR coffee", '"coffee', "-coffee* ^(tea", "kitchen: \0"])
+      expect(found(alice, q)).toEqual(["Tea OR coffee?"]);
+    for (const q of ["two OR coffee", "tea NOT two", "te*", "*", '""', "drink"]) expect(found(alice, q)).toEqual([]);
+  });
+
+  test("an event is found as it was last edited, at once and later, here and there", () => {
+    const { world, alice, bob } = team(["alice", "bob"]);
+    const id = alice.send("meet on monday");
+    prepare(world, alice);
+    alice.peer.events.edit(id, { data: { text: "meet on friday" } });
+    const sees = (person) => ["monday", "friday", "meet"].map((q) => found(person, q).length);
+    expect(sees(alice)).toEqual([0, 1, 1]);
+    world.settle();
+    expect([sees(alice), sees(bob), one(bob, "SELECT count(*) FROM edited")]).toEqual([[0, 1, 1], [0, 1, 1], 0]);
+  });
+
+  test("a feed gives the stored events that match, and then the new ones and edits", () => {
+    const { world, alice } = team(["alice"]);
+    const [, other] = [alice.send("red one"), alice.send("blue one")];
+    prepare(world, alice);
+    const feed = alice.peer.events.follow({ q: "red" }, () => {});
+    const next = () => feed.read(10).map(({ kind, data }) => `${kind} ${data.data?.text}`);
+    expect([next(), next()]).toEqual([["event red one"], ["ready undefined"]]);
+    for (const text of ["blue two", "red two"]) alice.send(text);
+    alice.peer.events.edit(other, { data: { text: "now red" } });
+    expect(next()).toEqual(["event red two", "edit now red"]);
+  });
+});
+
+test("indexing waits out a burst, says that it is behind, goes on after a crash, and then writes nothing", () => {
+  const { world, alice } = team(["alice"]);
+  alice.send("needle early");
+  const burst = INDEX_BURST_EVENTS + 1;
+  const bursts = Math.ceil(TAIL_EVENTS_MAX / burst);
+  for (let round = 0; round < bursts; round++) {
+    alice.sendMany("hay", burst);
+    world.run(500);
+  }
+  alice.send("needle late");
+  const total = bursts * burst + 2;
+  expect([indexed(alice), found(alice, "needle")]).toEqual([0, ["needle late"]]);
+  expect(alice.peer.events.count({ q: "needle" })).toEqual({ count: 1, unsearched: total - TAIL_EVENTS_MAX });
+  const feed = alice.peer.events.follow({ q: "needle" }, () => {});
+  expect(feed.read(total).map(({ data }) => data.data.text)).toEqual(["needle early", "needle late"]);
+
+  world.runUntil(() => indexed(alice) > 0);
+  expect(indexed(alice)).toBeLessThan(total);
+  alice.device.crash();
+  alice.device.start();
+  world.run(5000);
+  const changes = one(alice, "SELECT total_changes()");
+  expect([indexed(alice), alice.peer.events.count({ q: "needle" })]).toEqual([total, { count: 2 }]);
+  world.run(30_000);
+  expect(one(alice, "SELECT total_changes()")).toBe(changes);
+});
+
+test("what is deleted or has expired leaves no term in the file, and no word was ever there", () => {
+  const { world, alice } = team(["alice"]);
+  const id = alice.send("swordfish");
+  alice.send("marzipan", { ttl_ms: DAY_MS });
+  alice.send("survivor");
+  index(world, alice);
+  const words = ["swordfish", "marzipan", "survivor"];
+  const traces = words.map((word) => traceOf(alice, word));
+  const inFile = (texts) => texts.map((text) => fileOf(alice).includes(text));
+  expect([inFile(words), inFile(traces)]).toEqual([
+    [false, false, false],
+    [true, true, true],
+  ]);
+  world.jump(DAY_MS + 60_000);
+  world.runUntil(() => one(alice, "SELECT count(*) FROM events WHERE expires_at AND lane = 1") === 0);
+  alice.peer.events.delete(id);
+  expect(inFile(traces)).toEqual([false, false, true]);
+});
+
+test("a purge destroys the key of the segment that lost an event and no other, and searches stay whole", () => {
+  const { world, alice } = team(["alice"]);
+  alice.send("needle 1");
+  leapToNextSegment(alice);
+  for (const text of ["needle 2", "needle 3"]) alice.send(text);
+  const id = alice.send("needle gone");
+  index(world, alice);
+  const [newer, older] = keysOf(alice);
+  alice.peer.events.delete(id);
+  alice.peer.purge();
+  const needles = ["needle 1", "needle 2", "needle 3"];
+  expect([keysOf(alice), found(alice, "needle")]).toEqual([[older], needles]);
+  world.settle();
+  expect([keysOf(alice).length, keysOf(alice).includes(newer), found(alice, "needle")]).toEqual([2, false, needles]);
+  expect(new Segments(alice.replica).all().map(({ through, last }) => last - through)).toEqual([0, 0]);
+});
+
+test("a restored device builds its own index, and its first purge destroys the old one's keys", () => {
+  const { world, alice } = team(["alice"]);
+  const [id] = [alice.send("needle gone"), alice.send("needle")];
+  index(world, alice);
+  const [old] = keysOf(alice);
+  const restored = restoreAs(world, "new", backupOf(alice));
+  world.settle();
+  expect([indexed(restored), found(restored, "needle")]).toEqual([indexed(alice), ["needle gone", "needle"]]);
+  restored.peer.events.delete(id);
+  restored.peer.purge();
+  expect(keysOf(restored)).not.toContain(old);
+});
+
+test("two networks on a device are searched apart, and one that is left takes its terms along", () => {
+  const { world, alice } = team(["alice"]);
+  const other = alice.device.core.network(alice.device.core.create({ name: "other", user: "alice" }).id);
+  other.events.write({ events: [{ type: "message", data: { text: "needle there" } }] });
+  alice.send("needle here");
+  index(world, alice);
+  const trace = traceOf(alice, "needle");
+  expect([found(alice, "needle"), fileOf(alice).includes(trace)]).toEqual([["needle here"], true]);
+  alice.peer.leave();
+  expect([other.events.count({ q: "needle" }), fileOf(alice).includes(trace)]).toEqual([{ count: 1 }, false]);
+  expect(one(alice, "SELECT v FROM words_config WHERE k = 'secure-delete'")).toBe(1);
+});
