@@ -5,12 +5,10 @@ import { NETWORK, route } from "../route.ts";
 
 const FILES = `${NETWORK}/files`;
 
-const uploadQuery = uploadInput
-  .omit({ size: true, tags: true, ttl_ms: true })
-  .extend({
-    ttl_ms: uploadInput.shape.ttl_ms.unwrap().unwrap().optional(),
-    tag: uploadInput.shape.tags.unwrap().element.optional(),
-  });
+const uploadQuery = uploadInput.omit({ size: true, tags: true, ttl_ms: true }).extend({
+  ttl_ms: uploadInput.shape.ttl_ms.unwrap().unwrap().optional(),
+  tag: uploadInput.shape.tags.unwrap().element.optional(),
+});
 
 export const fileRoutes = [
   route("POST", FILES, { query: uploadQuery, hasRawBody: true }, ({ peer, query: { tag, ...terms }, request }) => {
