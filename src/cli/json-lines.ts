@@ -16,16 +16,29 @@ export interface Batch {
   share: number;
 }
 
-/** The events at the positions from `start`, and before `end`. `group` takes the place of their own. */
-export function* batchesOf(file: string, group: string | undefined, start = 0, end = Infinity): Generator<Batch> {
+export interface Selection {
+  /** Takes the place of the events' own. */
+  group?: string;
+  /** The positions from which, and before which, events are wanted. */
+  start?: number;
+  end?: number;
+  /** Called for a file or a share in an export, which holds neither its bytes nor its key. It has no position. */
+  onLeftOut?(): void;
+}
+
+export function* batchesOf(file: string, { group, start = 0, end = Infinity, onLeftOut }: Selection): Generator<Batch> {
   let batch: Batch = { position: start, events: [], lines: [], share: 0 };
   let [position, characters] = [0, 0];
   for (const line of readLines(file, IMPORT_LINE_CHARACTERS_MAX)) {
     // This also takes off the byte-order mark of a file that was appended to another.
     const text = line.text.trim();
-    if (text === "" || position++ < start) continue;
-    if (position > end) break;
-    batch.events.push({ ...eventIn(file, { ...line, text }), ...(group && { group }) });
+    if (position >= end) break;
+    if (text === "") continue;
+    const event = eventIn(file, { ...line, text });
+    const isLeftOut = "id" in event && (event.type === "file" || event.type === "share");
+    if (isLeftOut) onLeftOut?.();
+    if (isLeftOut || position++ < start) continue;
+    batch.events.push({ ...event, ...(group && { group }) });
     batch.lines.push(line.number);
     batch.share = line.share;
     characters += text.length;
@@ -37,7 +50,7 @@ export function* batchesOf(file: string, group: string | undefined, start = 0, e
 }
 
 /** The daemon checks the fields. */
-function eventIn(file: string, { text, number }: Line): object {
+function eventIn(file: string, { text, number }: Line): Record<string, unknown> {
   const mistake = (cause: string) => new SealsyncError("bad_input", `${file}, line ${number}: ${cause}`);
   let value: unknown;
   try {

@@ -32,6 +32,8 @@ export interface Hits {
   outdated: number[];
   /** The numbers of the events that were found by reading them. */
   read: number[];
+  /** Whether there are too many to sort for each page. */
+  areMany: boolean;
 }
 
 /** A place in the order that all peers share. */
@@ -74,10 +76,13 @@ export const onEvents = (network: number, filter: ContentFilter): Fragment =>
     [HAS_TAG, filter.correlation],
   );
 
-export const isAmong = ({ match, outdated, read }: Hits): Fragment => [
-  `e.seq IN (SELECT rowid FROM words WHERE words MATCH ? AND +rowid NOT IN (SELECT value FROM json_each(?))
-             UNION ALL SELECT value FROM json_each(?))`,
+/** The index is asked only about the numbers from `first` to `last`. */
+export const isAmong = ({ match, outdated, read }: Hits, first = 0, last = Number.MAX_SAFE_INTEGER): Fragment => [
+  `e.seq IN (SELECT rowid FROM words WHERE words MATCH ? AND rowid BETWEEN CAST(? AS INTEGER) AND CAST(? AS INTEGER)
+             AND +rowid NOT IN (SELECT value FROM json_each(?)) UNION ALL SELECT value FROM json_each(?))`,
   match,
+  first,
+  last,
   JSON.stringify(outdated),
   JSON.stringify(read),
 ];

@@ -10,7 +10,7 @@ import {
   onEvents,
   type Place,
 } from "./conditions.ts";
-import { cutting, EVERY_EVENT, Plans } from "./plans.ts";
+import { cutting, EVERY_EVENT, type Plan, Plans, type Window } from "./plans.ts";
 import { Table } from "./table.ts";
 
 export type { ContentFilter, Place };
@@ -22,7 +22,6 @@ export interface ContentRow extends Place {
   isEdited: 0 | 1;
 }
 
-/** The record is a subquery, so that it is read only for the rows that a limit leaves. */
 const ROWS = `SELECT e.seq, e.clock, e.id, (SELECT bytes FROM records r WHERE r.seq = e.record) AS bytes,
               EXISTS (SELECT 1 FROM edits d WHERE d.network = e.network AND d.target = e.id) AS isEdited`;
 const BY_ARRIVAL = "events e NOT INDEXED CROSS JOIN contexts c ON c.context = e.context";
@@ -33,10 +32,9 @@ export class Content extends Table {
 
   page(filter: ContentFilter, order: "oldest" | "newest", after: Place | undefined, limit: number): ContentRow[] {
     const window = { order, after, limit };
-    const plan = this.#plans.choose(filter, window);
-    const { beyond, sorted } = cutting(window, plan.order);
-    const [where, ...values] = this.#where(filter, ...plan.where, beyond);
-    return this.sql.all(`${ROWS} FROM ${plan.from} WHERE ${where} ORDER BY ${sorted} LIMIT +?`, ...values, limit);
+    const hits = filter.search?.();
+    const near = hits?.areMany ? this.#page(filter, window, this.#plans.nearby(hits, window)) : [];
+    return near.length === limit ? near : this.#page(filter, window, this.#plans.choose(filter, window));
   }
 
   /** The events at a logical clock whose ids start with these hexadecimal digits. The filter's search is not run. */
@@ -63,7 +61,7 @@ export class Content extends Table {
    */
   arrivals(filter: ContentFilter, seq: number, throughSeq: number, limit: number): ContentRow[] {
     const hits = throughSeq - seq > TAIL_EVENTS_MAX && filter.search?.();
-    const [where, ...values] = this.#where(filter, ...(hits ? [isAmong(hits)] : []));
+    const [where, ...values] = this.#where(filter, ...(hits ? [isAmong(hits, seq, throughSeq)] : []));
     const sql = `${ROWS} FROM ${BY_ARRIVAL} WHERE e.seq > ? AND e.seq <= ?
                  AND (${where} OR (e.network = ? AND NOT e.hidden AND c.type IN ('edit', 'delete')))
                  ORDER BY e.seq LIMIT +?`;
@@ -100,6 +98,17 @@ export class Content extends Table {
     );
     const [where, ...values] = contexts;
     return this.#count([`SELECT total(c.shown) AS count FROM contexts c WHERE ${where}`, ...values]) - expired;
+  }
+
+  #page(filter: ContentFilter, window: Window, plan: Plan): ContentRow[] {
+    const { beyond, sorted } = cutting(window, plan.order);
+    const [where, ...values] = this.#where(filter, ...plan.where, beyond);
+    const picking = `FROM ${plan.from} WHERE ${where} ORDER BY ${sorted} LIMIT +?`;
+    // Rows that have to be sorted are picked first, so that no record is read only to lose its place.
+    const sql = plan.isUnsorted
+      ? `${ROWS} FROM events e WHERE e.seq IN (SELECT e.seq ${picking}) ORDER BY ${sorted}`
+      : `${ROWS} ${picking}`;
+    return this.sql.all(sql, ...values, window.limit);
   }
 
   #where(filter: ContentFilter, ...more: Condition[]): Fragment {

@@ -5,9 +5,11 @@
 import { ROWS_SORTED_MAX, SPAN_CLOCKS } from "../limits.ts";
 import {
   allOf,
+  CONTENT,
   type Condition,
   type ContentFilter,
   type Fragment,
+  type Hits,
   isAmong,
   onContexts,
   onEvents,
@@ -29,6 +31,8 @@ export interface Plan {
   where: Condition[];
   /** The columns that give the shared order. The last two are a clock and an id. */
   order: string[];
+  /** Whether it meets the events in another order. */
+  isUnsorted?: true;
 }
 
 interface Candidate {
@@ -59,11 +63,25 @@ export class Plans extends Table {
   /** The plan that meets the fewest events. With no window, it is to meet all that pass. */
   choose(filter: ContentFilter, window?: Window): Plan {
     const hits = filter.search?.();
-    if (hits) return { from: `events e NOT INDEXED ${CONTEXT}`, where: [isAmong(hits)], order: PLACE };
+    if (hits)
+      return { from: `events e NOT INDEXED ${CONTEXT}`, where: [isAmong(hits)], order: PLACE, isUnsorted: true };
     if (filter.throughPlace) return EVERY_EVENT;
     const candidates = this.#candidates(filter, window);
     const sizes = candidates.map(({ events }) => (candidates.length > 1 ? events() : 0));
     return candidates[sizes.indexOf(Math.min(...sizes))]?.plan ?? EVERY_EVENT;
+  }
+
+  /** Walks the next events only. For a common word that fills most pages, at a cost that the other hits do not add to. */
+  nearby(hits: Hits, window: Window): Plan {
+    const { beyond, sorted } = cutting(window, PLACE);
+    const [ahead, ...values] = allOf(["e.network = ? AND e.lane = ?", this.network, CONTENT], beyond);
+    const next = `FROM ${IN_ORDER} WHERE ${ahead} ORDER BY ${sorted} LIMIT`;
+    const numbers = `SELECT min(seq) AS first, max(seq) AS last FROM (SELECT e.seq ${next} ${ROWS_SORTED_MAX})`;
+    const { first, last } = this.sql.get<{ first: number | null; last: number | null }>(numbers, ...values) ?? {};
+    const end = this.sql.get<Place>(`SELECT e.clock, e.id ${next} 1 OFFSET ${ROWS_SORTED_MAX}`, ...values);
+    const [among, ...parameters] = isAmong(hits, first ?? 0, last ?? 0);
+    const before: Condition = [`(e.clock, e.id) ${window.order === "oldest" ? "<" : ">"} (?, ?)`, end?.clock, end?.id];
+    return { ...EVERY_EVENT, where: [[`+${among}`, ...parameters], before] };
   }
 
   isRare(filter: ContentFilter): boolean {
@@ -104,7 +122,8 @@ export class Plans extends Table {
     const [passes, ...parameters] = allOf(["e.context = c.context"], onEvents(this.network, filter), beyond);
     const firsts = `e.seq IN (SELECT e.seq FROM ${BY_CONTEXT} WHERE ${passes} ORDER BY ${sorted} LIMIT +?)`;
     where.push([firsts, ...parameters, window.limit]);
-    return [{ plan: { from: "contexts c CROSS JOIN events e NOT INDEXED", where, order: PLACE }, events }];
+    const from = "contexts c CROSS JOIN events e NOT INDEXED";
+    return [{ plan: { from, where, order: PLACE, isUnsorted: true }, events }];
   }
 
   #byTime({ since, until }: ContentFilter, window: Window | undefined): Candidate[] {

@@ -74,9 +74,10 @@ test("an export doubles nothing at home, and goes into another network, where se
   const [home, away] = [await alice.create("home"), await alice.create("away")];
   const fields = { tags: ["food"], payload_version: 2, correlation: "lunch" };
   await alice.send(home, ["Crème brûlée", "Soup"], { ...fields, ttl_ms: 3_600_000 });
+  await alice.fetch(`${home}/files?name=menu.txt`, { method: "POST", body: "soup" });
   const file = saved(await alice.run("export", "--network", "home"));
   appendFileSync(file, '{"type":"message","data":"over","expires_at":1}\n');
-  expect((await into(home, file)).stdout).toMatch(/^Imported 0 events\. Skipped 3 /);
+  expect((await into(home, file)).stdout).toMatch(/^Imported 0 events\. Skipped 3 .* Left out 1 /);
   expect(await into(away, file)).toMatchObject({ code: 2, stderr: expect.stringContaining("--group main") });
   await into(away, file, "--group", "main");
   const { events } = JSON.parse(await alice.run("search", "BRULEE", "--network", "away", "--json"));

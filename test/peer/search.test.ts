@@ -134,6 +134,18 @@ test("what is deleted or has expired leaves no term in the file, and no word was
   expect(inFile(traces)).toEqual([false, false, true]);
 });
 
+test("a share adds none of its event's words to the index", () => {
+  const { world, alice } = team(["alice"]);
+  alice.peer.groups.create({ name: "side" });
+  const id = alice.send("swordfish", { group: "side" });
+  alice.peer.shares.create({ event: id, group: "main" });
+  index(world, alice);
+  const trace = traceOf(alice, "swordfish");
+  expect(found(alice, "swordfish")).toEqual(["swordfish"]);
+  alice.peer.events.delete(id);
+  expect([found(alice, "swordfish"), fileOf(alice).includes(trace)]).toEqual([[], false]);
+});
+
 test("a purge destroys the key of the segment that lost an event and no other, and searches stay whole", () => {
   const { world, alice } = team(["alice"]);
   alice.send("needle 1");

@@ -21,7 +21,8 @@ let looks = 0;
 const database = openDatabase(":memory:");
 const sqlite = database.prepare("SELECT 1").database;
 sqlite.function("look", (_) => Math.sign(++looks));
-const watched = (sql) => database.prepare(sql.replaceAll("e.network = ? AND e.lane", "look(e.clock) AND $&"));
+const watched = (sql) =>
+  database.prepare(sql.replaceAll("e.network = ? AND e.lane = ? AND e.hidden", "look(e.clock) AND $&"));
 const root = new Store({ ...database, prepare: watched });
 const store = root.transaction(() => root.addNetwork("00"));
 store.transaction(() => {
@@ -34,6 +35,7 @@ store.transaction(() => {
       act: "",
     });
     store.events.add({ ...event, lane: "content", record: index, context, expiresAt: null, isHidden: false });
+    store.words.put(index + 1, [event.tag, index < ROWS_SORTED_MAX - 50 ? "early" : "late"]);
     store.contexts.tally(context, 1, 0);
     store.events.addTag(tagOf(event.tag), event.clock, event.id);
   }
@@ -71,6 +73,19 @@ test.each([
   looks = 0;
   expect(store.content.count({ nowMs: 0, ...filter })).toBeGreaterThan(0);
   expect(looks).toBeLessThanOrEqual(atMost);
+});
+
+test.each(["common", "late"])("pages for the frequent word %s are whole, near the cursor or far from it", (match) => {
+  const filter = { nowMs: 0, search: () => ({ match, outdated: [], read: [], areMany: true }) };
+  const plain = { nowMs: 0, search: () => ({ ...filter.search(), areMany: false }) };
+  for (const order of ["oldest", "newest"]) {
+    for (const after of [undefined, inOrder[ROWS_SORTED_MAX], inOrder.at(-50)]) {
+      expect(store.content.page(filter, order, after, 100)).toEqual(store.content.page(plain, order, after, 100));
+    }
+  }
+  looks = 0;
+  expect(store.content.page(filter, "newest", undefined, 100)).toHaveLength(100);
+  expect(looks).toBeLessThan(200);
 });
 
 test("whichever plan is chosen, a page and a count are those of a plain filter", () => {

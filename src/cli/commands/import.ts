@@ -20,6 +20,8 @@ interface Rest {
   import: number;
   start: number;
   end: number;
+  /** The files and shares of an export. */
+  leftOut: number;
 }
 
 type OnProgress = (share: number) => void;
@@ -34,21 +36,25 @@ export function registerImport(program: Command, context: Context): void {
 
 async function importFile(context: Context, file: string, flags: ImportFlags): Promise<void> {
   const { api } = await context.network();
-  const { events, written } = await withProgress(async (progress) => {
+  const { events, written, leftOut } = await withProgress(async (progress) => {
     const rest = await survey(api, file, flags, progress.of("Checking"));
-    return { events: rest.end, written: await write(api, file, flags, rest, progress.of("Importing")) };
+    return { ...rest, events: rest.end, written: await write(api, file, flags, rest, progress.of("Importing")) };
   });
   const skipped = events - written;
   const others = skipped > 0 ? ` Skipped ${skipped} that had been imported, were here already, or had expired.` : "";
-  context.show({ file, written, skipped }, `Imported ${counted(written, "event")}.${others}`);
+  const files = leftOut > 0 ? ` Left out ${leftOut} of type file or share, since an export lacks their content.` : "";
+  context.show(
+    { file, written, skipped, left_out: leftOut },
+    `Imported ${counted(written, "event")}.${others}${files}`,
+  );
 }
 
 async function survey(api: Client, file: string, { group, asNew }: ImportFlags, onProgress: OnProgress): Promise<Rest> {
   /** The earlier imports that agree with the file so far. */
   let alike: Likeness[] | undefined = asNew ? [] : undefined;
   let partsAtLine = 0;
-  let [end, next] = [0, 1];
-  for (const batch of batchesOf(file, group)) {
+  let [end, next, leftOut] = [0, 1, 0];
+  for (const batch of batchesOf(file, { group, onLeftOut: () => leftOut++ })) {
     const { position, events, lines } = batch;
     const body = { position, events, among: alike?.map((each) => each.import) };
     const reply = await api.post<Comparison>("/imports/compare", body).catch((error) => atLine(error, file, batch));
@@ -62,8 +68,8 @@ async function survey(api: Client, file: string, { group, asNew }: ImportFlags, 
   }
   // An import of which nothing is left agrees with any file, and so says nothing about this one.
   const [longest] = (alike ?? []).filter(({ same }) => same > 0).sort((a, b) => b.length - a.length);
-  if (longest) return { import: longest.import, start: longest.length, end };
-  if (partsAtLine === 0) return { import: next, start: 0, end };
+  if (longest) return { import: longest.import, start: longest.length, end, leftOut };
+  if (partsAtLine === 0) return { import: next, start: 0, end, leftOut };
   throw new SealsyncError(
     "conflict",
     `${file} begins like a file that was imported, but differs from it at line ${partsAtLine}. Nothing was written.\n` +
@@ -73,7 +79,7 @@ async function survey(api: Client, file: string, { group, asNew }: ImportFlags, 
 
 async function write(api: Client, file: string, { group }: ImportFlags, rest: Rest, onProgress: OnProgress) {
   let written = 0;
-  for (const { position, events, share } of batchesOf(file, group, rest.start, rest.end)) {
+  for (const { position, events, share } of batchesOf(file, { group, ...rest })) {
     written += (await api.post<{ written: number }>("/imports", { import: rest.import, position, events })).written;
     onProgress(share);
   }

@@ -26,15 +26,17 @@ const NOTHING = '""';
 export function search(corpus: Corpus, query: ReadonlySet<string>): Found {
   const { replica, reader, segments } = corpus;
   const { words } = replica.store;
-  if (query.size === 0) return { match: NOTHING, outdated: [], read: [], unsearched: 0 };
+  if (query.size === 0) return { match: NOTHING, outdated: [], read: [], areMany: false, unsearched: 0 };
   const all = segments.all();
   const inEach = all.flatMap(({ secret }) => (secret === null ? [] : `(${segments.hasher(secret)(query).join(" ")})`));
 
   const targets = words.edited(TAIL_EDITED_MAX);
   const edited = targets.flatMap((id) => rowsOf(reader, id));
   const { rows, left } = tailOf(replica, all);
+  const match = inEach.join(" OR ") || NOTHING;
   return {
-    match: inEach.join(" OR ") || NOTHING,
+    match,
+    areMany: words.hasMoreThan(match, ROWS_SORTED_MAX),
     outdated: edited.map(({ seq }) => seq),
     read: [...edited, ...rows].flatMap((row) => (hasAll(reader.view(row), query) ? row.seq : [])),
     unsearched: left + (targets.length < TAIL_EDITED_MAX ? 0 : words.countEdited() - targets.length),
@@ -49,7 +51,7 @@ export function shortlisting(corpus: Corpus, query: ReadonlySet<string>): () => 
   let isOfUse = true;
   const run = () => {
     const found = search(corpus, query);
-    isOfUse = found.unsearched === 0 && !corpus.replica.store.words.hasMoreThan(found.match, ROWS_SORTED_MAX);
+    isOfUse = found.unsearched === 0 && !found.areMany;
     return isOfUse ? found : undefined;
   };
   return () => {

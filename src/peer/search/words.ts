@@ -1,5 +1,7 @@
 /** Splits text into the words by which it is found. A query and an event pass through the very same steps. */
+import { share } from "../../events/types/share.ts";
 import { SEGMENTED_CHARACTERS_MAX } from "../../limits.ts";
+import type { EventView } from "../views.ts";
 
 const ASCII = /^\p{ASCII}*$/u;
 const ASCII_WORD = /[a-z0-9]+/g;
@@ -31,10 +33,14 @@ export function wordsOf(value: unknown, found = new Set<string>()): Set<string> 
   return found;
 }
 
-export const wordsOfEvent = ({ data, tags }: { data: unknown; tags: string[] }): Set<string> => wordsOf([data, tags]);
+type Worded = Pick<EventView, "type" | "data" | "tags">;
+
+/** A share shows another event's data, whose words must not outlive that event in the index. */
+export const wordsOfEvent = ({ type, data, tags }: Worded): Set<string> =>
+  wordsOf(type === share.type ? tags : [data, tags]);
 
 /** A query with no words finds nothing. */
-export function hasAll(event: { data: unknown; tags: string[] }, query: ReadonlySet<string>): boolean {
+export function hasAll(event: Worded, query: ReadonlySet<string>): boolean {
   const words = wordsOfEvent(event);
   return query.size > 0 && [...query].every((word) => words.has(word));
 }
