@@ -125,6 +125,11 @@ export class Ledger {
     this.#byId.set(id, { text, write });
   }
 
+  /** The group of a message whose write was acknowledged. */
+  groupOf(id: string): string | undefined {
+    return this.#byId.get(id)?.write.group;
+  }
+
   noteEdit(id: string, target: string, text: string): void {
     this.editTargets.set(id, target);
     append(this.#editedTexts, target, text);

@@ -1,5 +1,5 @@
 import type { Holding } from "../holding.ts";
-import { textOf } from "../ledger.ts";
+import { type Ledger, textOf } from "../ledger.ts";
 import { quoted } from "../scenario/words.ts";
 import type { Invariant } from "./define.ts";
 
@@ -25,9 +25,11 @@ export const durability: Invariant = ({ world, ledger, violated }) => {
     for (const { id, text, write } of ledger.acknowledged.slice(noted)) owe(write.device, write.peer, id, text);
     noted = ledger.acknowledged.length;
   };
-  const isReleased = (id: string, { accepted, device }: Holding) =>
-    (ledger.expiries.get(id) ?? shownExpiries.get(id) ?? Number.POSITIVE_INFINITY) <= device.clock.latestWallMs ||
-    ledger.deletesOf(id).some((deletion) => accepted.has(deletion));
+  const isReleased = (id: string, holding: Holding) =>
+    (ledger.expiries.get(id) ?? shownExpiries.get(id) ?? Number.POSITIVE_INFINITY) <=
+      holding.device.clock.latestWallMs ||
+    ledger.deletesOf(id).some((deletion) => holding.accepted.has(deletion)) ||
+    isRetiredForOutsider(id, holding, ledger);
   world.events.on("restore", (device) => {
     noteAcknowledged();
     debtsOfDevices.delete(device);
@@ -60,4 +62,11 @@ function firstLost(
 ): string | undefined {
   const kept = new Set([...(holding?.events ?? []), ...(holding?.hidden ?? [])].map(({ id }) => id));
   return [...owed].find(([id]) => !kept.has(id) && !(holding && isReleased(id, holding)))?.[1];
+}
+
+/** One who is out of a group cannot read its deletes, and goes by what is said to be gone. */
+function isRetiredForOutsider(id: string, holding: Holding, ledger: Ledger): boolean {
+  const group = ledger.groupOf(id);
+  const isSaidToBeGone = ledger.deletesOf(id).length > 0 || ledger.falselyRetired.has(id);
+  return isSaidToBeGone && group !== undefined && !holding.isIn(group);
 }

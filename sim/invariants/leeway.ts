@@ -25,9 +25,7 @@ function mayLackRecord(holder: Holding, other: Holding, digest: string, ledger: 
     !!other.device.database.prepare(sql).get(...values);
   // A rekey goes with its key, and its holder's grace period may not be over.
   if (lane === "auth" && finds("SELECT 1 FROM dirty_keys WHERE hint = ? AND purged", hint)) return true;
-  // One who is out of a group cannot read its deletes, and keeps what it had.
-  const isKeptUnawares = ledger.deletesOf(toHex(id)).length > 0 && holder.hintOf(toHex(id)) !== undefined;
-  const isDisputed = lane === "auth" || isKeptUnawares || ledger.isDisputed(toHex(id), holder.accepted);
+  const isDisputed = lane === "auth" || ledger.isDisputed(toHex(id), holder.accepted);
   return isDisputed && finds("SELECT 1 FROM retired WHERE hint = ? AND id = ?", hint, id);
 }
 

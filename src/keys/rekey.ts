@@ -3,7 +3,7 @@
 import { sameBytes, toHex } from "../crypto/bytes.ts";
 import { type GroupKey, successorOf } from "../events/group-key.ts";
 import { recordsOf } from "../pipeline/dirty.ts";
-import { eraseIfDeleted } from "../pipeline/erase.ts";
+import { eraseIfDeleted, eraseRetired } from "../pipeline/erase.ts";
 import { openBlob, unlock } from "../pipeline/event-decrypt.ts";
 import { encryptPlaintext } from "../pipeline/event-encrypt.ts";
 import type { Replica } from "../pipeline/replica.ts";
@@ -24,6 +24,7 @@ export function rekey(replica: Replica, dirty: GroupKey, isKept: (key: GroupKey)
       const opened = record.lane === "content" && replica.tryOpen(record);
       if (opened) eraseIfDeleted(replica, seq, opened);
     }
+    eraseRetired(replica, dirty);
     takeRecords(replica, rekeysOf(replica, dirty, isKept));
     replica.store.dirtyKeys.noteRekey(dirty.origin, replica.clock.wallMs());
   });

@@ -1,7 +1,7 @@
 /** What deletes and retires do to the records that we hold, and to those that arrive after them. */
 import { fromHex } from "../crypto/bytes.ts";
 import type { Erasure } from "../events/define.ts";
-import { hintOf } from "../events/group-key.ts";
+import { type GroupKey, hintOf } from "../events/group-key.ts";
 import type { Target } from "../store/tombstones.ts";
 import { type EventId, toId } from "../wire/ids.ts";
 import { decodeRecord } from "../wire/record.ts";
@@ -25,8 +25,25 @@ function eraseTarget(replica: Replica, target: Target, record: number): void {
 }
 
 export function eraseIfDeleted(replica: Replica, seq: number, opened: OpenedEnvelope): void {
+  if (replica.store.tombstones.covers(subjectOf(opened))) eraseCopy(replica, seq, opened);
+}
+
+/**
+ * One who is out of a group cannot read its deletes, so it takes a holder's word, as a courier does. Else it would list
+ * a deleted event under each successor in turn, and no member's purge would ever hold.
+ */
+export function eraseRetired(replica: Replica, { group, origin }: GroupKey): void {
+  if (replica.projection.membership.reads(replica.me.peer, group)) return;
+  for (const { id } of replica.store.retired.under(origin)) {
+    for (const { seq, record } of recordsOf(replica, origin, toId(id))) {
+      const opened = replica.tryOpen(record);
+      if (opened?.key.group === group) eraseCopy(replica, seq, opened);
+    }
+  }
+}
+
+function eraseCopy(replica: Replica, seq: number, opened: OpenedEnvelope): void {
   const { store } = replica;
-  if (!store.tombstones.covers(subjectOf(opened))) return;
   store.events.remove("content", opened.event.clock, opened.record.id);
   replica.remove(seq);
   bury(replica, opened);
@@ -83,6 +100,8 @@ function retire(replica: Replica, token: Uint8Array, gone: readonly EventId[]): 
       if (store.parked.waitsForKey(seq) && !replica.tryOpen(record)) replica.remove(seq);
     }
   }
+  const [opener = key] = projection.keyring.successorsOf(hint);
+  if (opener) eraseRetired(replica, opener);
   spoilListers(
     replica,
     hint,
