@@ -12,7 +12,13 @@ export const edit = defineAct({
   type: "edit",
   key: "content",
   mayExpire: true,
-  payload: z.strictObject({ target, replaces: z.array(eventId).max(REPLACED_PER_EDIT_MAX), json }),
+  payload: z.strictObject({
+    target,
+    replaces: z.array(eventId).max(REPLACED_PER_EDIT_MAX),
+    json,
+    /** The new data's payload version, if it is not the target's. The edit's own is that of this schema. */
+    version: z.int().min(1).optional(),
+  }),
   act: (scene, event) => actOn(scene, event, "U"),
   // What these two show is worked out from what they hold, and must not be replaced.
   refusal: (_, { payload: { target } }) =>

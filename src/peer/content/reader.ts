@@ -39,7 +39,7 @@ export class Reader {
       created_at: event.createdAt,
       clock: event.clock,
       tags: [...event.tags],
-      payload_version: (edited ?? event).payloadVersion,
+      payload_version: edited?.payload.version ?? event.payloadVersion,
       ...(event.causation !== null && { causation: event.causation }),
       ...(event.correlation !== null && { correlation: event.correlation }),
       ...(event.expiresAt !== null && { expires_at: event.expiresAt }),
