@@ -24,7 +24,7 @@ export const until = (check) => vi.waitFor(check, { timeout: 40_000, interval: 5
 
 /**
  * Starts a command. `stdout` and `stderr` grow as it runs, and `exited` gives them with the exit code.
- * `through` is a command that runs it in turn, such as `nsenter`.
+ * `through` is a command that runs it in turn, such as `nsenter`. With `input: null`, standard input stays open.
  */
 export function launch(args, { input = "", env = {}, node = [], script = BIN, through = [] } = {}) {
   const defaults = { SEALSYNC_DIR: join(scratch, "default"), npm_lifecycle_event: undefined };
@@ -36,7 +36,8 @@ export function launch(args, { input = "", env = {}, node = [], script = BIN, th
       running[name] += text;
     });
   }
-  child.stdin.on("error", () => {}).end(input);
+  child.stdin.on("error", () => {});
+  if (input !== null) child.stdin.end(input);
   children.add(running);
   running.exited = new Promise((resolve) => {
     child.on("close", (code) => {
