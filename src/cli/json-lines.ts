@@ -6,6 +6,8 @@ import { type Line, readLines } from "../text-file.ts";
 /** The fields of an export that an import cannot keep. */
 const SET_BY_A_WRITE = ["author", "created_at", "clock", "edited_at"];
 
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|\d[\d.eE+-]*/gs;
+
 export interface Batch {
   /** How many of the file's events come before these. */
   position: number;
@@ -53,17 +55,26 @@ export function* batchesOf(file: string, { group, start = 0, end = Infinity, onL
 function eventIn(file: string, { text, number }: Line): Record<string, unknown> {
   const mistake = (cause: string) => new SealsyncError("bad_input", `${file}, line ${number}: ${cause}`);
   let value: unknown;
+  let hasLargeNumber = false;
   try {
     value = JSON.parse(text, (_, inner) => {
-      if (typeof inner === "number" && !Number.isFinite(inner)) throw new Error("a number is too large");
+      hasLargeNumber ||= typeof inner === "number" && Math.abs(inner) > Number.MAX_SAFE_INTEGER;
       return inner;
     });
   } catch (error) {
     const cause = error instanceof RangeError ? "it nests too deeply" : (error as Error).message;
     throw mistake(`this is not JSON (${cause}).\nPut each event on one line of its own.`);
   }
-  if (typeof value !== "object" || value === null || Array.isArray(value)) {
+  if (typeof value !== "object" || value === null || !("type" in value && "data" in value)) {
     throw mistake('this is not an event.\nA line looks like {"type": "message", "data": {"text": "Hello"}}');
   }
+  const rounded = hasLargeNumber && text.match(STRING_OR_NUMBER)?.find(wouldChange);
+  if (rounded) throw mistake(`the number ${rounded} is too large to keep exactly. Put it in quotes.`);
   return Object.fromEntries(Object.entries(value).filter(([field]) => !SET_BY_A_WRITE.includes(field)));
+}
+
+/** A whole number of many digits is likely an id, which rounding would spoil. */
+function wouldChange(token: string): boolean {
+  if (token.startsWith('"')) return false;
+  return !Number.isFinite(Number(token)) || (/^\d+$/.test(token) && String(Number(token)) !== token);
 }

@@ -40,7 +40,8 @@ test("a mistake is named by its line, and nothing is written", async () => {
   const network = await alice.create("mistakes");
   for (const [line, cause] of [
     ["{oops", "this is not JSON"],
-    ['{"type":"message","text":"hi"}', "data: "],
+    ['{"type":"message","data":1,"tags":"red"}', "tags: "],
+    ['{"type":"a","data":["99999999999999999999",1e300,12345678901234567891]}', "the number 12345678901234567891 "],
     ['{"type":"admit","data":1}', 'The type "admit"'],
   ]) {
     const { code, stderr } = await into(network, saved(`${linesOf(numbered(1001))}\n${line}\n`));

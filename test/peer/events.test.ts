@@ -51,6 +51,13 @@ test.each([
   expect(alice.count()).toBe(0);
 });
 
+test("a repeated write is the same in any order of its fields, but not with another correlation", () => {
+  const { alice } = team(["alice"]);
+  const write = (event) => alice.peer.events.write({ events: [{ type: "note", ...event }] }, { idempotencyKey: "k" });
+  expect(write({ data: { a: 1, b: 2 } })).toEqual(write({ data: { b: 2, a: 1 } }));
+  expect(thrownBy(() => write({ data: { a: 1, b: 2 }, correlation: "c" }))).toMatchObject(refusal("conflict"));
+});
+
 test("an answer comes after what its author had seen, whatever the clocks say", () => {
   const { alice, bob, world } = team(["alice", "bob"]);
   bob.device.clock.skewMs = -365 * 86_400_000;

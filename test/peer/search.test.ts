@@ -134,6 +134,20 @@ test("what is deleted or has expired leaves no term in the file, and no word was
   expect(inFile(traces)).toEqual([false, false, true]);
 });
 
+test("an edit that stops counting stops being found", () => {
+  const { world, alice, bob } = team(["alice", "bob"]);
+  const id = bob.send("monday");
+  index(world, bob);
+  world.partition();
+  alice.change({ do: "grant", user: "bob", trait: "muted" });
+  bob.peer.events.edit(id, { data: { text: "friday" } });
+  world.settle();
+  expect(found(bob, "friday")).toEqual(["friday"]);
+  world.heal();
+  world.settle();
+  expect([found(bob, "friday"), found(bob, "monday")]).toEqual([[], ["monday"]]);
+});
+
 test("a share adds none of its event's words to the index", () => {
   const { world, alice } = team(["alice"]);
   alice.peer.groups.create({ name: "side" });

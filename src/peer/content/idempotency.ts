@@ -1,5 +1,6 @@
 /** A write that is retried with the same key is stored once, also across a restart. */
 
+import { isDeepStrictEqual } from "node:util";
 import { concat, fromHex, toHex, utf8 } from "../../crypto/bytes.ts";
 import { derive } from "../../crypto/derive.ts";
 import { required, SealsyncError } from "../../errors.ts";
@@ -55,6 +56,7 @@ export function isWrittenAs(roster: Roster, asked: NewEvent, stored: Event): boo
     version === stored.payloadVersion &&
     causation === stored.causation &&
     correlation === stored.correlation &&
-    JSON.stringify([data, tags]) === JSON.stringify([(stored.payload as Json).data, stored.tags])
+    // As it would be stored, but in any order of fields.
+    isDeepStrictEqual(JSON.parse(JSON.stringify([data, tags])), [(stored.payload as Json).data, stored.tags])
   );
 }
