@@ -25,12 +25,15 @@ function eraseTarget(replica: Replica, target: Target, record: number): void {
 }
 
 export function eraseIfDeleted(replica: Replica, seq: number, opened: OpenedEnvelope): void {
-  if (replica.store.tombstones.covers(subjectOf(opened))) eraseCopy(replica, seq, opened);
+  if (!replica.store.tombstones.covers(subjectOf(opened))) return;
+  eraseCopy(replica, seq, opened);
+  bury(replica, opened);
 }
 
 /**
  * One who is out of a group cannot read its deletes, so it takes a holder's word, as a courier does. Else it would list
- * a deleted event under each successor in turn, and no member's purge would ever hold.
+ * a deleted event under each successor in turn, and no member's purge would ever hold. It dirties no key on that word,
+ * since the members may be right to keep the event, and would then have to purge for ever.
  */
 export function eraseRetired(replica: Replica, { group, origin }: GroupKey): void {
   if (replica.projection.membership.reads(replica.me.peer, group)) return;
@@ -46,7 +49,6 @@ function eraseCopy(replica: Replica, seq: number, opened: OpenedEnvelope): void 
   const { store } = replica;
   store.events.remove("content", opened.event.clock, opened.record.id);
   replica.remove(seq);
-  bury(replica, opened);
   store.scrubAfterCommit();
 }
 
