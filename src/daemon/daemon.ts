@@ -46,7 +46,7 @@ export interface Daemon {
 
 /** A core that runs on a folder and talks to other devices. */
 export interface Host {
-  services: Omit<Services, "requestStop">;
+  services: Omit<Services, "requestStop" | "webhooks">;
   listening: Listening;
   /** Adds a step that a stop takes before all those so far. */
   atStop(step: () => unknown): void;
@@ -104,8 +104,6 @@ export async function startHost(options: DaemonOptions, log: Log): Promise<Host>
     undo.push(() => Promise.race([transport.stop(), sleep(TRANSPORT_STOP_MS, undefined, { ref: false })]));
     undo.push(() => core.stop());
     core.start(transport);
-    const webhooks = new Senders({ core, log });
-    undo.push(() => webhooks.stop());
 
     const version = packageVersion();
     const status = (): StatusView => ({
@@ -118,11 +116,11 @@ export async function startHost(options: DaemonOptions, log: Log): Promise<Host>
       crypto: crypto.name,
       discovery: transport.discovery(),
       has_passphrase: protection.hasPassphrase,
-      warnings: [...health.problems(), ...webhooks.warnings()],
+      warnings: health.problems(),
     });
     fillReserve(folder);
     isStarted = true;
-    const services = { core, transport, database, folder, health, protection, webhooks, status, log };
+    const services = { core, transport, database, folder, health, protection, status, log };
     return { services, listening, atStop: (step) => undo.push(step), stop };
   } catch (error) {
     await stop();
@@ -136,12 +134,14 @@ export async function startDaemon(options: DaemonOptions, log: Log, onStopReques
   const host = await startHost(options, log);
   try {
     const { serveApi } = await import("./api/server.ts");
+    const webhooks = new Senders({ core: host.services.core, log });
+    host.atStop(() => webhooks.stop());
     const status = (): StatusView => {
       const view = host.services.status();
-      return { ...view, warnings: [...view.warnings, ...api.warnings] };
+      return { ...view, warnings: [...view.warnings, ...api.warnings, ...webhooks.warnings()] };
     };
     const tokens = withReserve(folder, () => tokensOf(folder));
-    const services = { ...host.services, status, requestStop: onStopRequest };
+    const services = { ...host.services, webhooks, status, requestStop: onStopRequest };
     const api = await serveApi(services, host.listening.api, tokens);
     host.atStop(api.close);
 
