@@ -43,9 +43,13 @@ type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
 /** Who may call a route. The owner always may. */
 export type Access = "owner" | "monitor" | "anyone";
 
-export interface Route {
-  method: Method;
-  path: string;
+export interface Route<Verb extends Method = Method, Path extends string = string, Reply = unknown> {
+  method: Verb;
+  path: Path;
+  query: z.ZodType;
+  body: z.ZodType | undefined;
+  /** Never set. Its type is what the route's description is checked against. */
+  reply?: Reply;
   access: Access;
   bodyBytesMax: number;
   /** The route reads the body itself, which may be of any length and take any time. */
@@ -58,16 +62,24 @@ export const NETWORK = "/v1/networks/:network";
 const nothing = z.strictObject({});
 
 /** Input that has no schema must be empty, so a misspelt field or parameter is never ignored. No result replies `{}`. */
-export function route<Query extends z.ZodType = typeof nothing, Body extends z.ZodType = typeof nothing>(
-  method: Method,
-  path: string,
+export function route<
+  Verb extends Method,
+  Path extends string,
+  Reply,
+  Query extends z.ZodType = typeof nothing,
+  Body extends z.ZodType = typeof nothing,
+>(
+  method: Verb,
+  path: Path,
   input: { query?: Query; body?: Body; bodyBytesMax?: number; hasRawBody?: boolean; access?: Access },
-  handle: (call: Call<z.output<Query>, z.output<Body>>) => unknown,
-): Route {
+  handle: (call: Call<z.output<Query>, z.output<Body>>) => Reply,
+): Route<Verb, Path, Reply> {
   const readQuery = queryReader(input.query ?? nothing);
   return {
     method,
     path,
+    query: input.query ?? nothing,
+    body: input.body,
     access: input.access ?? "owner",
     bodyBytesMax: input.bodyBytesMax ?? REQUEST_BYTES_MAX,
     hasRawBody: input.hasRawBody ?? false,

@@ -14,7 +14,7 @@ import type { Warning } from "../status.ts";
 import type { Tokens } from "../tokens.ts";
 import { failureOf } from "./failure.ts";
 import { refusalOf } from "./guard.ts";
-import type { Route, Services } from "./route.ts";
+import { type Route, route, type Services } from "./route.ts";
 import { appRoutes } from "./routes/apps.ts";
 import { backupRoutes } from "./routes/backup.ts";
 import { daemonRoutes } from "./routes/daemon.ts";
@@ -25,7 +25,16 @@ import { memberRoutes } from "./routes/members.ts";
 import { networkRoutes } from "./routes/networks.ts";
 import { reachRoutes } from "./routes/reach.ts";
 
+const description = route(
+  "GET",
+  "/v1/openapi.json",
+  {},
+  async (): Promise<Record<string, unknown>> => (await import("./openapi/document.ts")).describeApi(ROUTES),
+);
+
+/** A new route also needs a line in `openapi/operations.ts`. */
 const ROUTES = [
+  description,
   ...daemonRoutes,
   ...reachRoutes,
   ...backupRoutes,
@@ -36,6 +45,8 @@ const ROUTES = [
   ...eventRoutes,
   ...fileRoutes,
 ];
+
+export type AnyRoute = (typeof ROUTES)[number];
 
 const EXPOSED: Warning = {
   code: "api_exposed",
@@ -78,7 +89,7 @@ export async function serveApi(services: Services, endpoint: Endpoint, tokens: T
   server.addContentTypeParser("*", { parseAs: "buffer" }, async (_request: unknown, body: Buffer) => parseJson(body));
   server.setErrorHandler((error, _request, reply) => fail(error, reply));
   server.setNotFoundHandler(() => {
-    throw new DaemonError("unknown_route", "No route has this method and path. They are listed in docs/api.md.");
+    throw new DaemonError("unknown_route", "No route has this method and path. GET /v1/openapi.json lists them.");
   });
   const add = (scope: FastifyInstance, { method, path: url, bodyBytesMax: bodyLimit, run }: Route) =>
     scope.route({ method, url, bodyLimit, handler: (request, reply) => run(services, request, reply) });
