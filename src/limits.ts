@@ -11,6 +11,7 @@ export * from "./limits/deletion.ts";
 export * from "./limits/dialling.ts";
 export * from "./limits/files.ts";
 export * from "./limits/handshakes.ts";
+export * from "./limits/library.ts";
 export * from "./limits/neighbours.ts";
 export * from "./limits/protocol.ts";
 export * from "./limits/search.ts";

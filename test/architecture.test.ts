@@ -17,6 +17,8 @@ const LAYERS = [
   ["files"],
   ["peer", "net"],
   ["daemon"],
+  ["app"],
+  ["client", "library"],
   ["cli"],
 ];
 const layerOf = (folder) => LAYERS.findIndex((layer) => layer.includes(folder));
@@ -44,7 +46,8 @@ test("the core takes time, randomness and timers from its ports alone", () => {
     /\b(Date\.now|new Date|Math\.random|performance\.now|set(Timeout|Interval|Immediate)|process\.\w+|randomBytes|getRandomValues|await)\b/;
   // Argon2id must not hold up a daemon, so this one file has an asynchronous function, which the core never calls.
   const stretching = join("crypto", "passphrase.ts");
-  const core = files.filter(({ path, folder }) => !["net", "daemon", "cli"].includes(folder) && path !== stretching);
+  const isShell = (folder) => folder === "net" || layerOf(folder) >= layerOf("daemon");
+  const core = files.filter(({ path, folder }) => !isShell(folder) && path !== stretching);
   expect(core.filter(({ text }) => text.includes("passphraseKey(")).map(({ path }) => path)).toEqual([]);
   expect(core.filter(({ text }) => ambient.test(text)).map(({ path }) => path)).toEqual([]);
 });
