@@ -1,7 +1,5 @@
 /** Opens the record that a share gives the key of. A share is believed in nothing: all is checked against that record. */
 
-import { sameBytes } from "../../crypto/bytes.ts";
-import { hash } from "../../crypto/derive.ts";
 import { verify } from "../../crypto/signing.ts";
 import type { Event, PayloadOf } from "../../events/define.ts";
 import type { Json } from "../../events/json.ts";
@@ -9,9 +7,9 @@ import { isReserved, typeOf } from "../../events/registry.ts";
 import { edit } from "../../events/types/edit.ts";
 import { file, isSound } from "../../events/types/file.ts";
 import { share } from "../../events/types/share.ts";
-import { BLOB_NONCE } from "../../pipeline/event-encrypt.ts";
+import { openBlob } from "../../pipeline/event-decrypt.ts";
 import type { Replica } from "../../pipeline/replica.ts";
-import { blobBinding, decodeSignedEvent, type EventBody } from "../../wire/event.ts";
+import { decodeSignedEvent, type EventBody } from "../../wire/event.ts";
 import { type EventId, toId } from "../../wire/ids.ts";
 import { decodeRecord, type SyncRecord } from "../../wire/record.ts";
 import type { Reader } from "../content/reader.ts";
@@ -36,8 +34,8 @@ export function openShared(replica: Replica, { payload: { id, digest, eventKey }
   const bytes = store.records.byDigest(digest);
   const record = bytes && decodeRecord(crypto, bytes);
   if (record?.lane !== "content") return undefined;
-  const plaintext = crypto.decrypt(eventKey, BLOB_NONCE, record.blob, blobBinding(replica.id));
-  const signed = plaintext && sameBytes(eventKey, hash(crypto, "event-key", plaintext)) && decodeSignedEvent(plaintext);
+  const plaintext = openBlob(crypto, replica.id, record, eventKey);
+  const signed = plaintext && decodeSignedEvent(plaintext);
   if (!signed || signed.body.network !== replica.id) return undefined;
 
   const { body, scheme, signedBytes, signature } = signed;

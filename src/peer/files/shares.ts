@@ -1,8 +1,8 @@
-import { required, SealsyncError } from "../../errors.ts";
+import { hash } from "../../crypto/derive.ts";
+import { SealsyncError } from "../../errors.ts";
 import { share } from "../../events/types/share.ts";
-import { unlock } from "../../pipeline/event-decrypt.ts";
 import type { Replica } from "../../pipeline/replica.ts";
-import { resolveEventKey } from "../../pipeline/resolve-deps.ts";
+import { encodeSignedEvent } from "../../wire/event.ts";
 import { Reader, unknownEvent } from "../content/reader.ts";
 import { deleteContent } from "../content/writer.ts";
 import { checked } from "../inputs.ts";
@@ -23,9 +23,8 @@ export function sharesOf(replica: Replica, roster: Roster): Shares {
         throw new SealsyncError("bad_input", "A share cannot be passed on. One who reads the original can share that.");
       }
       const edit = reader.currentEdits(event).at(-1);
-      const { record } = replica.open(edit ? replica.store.records.bySeq(edit.record) : row.bytes);
-      const keyed = resolveEventKey(replica, { record, seq: undefined });
-      const { eventKey } = required(keyed && unlock(replica.crypto, replica.id, keyed), "the key of an open record");
+      const { record, signed } = replica.open(edit ? replica.store.records.bySeq(edit.record) : row.bytes);
+      const eventKey = hash(replica.crypto, "event-key", encodeSignedEvent(signed));
 
       const ends = [event.expiresAt ?? [], expiryOf(replica, group, ttlMs) ?? []].flat();
       const payload = { id: event.id, digest: record.digest, eventKey };
