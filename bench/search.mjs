@@ -4,7 +4,8 @@ import { parseArgs } from "node:util";
 import { BATCH_EVENTS, message } from "./rig/messages.mjs";
 import { Rig } from "./rig/rig.mjs";
 import { atMost, counted, figure, formatTable } from "./rig/rows.mjs";
-import { mediansInTurn, now, timed, until } from "./rig/timing.mjs";
+import { untilIndexed } from "./rig/steps.mjs";
+import { mediansInTurn, now, timed } from "./rig/timing.mjs";
 
 const SMALL = 10_000;
 const NEEDLES = 10;
@@ -12,7 +13,6 @@ const ROUNDS = 200;
 const VOCABULARY = 50_000;
 const WORDS_DRAWN = 8;
 const TAGS = 100;
-const IDLE_CPU_MS = 100;
 
 const QUERIES = {
   "a search for a rare word": "q=aardvark",
@@ -48,16 +48,7 @@ async function indexed(rig, events) {
     const length = Math.min(BATCH_EVENTS, events - done);
     await daemon.post("/events", { events: Array.from({ length }, (_, index) => eventAt(done + index, events)) });
   }
-  const written = (await daemon.usage()).cpuMs;
-  let cpuMs = written;
-  const isIndexed = async () => {
-    const before = cpuMs;
-    ({ cpuMs } = await daemon.usage());
-    // Asked only of a daemon that seems to rest, since a search beside an unfinished index is work too.
-    return cpuMs - before < IDLE_CPU_MS && !(await daemon.get("/events/count?q=aardvark")).unsearched;
-  };
-  await until("the index", isIndexed, { pollMs: 2000, progress: () => cpuMs });
-  return { daemon, indexingMs: cpuMs - written };
+  return { daemon, indexingMs: await untilIndexed(daemon) };
 }
 
 const trial = (daemon, query) => async () => {

@@ -1,7 +1,7 @@
-/** A newcomer joins by a link, stores all that the founder wrote, and reads it back. */
+/** A newcomer joins by a link, stores all that the founder wrote, reads it back, and indexes it. */
 import { bytesIn } from "../rig/folders.mjs";
 import { against, atLeast, atMost, counted, cpuPerEvent, figure } from "../rig/rows.mjs";
-import { costOf, readBack, untilHolds } from "../rig/steps.mjs";
+import { costOf, readBack, untilHolds, untilIndexed } from "../rig/steps.mjs";
 import { checksPerSecond } from "./limit.mjs";
 import { peerFigures } from "./peers.mjs";
 
@@ -19,21 +19,23 @@ export function caughtUp(rig, events) {
       await untilHolds(joiner, events);
     });
     const reading = await costOf([sender, joiner], () => readBack(joiner, events));
+    const indexing = await costOf([sender, joiner], () => untilIndexed(joiner));
     await Promise.all([sender.stop(), joiner.stop()]);
     const diskBytes = Math.max(bytesIn(sender.folder), bytesIn(joiner.folder));
-    return { events, sender, joiner, storing, reading, diskBytes, storedPerSecond: events / storing.seconds };
+    return { events, sender, joiner, storing, reading, indexing, diskBytes, storedPerSecond: events / storing.seconds };
   });
 }
 
-function describe({ events, storing, reading, diskBytes, storedPerSecond }, rateRow) {
+function describe({ events, storing, indexing, diskBytes, storedPerSecond }, rateRow) {
   const [sender, joiner] = storing.used;
   return [
     figure(`catch-up of ${counted(events)}, checked and stored`, storedPerSecond, "events/s"),
     rateRow,
     cpuPerEvent("joiner's", joiner.cpuMs, events),
     cpuPerEvent("sender's", sender.cpuMs, events),
-    atMost("  joiner's peak memory", reading.used[1].peakMib, "MiB", MEMORY_MIB_MAX),
-    atMost("  sender's peak memory", reading.used[0].peakMib, "MiB", MEMORY_MIB_MAX),
+    cpuPerEvent("later indexing's", indexing.used[1].cpuMs, events),
+    atMost("  joiner's peak memory", indexing.used[1].peakMib, "MiB", MEMORY_MIB_MAX),
+    atMost("  sender's peak memory", indexing.used[0].peakMib, "MiB", MEMORY_MIB_MAX),
     atMost("  wire", joiner.wireBytes / events, "bytes/event", 600),
     atMost("  disk", diskBytes / events, "bytes/event", 1000),
   ];

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { assertRun, bodiesOf } from "../rig/messages.mjs";
 import { against, atMost, cpuPerEvent, figure } from "../rig/rows.mjs";
-import { costOf, untilHolds } from "../rig/steps.mjs";
+import { costOf, untilHolds, untilIndexed } from "../rig/steps.mjs";
 import { median, now, percentile, until } from "../rig/timing.mjs";
 import { peerFigures } from "./peers.mjs";
 
@@ -18,6 +18,7 @@ export async function latency(rig) {
   const reader = await rig.start("reader");
   await reader.join(await writer.invite());
   await untilHolds(reader, events);
+  await untilIndexed(reader);
 
   const [sentAt, arrivals] = [[], []];
   await reader.follow((event) => arrivals.push({ ...event, at: now() }));

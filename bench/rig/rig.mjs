@@ -16,6 +16,7 @@ import { dirname, join } from "node:path";
 import { Daemon } from "./daemon.mjs";
 import { filesIn } from "./folders.mjs";
 import { BATCH_EVENTS, bodiesOf } from "./messages.mjs";
+import { untilIndexed } from "./steps.mjs";
 
 export class Rig {
   #root = mkdtempSync(join(tmpdir(), "sealsync-bench-"));
@@ -61,7 +62,7 @@ export class Rig {
     return daemon.started();
   }
 
-  /** Starts a daemon on a copy of a folder in which a founder has written so many messages. */
+  /** Starts a daemon on a copy of a folder in which a founder has written and indexed so many messages. */
   async startFilled(name, events, folder = this.folder(name)) {
     const filled = this.#filledFolder(events);
     if (!existsSync(filled)) await this.#fill(events);
@@ -71,11 +72,12 @@ export class Rig {
     return daemon;
   }
 
-  /** Stops a founder who has written the first so many messages, and keeps its folder for `startFilled`. */
+  /** Stops a founder who has written the first so many messages, and keeps its folder, indexed, for `startFilled`. */
   async keepFilled(daemon, events) {
-    await daemon.stop();
     const filled = this.#filledFolder(events);
-    if (existsSync(filled)) return;
+    if (existsSync(filled)) return daemon.stop();
+    await untilIndexed(daemon);
+    await daemon.stop();
     mkdirSync(dirname(filled), { recursive: true });
     const partial = mkdtempSync(`${filled}.partial-`);
     copyDurably(daemon.folder, partial);

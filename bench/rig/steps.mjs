@@ -1,9 +1,13 @@
 /** What several measures have their daemons do. */
 import assert from "node:assert/strict";
+import { setTimeout as sleep } from "node:timers/promises";
 import { assertRun, BATCH_EVENTS } from "./messages.mjs";
 import { timed, until } from "./timing.mjs";
 
 const SLOW_POLL_MS = 250;
+
+/** A daemon that uses less CPU than this, for longer than indexing pauses, is at rest. */
+const REST = { cpuMs: 100, forMs: 2500 };
 
 export async function untilHolds(daemon, events) {
   let count = 0;
@@ -13,6 +17,21 @@ export async function untilHolds(daemon, events) {
   };
   await until(`${events} events`, holdsAll, { progress: () => count });
   assert.equal(count, events);
+}
+
+/** Until the index of words is complete and compacted. Returns the milliseconds of CPU that were used meanwhile. */
+export async function untilIndexed(daemon) {
+  let [cpuMs, unsearched] = [0, 0];
+  const isIndexed = async () => {
+    const [spent] = (await costOf([daemon], () => sleep(REST.forMs))).used;
+    cpuMs += spent.cpuMs;
+    // Only a daemon that seems to rest is asked, since a search beside an unfinished index is work too.
+    if (spent.cpuMs >= REST.cpuMs) return false;
+    ({ unsearched } = await daemon.get("/events/count?q=aardvark"));
+    return !unsearched;
+  };
+  await until("the index", isIndexed, { progress: () => unsearched || cpuMs });
+  return cpuMs;
 }
 
 /** Pages through every message, and throws unless each is there once, whole and in order. */

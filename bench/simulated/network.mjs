@@ -58,7 +58,7 @@ function simulate(world, size) {
   const feeds = peers.map((peer, index) => peer.events.follow({ live: true }, () => stirred.add(index)));
   const readFeeds = () => {
     for (const index of stirred) {
-      for (const { event } of feeds[index].read(EVENTS + 1).filter(({ kind }) => kind === "event")) {
+      for (const { data: event } of feeds[index].read(EVENTS + 1).filter(({ kind }) => kind === "event")) {
         assert(isIntact(event));
         journeys[event.data.seq].readers.add(index);
         journeys[event.data.seq].lastReadAt = world.now;

@@ -17,8 +17,8 @@ export const SWEEP_INTERVAL_MS_MAX = 10 * SECOND_MS;
 /** How long a sweep waits for a catch-up, which may bring another's rekey or late events. Stalling one gains no more. */
 export const SWEEP_PATIENCE_MS = MINUTE_MS;
 
-/** Expired records dropped in one transaction. The rest follow in later ones, so that the API stays quick. */
-export const EXPIRED_PER_TRANSACTION_MAX = 4096;
+/** Expired records dropped in one transaction. One that is indexed takes up to 0.2 ms, and the API waits meanwhile. */
+export const EXPIRED_PER_TRANSACTION_MAX = 256;
 
 /** Keys dealt with in one sweep. Each may take 0.1 s. */
 export const KEYS_PER_SWEEP_MAX = 16;

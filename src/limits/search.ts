@@ -13,8 +13,8 @@ export const QUERY_CHARACTERS_MAX = 256;
 /** Arrivals under one index key. A search does a lookup for each segment, and a purge has whole segments indexed again. */
 export const SEGMENT_EVENTS = 65_536;
 
-/** Of a word's keyed hash. Among three million terms, about one search in 10^8 meets another word's. */
-export const TERM_BYTES = 6;
+/** Of a word's keyed hash, as the schema has it. Among three million terms, one word in 370,000 meets another's. */
+export const TERM_BYTES = 5;
 
 /** `Intl.Segmenter` takes time by the square of a text's length, so a run without spaces or stops is cut after so many. */
 export const SEGMENTED_CHARACTERS_MAX = 512;
@@ -29,15 +29,22 @@ export const TAIL_EDITED_MAX = 128;
 /** A search reads fewer arrivals than this at little cost, so they are not worth a write to the disk. */
 export const INDEX_AFTER_EVENTS = 64;
 
-/** One step of indexing holds up the API for some milliseconds. */
+/** A live message waits behind a step of indexing. So a step reads events for this long at most, and then commits. */
+export const INDEX_STEP_MS = 6;
+
+/** These keep the commit as short. To replace an event's terms costs several times as much as to add them. */
 export const INDEX_STEP_EVENTS_MAX = 128;
 export const INDEX_STEP_BYTES_MAX = 128 * KIB;
+export const INDEX_STEP_REPLACED_MAX = 32;
 export const INDEX_STEP_EDITED_MAX = 16;
-export const INDEX_STEP_PAGES_MAX = 256;
+export const INDEX_STEP_PAGES_MAX = 16;
 
 /** Indexing begins this long after a change, and pauses for as long whenever more events than a burst have come. */
 export const INDEX_PAUSE_MS = SECOND_MS;
 export const INDEX_BURST_EVENTS = 200;
+
+/** With more events than this handed to readers and neighbours in the time of a pause, there is one step to a pause. */
+export const INDEX_BUSY_EVENTS = 1500;
 
 /** The index is rewritten as one tree, which is five times quicker to search, once this share of it is new. */
 export const INDEX_COMPACTION_SHARE = 1 / 16;

@@ -99,7 +99,8 @@ export class NetworkPeer implements Peer {
     );
 
     const isCatchingUp = () => this.#neighbourhood.channels.exchange.isPulling || replica.store.parked.hasWoken();
-    this.events = new ContentEvents(replica, this.#roster, { timers: this.#timers, isCatchingUp });
+    const handedOut = () => this.#neighbourhood.channels.exchange.recordsServed;
+    this.events = new ContentEvents(replica, this.#roster, { timers: this.#timers, isCatchingUp, handedOut });
     this.slots = slotsOf(replica, this.#roster);
     this.ephemeral = new Ephemerals(replica, this.#roster, {
       outlets: () => this.#neighbourhood.channels.neighbours().filter(({ host }) => !transport.isCongested(host)),

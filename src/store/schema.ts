@@ -128,9 +128,23 @@ export const MIGRATIONS: readonly string[] = [
     PRIMARY KEY (network, first_clock)
   ) STRICT, WITHOUT ROWID;
 
-  -- The keyed hashes of each event's words, by its number. FTS5 can scrub only terms that it has kept a list of.
-  CREATE VIRTUAL TABLE words USING fts5 (terms, tokenize = ascii, detail = none, columnsize = 0);
+  -- The keyed hashes of each event's words, five bytes each, by its number. FTS5 can scrub only terms that it is told,
+  -- and its own copy of them would be text of more than twice the size.
+  CREATE TABLE word_lists (
+    seq    INTEGER PRIMARY KEY,
+    hashes BLOB NOT NULL
+  ) STRICT;
+  CREATE VIEW word_terms AS SELECT seq, (
+    WITH RECURSIVE starts (at) AS (SELECT 1 UNION ALL SELECT at + 5 FROM starts WHERE at + 5 < length(hashes))
+    SELECT group_concat(hex(substr(hashes, at, 5)), ' ') FROM starts
+  ) AS terms FROM word_lists;
+  CREATE VIRTUAL TABLE words USING fts5 (
+    terms, content = word_terms, content_rowid = seq, tokenize = ascii, detail = none, columnsize = 0
+  );
   INSERT INTO words (words, rank) VALUES ('secure-delete', 1);
+  CREATE TRIGGER scrub_words BEFORE DELETE ON word_lists BEGIN
+    INSERT INTO words (words, rowid, terms) SELECT 'delete', seq, terms FROM word_terms WHERE seq = OLD.seq;
+  END;
 
   -- How far each stretch of event numbers is indexed, under which key, and whether an event has gone from it since.
   CREATE TABLE segments (
@@ -142,11 +156,11 @@ export const MIGRATIONS: readonly string[] = [
     PRIMARY KEY (network, first)
   ) STRICT, WITHOUT ROWID;
   CREATE TRIGGER forget_words AFTER DELETE ON events WHEN OLD.lane = 1 BEGIN
-    DELETE FROM words WHERE rowid = OLD.seq;
+    DELETE FROM word_lists WHERE seq = OLD.seq;
     UPDATE segments SET spoilt = 1 WHERE network = OLD.network AND OLD.seq BETWEEN first AND through;
   END;
   CREATE TRIGGER move_words AFTER UPDATE OF seq ON events BEGIN
-    DELETE FROM words WHERE rowid = OLD.seq;
+    DELETE FROM word_lists WHERE seq = OLD.seq;
     UPDATE segments SET spoilt = 1 WHERE network = OLD.network AND OLD.seq BETWEEN first AND through;
   END;
 

@@ -28,8 +28,17 @@ export class Words extends Table {
     this.sql.run("DELETE FROM segments WHERE network = ? AND spoilt", this.network);
   }
 
+  has(seq: number): boolean {
+    return this.sql.get("SELECT 1 FROM word_lists WHERE seq = ?", seq) !== undefined;
+  }
+
+  /** A term is `TERM_BYTES` in hexadecimal. No trigger does this work, since FTS5 would then write a tree for each event. */
   put(seq: number, terms: string[]): void {
-    this.sql.run("INSERT OR REPLACE INTO words (rowid, terms) VALUES (?, ?)", seq, terms.join(" "));
+    const old = this.sql.get<{ terms: string | null }>("SELECT terms FROM word_terms WHERE seq = ?", seq);
+    if (old) this.sql.run("INSERT INTO words (words, rowid, terms) VALUES ('delete', ?, ?)", seq, old.terms);
+    this.sql.run("INSERT INTO words (rowid, terms) VALUES (?, ?)", seq, terms.join(" "));
+    const sql = "INSERT INTO word_lists VALUES (?, unhex(?)) ON CONFLICT DO UPDATE SET hashes = excluded.hashes";
+    this.sql.run(sql, seq, terms.join(""));
   }
 
   hasMoreThan(match: string, hits: number): boolean {
@@ -64,7 +73,7 @@ export class Words extends Table {
   /** Takes out all of a network's terms. To rewrite the index once is far quicker than to scrub it for each event. */
   erase(): void {
     this.#command("secure-delete", 0);
-    this.sql.run("DELETE FROM words WHERE rowid IN (SELECT seq FROM events WHERE network = ?)", this.network);
+    this.sql.run("DELETE FROM word_lists WHERE seq IN (SELECT seq FROM events WHERE network = ?)", this.network);
     this.sql.run("INSERT INTO words (words) VALUES ('optimize')");
     this.#command("secure-delete", 1);
   }

@@ -43,6 +43,7 @@ export class Exchange {
   readonly #neighboursTold = new WeakMap<Channel, number>();
   #arrival: Arrival | undefined;
   #changedAt = 0;
+  #recordsServed = 0;
 
   constructor(wiring: Wiring, timers: Timers, options: ExchangeOptions) {
     this.set = new RecordSet(wiring.replica.store);
@@ -58,6 +59,11 @@ export class Exchange {
   /** Events numbered above this came as part of a history that is still arriving. */
   get settledSeq(): number {
     return Math.min(...this.#catchUps.values());
+  }
+
+  /** How many records neighbours have pulled from us since the start. */
+  get recordsServed(): number {
+    return this.#recordsServed;
   }
 
   get isPulling(): boolean {
@@ -115,7 +121,8 @@ export class Exchange {
       case "get_list":
       case "get_records":
       case "get_keys":
-        if (!switchboard.transport.isCongested(channel.host)) channel.send(serve(this.#round(channel), message));
+        if (!switchboard.transport.isCongested(channel.host))
+          this.#answer(channel, serve(this.#round(channel), message));
         return true;
       case "sketch":
       case "list":
@@ -135,6 +142,11 @@ export class Exchange {
     this.#changedAt = this.#wiring.replica.clock.steadyMs();
     this.#compareSoon();
     this.#pusher.committed(change, this.#arrival);
+  }
+
+  #answer(channel: Channel, reply: Message): void {
+    if ("records" in reply) this.#recordsServed += reply.records.length;
+    channel.send(reply);
   }
 
   /** Between neighbours at rest this is all that passes, so it is kept short. */

@@ -1,6 +1,15 @@
 import { describe, expect, test } from "vitest";
 import { indexKeys } from "../../src/keys/index-keys.ts";
-import { DAY_MS, INDEX_AFTER_EVENTS, INDEX_BURST_EVENTS, SEGMENT_EVENTS, TAIL_EVENTS_MAX } from "../../src/limits.ts";
+import {
+  DAY_MS,
+  INDEX_AFTER_EVENTS,
+  INDEX_BURST_EVENTS,
+  INDEX_BUSY_EVENTS,
+  INDEX_PAUSE_MS,
+  INDEX_STEP_EVENTS_MAX,
+  SEGMENT_EVENTS,
+  TAIL_EVENTS_MAX,
+} from "../../src/limits.ts";
 import { Segments } from "../../src/peer/search/segments.ts";
 import { hasAll, wordsOf } from "../../src/peer/search/words.ts";
 import { backupOf, restoreAs } from "../backup/restoring.ts";
@@ -9,7 +18,6 @@ import { team } from "../team.ts";
 const one = ({ device }, sql) => Object.values(device.database.prepare(sql).get())[0];
 const indexed = (person) => one(person, "SELECT count(*) FROM words");
 const found = (person, q, filter = {}) => person.texts({ q, ...filter });
-const fileOf = ({ device }) => Buffer.from(device.database.serialize());
 const keysOf = ({ replica }) => [...indexKeys(replica).values()].map((key) => Buffer.from(key).toString("hex"));
 
 /** Writes enough for the index to take in all that went before. */
@@ -23,7 +31,13 @@ function traceOf({ replica }, word) {
   const segments = new Segments(replica);
   return segments
     .hasher(segments.all()[0].secret)(new Set([word]))[0]
-    .slice(4);
+    .slice(2);
+}
+
+/** As text, or as the bytes that it spells. */
+function isInFile({ device }, text) {
+  const file = Buffer.from(device.database.serialize());
+  return file.includes(text) || (/^[0-9a-f]+$/.test(text) && file.includes(text, 0, "hex"));
 }
 
 function leapToNextSegment({ device }) {
@@ -69,7 +83,7 @@ describe.each([
     const id = alice.send("meet on monday");
     prepare(world, alice);
     alice.peer.events.edit(id, { data: { text: "meet on friday" } });
-    const sees = (person) => ["monday", "friday", "meet"].map((q) => found(person, q).length);
+    const sees = (person) => ["monday", "friday", "meet"].map((q) => person.peer.events.count({ q }).count);
     expect(sees(alice)).toEqual([0, 1, 1]);
     world.settle();
     expect([sees(alice), sees(bob), one(bob, "SELECT count(*) FROM edited")]).toEqual([[0, 1, 1], [0, 1, 1], 0]);
@@ -115,6 +129,62 @@ test("indexing waits out a burst, says that it is behind, goes on after a crash,
   expect(one(alice, "SELECT total_changes()")).toBe(changes);
 });
 
+test("indexing slows while events are read in bulk, though it never stops, and light use does not slow it", () => {
+  const { world, alice } = team(["alice"]);
+  alice.sendMany("hay", INDEX_BUSY_EVENTS + 100);
+  world.runUntil(() => indexed(alice) > 0);
+  const gainIn = (ms) => {
+    const before = indexed(alice);
+    world.run(ms);
+    return indexed(alice) - before;
+  };
+  for (const waitMs of [INDEX_PAUSE_MS / 2, INDEX_PAUSE_MS]) {
+    for (const order of ["oldest", "newest"]) alice.texts({ order });
+    expect(gainIn(waitMs)).toBe(INDEX_STEP_EVENTS_MAX);
+  }
+  alice.texts();
+  gainIn(INDEX_PAUSE_MS);
+  expect(indexed(alice)).toBe(alice.count());
+});
+
+test("indexing slows while a neighbour catches up from us", () => {
+  const { world, alice, knock } = team(["alice"]);
+  const total = INDEX_BUSY_EVENTS + 100;
+  alice.sendMany("hay", total);
+  // The catch-up then falls within the pause that follows a start.
+  alice.device.crash();
+  alice.device.start();
+  const bob = knock("bob", alice.invite());
+  world.run(INDEX_PAUSE_MS * 1.5);
+  // The one step so far has made the segment's key.
+  expect([bob.count(), keysOf(alice).length, indexed(alice)]).toEqual([total, 1, 0]);
+  world.run(INDEX_PAUSE_MS);
+  expect(indexed(alice)).toBe(total);
+});
+
+test("a page leaves out an event that has only the hash of a word", () => {
+  const { world, alice } = team(["alice"]);
+  for (const text of ["needle", "hay"]) alice.send(text);
+  index(world, alice);
+  const segments = new Segments(alice.replica);
+  const terms = segments.hasher(segments.all()[0].secret)(new Set(["needle"]));
+  const { store } = alice.replica;
+  store.transaction(() => store.words.put(one(alice, "SELECT max(seq) FROM word_lists"), terms));
+  expect([alice.peer.events.count({ q: "needle" }), found(alice, "needle")]).toEqual([{ count: 2 }, ["needle"]]);
+});
+
+test("the index agrees with its lists after events of no words and of thousands are edited and deleted", () => {
+  const { world, alice } = team(["alice"]);
+  const texts = ["", Array.from({ length: 3000 }, (_, number) => number).join(" ")];
+  const ids = [...texts, ...texts].map((text) => alice.send(text));
+  index(world, alice);
+  for (const [at, text] of texts.toReversed().entries()) alice.peer.events.edit(ids[at], { data: { text } });
+  for (const id of ids.slice(texts.length)) alice.peer.events.delete(id);
+  world.settle();
+  alice.device.database.exec("INSERT INTO words (words, rank) VALUES ('integrity-check', 1)");
+  expect(alice.peer.events.count({ q: "0 2999" })).toEqual({ count: 1 });
+});
+
 test("what is deleted or has expired leaves no term in the file, and no word was ever there", () => {
   const { world, alice } = team(["alice"]);
   const id = alice.send("swordfish");
@@ -123,7 +193,7 @@ test("what is deleted or has expired leaves no term in the file, and no word was
   index(world, alice);
   const words = ["swordfish", "marzipan", "survivor"];
   const traces = words.map((word) => traceOf(alice, word));
-  const inFile = (texts) => texts.map((text) => fileOf(alice).includes(text));
+  const inFile = (texts) => texts.map((text) => isInFile(alice, text));
   expect([inFile(words), inFile(traces)]).toEqual([
     [false, false, false],
     [true, true, true],
@@ -145,7 +215,7 @@ test("an edit that stops counting stops being found", () => {
   expect(found(bob, "friday")).toEqual(["friday"]);
   world.heal();
   world.settle();
-  expect([found(bob, "friday"), found(bob, "monday")]).toEqual([[], ["monday"]]);
+  expect([bob.peer.events.count({ q: "friday" }), found(bob, "monday")]).toEqual([{ count: 0 }, ["monday"]]);
 });
 
 test("a share adds none of its event's words to the index", () => {
@@ -157,7 +227,7 @@ test("a share adds none of its event's words to the index", () => {
   const trace = traceOf(alice, "swordfish");
   expect(found(alice, "swordfish")).toEqual(["swordfish"]);
   alice.peer.events.delete(id);
-  expect([found(alice, "swordfish"), fileOf(alice).includes(trace)]).toEqual([[], false]);
+  expect([found(alice, "swordfish"), isInFile(alice, trace)]).toEqual([[], false]);
 });
 
 test("a purge destroys the key of the segment that lost an event and no other, and searches stay whole", () => {
@@ -197,8 +267,8 @@ test("two networks on a device are searched apart, and one that is left takes it
   alice.send("needle here");
   index(world, alice);
   const trace = traceOf(alice, "needle");
-  expect([found(alice, "needle"), fileOf(alice).includes(trace)]).toEqual([["needle here"], true]);
+  expect([found(alice, "needle"), isInFile(alice, trace)]).toEqual([["needle here"], true]);
   alice.peer.leave();
-  expect([other.events.count({ q: "needle" }), fileOf(alice).includes(trace)]).toEqual([{ count: 1 }, false]);
+  expect([other.events.count({ q: "needle" }), isInFile(alice, trace)]).toEqual([{ count: 1 }, false]);
   expect(one(alice, "SELECT v FROM words_config WHERE k = 'secure-delete'")).toBe(1);
 });

@@ -1,11 +1,12 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { ROWS_SORTED_MAX, SPAN_CLOCKS } from "../../src/limits.ts";
+import { ROWS_SORTED_MAX, SPAN_CLOCKS, TERM_BYTES } from "../../src/limits.ts";
 import { openDatabase } from "../../src/store/sqlite.ts";
 import { Store } from "../../src/store/store.ts";
 
 const EVENTS = 2 * ROWS_SORTED_MAX;
 const tagOf = (name) => Buffer.from(name.padEnd(16));
+const termOf = (word) => tagOf(word).toString("hex", 0, TERM_BYTES);
 const idOf = (index) => Buffer.from(((index * 7919) % 100_003).toString(16).padStart(64, "0"), "hex");
 
 /** Two events to a clock. Every thousandth is rare in each way, and one claims a time far from its neighbours'. */
@@ -35,7 +36,7 @@ store.transaction(() => {
       act: "",
     });
     store.events.add({ ...event, lane: "content", record: index, context, expiresAt: null, isHidden: false });
-    store.words.put(index + 1, [event.tag, index < ROWS_SORTED_MAX - 50 ? "early" : "late"]);
+    store.words.put(index + 1, [event.tag, index < ROWS_SORTED_MAX - 50 ? "early" : "late"].map(termOf));
     store.contexts.tally(context, 1, 0);
     store.events.addTag(tagOf(event.tag), event.clock, event.id);
   }
@@ -75,7 +76,8 @@ test.each([
   expect(looks).toBeLessThanOrEqual(atMost);
 });
 
-test.each(["common", "late"])("pages for the frequent word %s are whole, near the cursor or far from it", (match) => {
+test.each(["common", "late"])("pages for the frequent word %s are whole, near the cursor or far from it", (word) => {
+  const match = termOf(word);
   const filter = { nowMs: 0, search: () => ({ match, outdated: [], read: [], areMany: true }) };
   const plain = { nowMs: 0, search: () => ({ ...filter.search(), areMany: false }) };
   for (const order of ["oldest", "newest"]) {

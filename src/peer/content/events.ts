@@ -27,7 +27,8 @@ import {
   writeOptions,
 } from "../inputs.ts";
 import type { Roster } from "../roster.ts";
-import { Indexer, type Pace } from "../search/indexer.ts";
+import { Indexer } from "../search/indexer.ts";
+import type { Pace } from "../search/pacer.ts";
 import { type Corpus, search, shortlisting } from "../search/search.ts";
 import { Segments } from "../search/segments.ts";
 import { hasAll, wordsOf } from "../search/words.ts";
@@ -48,13 +49,14 @@ export class ContentEvents implements Events, Observer {
   readonly #indexer: Indexer;
   readonly #importer: Importer;
   readonly #feeds = new Set<ContentFeed>();
+  #eventsRead = 0;
 
   constructor(replica: Replica, roster: Roster, pace: Pace) {
     this.#replica = replica;
     this.#roster = roster;
     this.#reader = new Reader(replica, roster);
     this.#corpus = { replica, reader: this.#reader, segments: new Segments(replica) };
-    this.#indexer = new Indexer(this.#corpus, pace);
+    this.#indexer = new Indexer(this.#corpus, { ...pace, handedOut: () => pace.handedOut() + this.#eventsRead });
     this.#importer = new Importer(replica, roster, this.#reader);
   }
 
@@ -119,7 +121,7 @@ export class ContentEvents implements Events, Observer {
       live,
       resume,
       filter: () => ({ ...filter(), search: shortlist?.() }),
-      passes: (event) => !query || hasAll(event, query),
+      passes: (event) => this.#passes(event, query),
       newsroom: new Newsroom(this.#replica, this.#roster, this.#reader, screen),
       onMore,
       onClose: () => this.#feeds.delete(feed),
@@ -139,6 +141,12 @@ export class ContentEvents implements Events, Observer {
 
   endFeeds(): void {
     for (const feed of this.#feeds) feed.end();
+  }
+
+  /** Every event on its way to a reader comes by here. Two words may share a hash, so the index has not the last say. */
+  #passes(event: EventView, query: ReadonlySet<string> | undefined): boolean {
+    this.#eventsRead++;
+    return !query || hasAll(event, query);
   }
 
   /** The filter for one page or count. */
@@ -171,7 +179,7 @@ export class ContentEvents implements Events, Observer {
     });
   }
 
-  #page<View>(
+  #page<View extends EventView>(
     input: PageInput,
     isHidden: boolean,
     view: (row: ContentRow) => View,
@@ -181,6 +189,9 @@ export class ContentEvents implements Events, Observer {
     const place = after === undefined ? undefined : parsePlace(after);
     const rows = this.#replica.store.content.page({ ...filter, isHidden }, order, place, limit + 1);
     const last = rows.length > limit ? rows[limit - 1] : undefined;
-    return { events: rows.slice(0, limit).map((row) => view(row)), next: last ? formatPlace(last) : null, ...coverage };
+    const query = rest.q === undefined ? undefined : wordsOf(rest.q);
+    const views = rows.slice(0, limit).map((row) => view(row));
+    const events = views.filter((event) => this.#passes(event, query));
+    return { events, next: last ? formatPlace(last) : null, ...coverage };
   }
 }

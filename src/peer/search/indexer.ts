@@ -1,60 +1,40 @@
-/** Keeps the index of words up to date, a short step at a time, and only while few events arrive. */
+/** Keeps the index of words up to date, a short step at a time, and gives way to other work. */
 import { newIndexKey } from "../../keys/index-keys.ts";
 import {
   INDEX_AFTER_EVENTS,
-  INDEX_BURST_EVENTS,
   INDEX_COMPACTION_SHARE,
-  INDEX_PAUSE_MS,
   INDEX_STEP_BYTES_MAX,
   INDEX_STEP_EDITED_MAX,
   INDEX_STEP_EVENTS_MAX,
+  INDEX_STEP_MS,
   INDEX_STEP_PAGES_MAX,
+  INDEX_STEP_REPLACED_MAX,
   SEGMENT_EVENTS,
   TAIL_EVENTS_MAX,
 } from "../../limits.ts";
-import type { Timers } from "../../sync/timers.ts";
 import type { EventId } from "../../wire/ids.ts";
+import { type Pace, Pacer } from "./pacer.ts";
 import { type Corpus, readWithin, rowsOf } from "./search.ts";
 import type { Reach } from "./segments.ts";
 import { wordsOfEvent } from "./words.ts";
 
-export interface Pace {
-  timers: Timers;
-  isCatchingUp(): boolean;
-}
-
 /** Each step looks at the state and not at what led to it, so indexing goes on after a restart, a purge or a restore. */
 export class Indexer {
   readonly #corpus: Corpus;
-  readonly #pace: Pace;
-  #isAwake = false;
+  readonly #pacer: Pacer;
   /** Once begun, indexing goes on to the last event. */
   #isUnderWay = false;
-  /** The last event's number when the latest pause began. */
-  #pausedAtSeq = 0;
   #sinceCompaction = 0;
 
   constructor(corpus: Corpus, pace: Pace) {
     this.#corpus = corpus;
-    this.#pace = pace;
+    this.#pacer = new Pacer(corpus.replica, pace, () => this.#step());
     this.wake();
   }
 
-  /** There may be work. With none, no timer is left running. */
+  /** There may be work. */
   wake(): void {
-    if (this.#isAwake) return;
-    this.#pausedAtSeq = this.#corpus.replica.store.events.lastSeq();
-    this.#turnAfter(INDEX_PAUSE_MS);
-  }
-
-  #turnAfter(delayMs: number): void {
-    this.#isAwake = true;
-    this.#pace.timers.after(delayMs, () => {
-      this.#isAwake = false;
-      const arrived = this.#corpus.replica.store.events.lastSeq() - this.#pausedAtSeq;
-      if (arrived > INDEX_BURST_EVENTS || this.#pace.isCatchingUp()) this.wake();
-      else if (this.#step()) this.#turnAfter(0);
-    });
+    this.#pacer.wake();
   }
 
   /** Does one piece of work, and returns whether there may be more. */
@@ -72,21 +52,30 @@ export class Indexer {
 
   #advance(segment: Reach): void {
     const { replica, reader, segments } = this.#corpus;
-    const { store } = replica;
+    const { store, clock } = replica;
+    const endMs = clock.steadyMs() + INDEX_STEP_MS;
     const sized = store.content.between(segment.through, segment.last, "first", INDEX_STEP_EVENTS_MAX);
     if (sized.length > 0 && segment.secret === null) {
       // A step of its own, so that no key is ever used whose transaction may yet fail.
       store.transaction(() => store.words.save({ ...segment, secret: newIndexKey(replica) }));
       return;
     }
-    const rows = readWithin(replica, sized, { bytes: INDEX_STEP_BYTES_MAX });
-    const isThrough = rows.length === sized.length && rows.length < INDEX_STEP_EVENTS_MAX;
+    const isAgain = sized.some(({ seq }) => store.words.has(seq));
+    const rows = readWithin(replica, isAgain ? sized.slice(0, INDEX_STEP_REPLACED_MAX) : sized, {
+      bytes: INDEX_STEP_BYTES_MAX,
+    });
     const termsOf = segment.secret === null ? () => [] : segments.hasher(segment.secret);
     store.transaction(() => {
-      for (const row of rows) store.words.put(row.seq, termsOf(wordsOfEvent(reader.view(row))));
-      store.words.save({ ...segment, through: isThrough ? segment.last : Math.max(...rows.map(({ seq }) => seq)) });
+      const done: number[] = [];
+      for (const row of rows) {
+        store.words.put(row.seq, termsOf(wordsOfEvent(reader.view(row))));
+        done.push(row.seq);
+        if (clock.steadyMs() >= endMs) break;
+      }
+      const isThrough = done.length === sized.length && done.length < INDEX_STEP_EVENTS_MAX;
+      store.words.save({ ...segment, through: isThrough ? segment.last : Math.max(...done) });
+      this.#sinceCompaction += done.length;
     });
-    this.#sinceCompaction += rows.length;
   }
 
   /** An event that is not indexed yet will be as it stands by then. */
