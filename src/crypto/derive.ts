@@ -23,6 +23,11 @@ export function hash(crypto: Crypto, label: Label, ...parts: Uint8Array[]): Uint
   return crypto.hash(labelled(label, parts, inScratch));
 }
 
+/** 32 bytes that name one large run of bytes. The label goes in as the key, which saves copying them behind it. */
+export function hashLarge(crypto: Crypto, label: Label, bytes: Uint8Array): Uint8Array {
+  return crypto.hash(bytes, hash(crypto, label));
+}
+
 /** 32 bytes that only a holder of the 32-byte `key` can compute: a subkey, a nonce, a hint or a MAC. */
 export function derive(crypto: Crypto, key: Uint8Array, label: Label, ...parts: Uint8Array[]): Uint8Array {
   return crypto.hash(labelled(label, parts, inScratch), key);

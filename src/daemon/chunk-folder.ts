@@ -1,4 +1,5 @@
 /** The chunk store on disk: a private file for each parcel, in one folder that is made when it is first needed. */
+
 import {
   closeSync,
   constants,
@@ -14,6 +15,7 @@ import {
 import { dirname, join } from "node:path";
 import { NO_BYTES } from "../crypto/bytes.ts";
 import { SealsyncError } from "../errors.ts";
+import { CHUNK_BYTES } from "../limits.ts";
 import type { ChunkStore } from "../ports.ts";
 import { codeOf, explained, isNoSpace } from "./errors.ts";
 import { FILES } from "./paths.ts";
@@ -24,7 +26,7 @@ const PRIVATE_FOLDER_MODE = 0o700;
 /** Whatever else is in the folder is not ours to remove. */
 const OUR_NAMES = /^[0-9a-f]{64}-[0-9a-z-]+$/;
 
-export function chunkFolder(dataFolder: string): ChunkStore {
+export function chunkFolder(dataFolder: string, onChunk = () => {}): ChunkStore {
   const folder = join(dataFolder, FILES.chunks);
   const withFile = <T>(name: string, flags: number, use: (file: number) => T): T => {
     const file = openSync(join(folder, name), flags, PRIVATE_FILE_MODE);
@@ -44,6 +46,11 @@ export function chunkFolder(dataFolder: string): ChunkStore {
     flushFolder(dirname(folder));
   };
 
+  const noting = (bytes: Uint8Array) => {
+    if (bytes.length >= CHUNK_BYTES) onChunk();
+    return bytes;
+  };
+
   return {
     names: () =>
       attempt(
@@ -52,12 +59,12 @@ export function chunkFolder(dataFolder: string): ChunkStore {
       ),
     read: (name, offset, length) =>
       attempt(
-        () => withFile(name, constants.O_RDONLY, (file) => readAt(file, offset, length)),
+        () => withFile(name, constants.O_RDONLY, (file) => noting(readAt(file, offset, length))),
         () => NO_BYTES,
       ),
     write: (name, offset, bytes) =>
       attempt(
-        () => write(name, offset, bytes),
+        () => write(name, offset, noting(bytes)),
         () => {
           makeFolder();
           write(name, offset, bytes);

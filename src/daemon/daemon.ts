@@ -35,6 +35,8 @@ export interface DaemonOptions {
   purgeGraceMs?: number;
   quotaBytes?: number;
   fetchAheadBytes?: number;
+  /** Called whenever a full chunk of a file is read or written. */
+  onChunk?: () => void;
 }
 
 export interface Daemon {
@@ -84,7 +86,7 @@ export async function startHost(options: DaemonOptions, log: Log): Promise<Host>
     const core = createCore({
       ...ports,
       verifier,
-      chunks: chunkFolder(folder),
+      chunks: chunkFolder(folder, options.onChunk),
       purgeGraceMs,
       quotaBytes,
       fetchAheadBytes,

@@ -1,10 +1,9 @@
 /** Gives this process over to a daemon: its logs, its signals and its end. */
 
 import { join } from "node:path";
-import { setFlagsFromString } from "node:v8";
-import { HEAP_GROWTH_PERCENT } from "../limits.ts";
 import { type Daemon, type DaemonOptions, startDaemon } from "./daemon.ts";
 import { DAMAGE_LOG_MESSAGE, EXIT_DAMAGED, isDamage, REPAIR_ADVICE } from "./errors.ts";
+import { tendHeap } from "./heap.ts";
 import { createLog, type LogLevel, logFile } from "./log.ts";
 import { FILES } from "./paths.ts";
 
@@ -17,7 +16,6 @@ const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /** Resolves once the daemon is ready. The process exits when it has stopped. */
 export async function runDaemon(options: ProcessOptions): Promise<Daemon> {
-  setFlagsFromString(`--heap-growing-percent=${HEAP_GROWTH_PERCENT}`);
   const logPath = options.logTo === "file" ? join(options.folder, FILES.log) : undefined;
   const log = createLog(options.logLevel, logPath ? logFile(logPath) : process.stderr);
   const crash = (error: unknown) => {
@@ -45,7 +43,7 @@ export async function runDaemon(options: ProcessOptions): Promise<Daemon> {
       process.exit(0);
     }, crash);
   };
-  const starting = startDaemon(options, log, stop);
+  const starting = startDaemon({ ...options, onChunk: tendHeap() }, log, stop);
   // Kept for a second signal too, as npm passes on the one that the terminal has sent us already.
   for (const signal of STOP_SIGNALS) process.on(signal, stop);
   return starting;

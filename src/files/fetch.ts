@@ -23,6 +23,10 @@ export class Fetch {
   whole: Span | undefined;
   /** False if it is only fetched ahead. */
   isAskedFor = false;
+  /** Its room in the quota has been taken. */
+  hasRoom = false;
+  /** A bad chunk has come, so holders are asked to check their copies. */
+  isWary = false;
   readonly asked = new Map<number, { channel: Channel; at: number }>();
   /** When it began, or a chunk last came. */
   movedAt: number;

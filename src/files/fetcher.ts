@@ -132,11 +132,15 @@ export class Fetcher {
     const { parcel } = fetch;
     try {
       if (parcel.has(number)) return;
-      this.#shelf.reserve(parcel, fetch.isAskedFor ? QUOTA_SHARE_FOR_FILES : QUOTA_SHARE_FOR_AHEAD);
+      if (!fetch.hasRoom) this.#shelf.reserve(parcel, fetch.isAskedFor ? QUOTA_SHARE_FOR_FILES : QUOTA_SHARE_FOR_AHEAD);
+      fetch.hasRoom = true;
       const verdict = parcel.put(number, bytes);
       if (verdict === "right") fetch.moved(channel, this.#now);
-      if (verdict === "wrong") this.#options.onBadChunk();
-      if (verdict === "wrong") fetch.rest(channel, this.#now);
+      if (verdict === "wrong") {
+        this.#options.onBadChunk();
+        fetch.isWary = true;
+        fetch.rest(channel, this.#now);
+      }
       if (fetch.asked.size === 0 && this.#shelf.review(parcel)) this.#end(fetch);
     } catch (error) {
       if (!(error instanceof SealsyncError)) throw error;
@@ -150,9 +154,10 @@ export class Fetcher {
     const neighbours = this.#options.neighbours().filter(({ isQuiet }) => !isQuiet);
     while (neighbours.length > 0 && this.#passSeq > 0 && this.#hasPlace) this.#admitNext();
     if (this.#fetches.size > 0) this.#tickSoon();
+    const due = neighbours.filter((channel) => this.#paceOf(channel).isDue);
     for (const fetch of [...this.#fetches.values()].sort((a, b) => b.demands.size - a.demands.size)) {
       const wanted = fetch.wanted();
-      for (const channel of neighbours) if (fetch.mayAsk(channel, this.#now)) this.#ask(fetch, channel, wanted);
+      for (const channel of due) if (fetch.mayAsk(channel, this.#now)) this.#ask(fetch, channel, wanted);
     }
   }
 
@@ -161,7 +166,7 @@ export class Fetcher {
       const number = wanted.next().value;
       if (number === undefined) return;
       fetch.asked.set(number, { channel, at: this.#now });
-      channel.send({ type: "get_chunk", parcel: fromHex(fetch.parcel.id), number });
+      channel.send({ type: "get_chunk", parcel: fromHex(fetch.parcel.id), number, check: fetch.isWary });
     }
   }
 

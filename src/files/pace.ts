@@ -6,6 +6,11 @@ export class Pace {
   #window = 1;
   #patienceMs = CHUNK_PATIENCE_MS_LEAST;
 
+  /** Requests wait until a few can go together, since each write to a socket wakes the other side. */
+  get isDue(): boolean {
+    return this.inFlight <= (2 * this.#window) / 3;
+  }
+
   get hasRoom(): boolean {
     return this.inFlight < this.#window;
   }

@@ -82,11 +82,11 @@ export class Shelf {
     return isWhole;
   }
 
-  /** The reply to a member's request. */
-  serve({ parcel: id, number }: MessageOf<"get_chunk">): Message {
+  /** The reply to a member's request. The member checks each chunk, so we need to only once it has met a bad one. */
+  serve({ parcel: id, number, check }: MessageOf<"get_chunk">): Message {
     const row = this.#store.files.get(toHex(id));
     const parcel = row?.bytes ? new Parcel(this.depot, row) : undefined;
-    const bytes = parcel?.get(number);
+    const bytes = check ? parcel?.get(number) : parcel?.unchecked(number);
     if (bytes) return { type: "chunk", parcel: id, number, bytes };
     if (parcel && row?.isWhole && number < parcel.allChunks) this.review(parcel);
     return { type: "no_chunk", parcel: id, number, reason: "lacking" };

@@ -76,3 +76,10 @@ export const CATALOGUE_BATCH_FILES = 128;
 
 /** Chunks that no event names at a start are kept this long, since after a repair neighbours may bring the event back. */
 export const STRAY_CHUNKS_KEPT_MS = 10 * MINUTE_MS;
+
+/**
+ * How far a daemon's heap may grow while chunks pass, and for how long after. V8 counts their buffers as growth and
+ * sweeps them cheaply only every 32 MiB, so a tighter bound has it collect the whole heap for every few megabytes.
+ */
+export const HEAP_GROWTH_PERCENT_IN_BULK = 200;
+export const BULK_LINGER_MS = SECOND_MS;

@@ -29,7 +29,7 @@ import {
 } from "./fields.ts";
 import { type GroupId, ID_BYTES, toId } from "./ids.ts";
 import { packRecords, unpackRecords } from "./page.ts";
-import { chunkMessages } from "./parcel.ts";
+import { type ChunkMessage, chunkMessages, chunkParts, decodeChunk } from "./parcel.ts";
 import { DIGEST_BYTES, LANES } from "./record.ts";
 
 export const HELLO_NONCE_BYTES = 16;
@@ -153,17 +153,18 @@ interface Level {
   sum: Uint8Array;
 }
 
-export type Message = z.output<typeof anyMessage> | Level;
+export type Message = z.output<typeof anyMessage> | Level | ChunkMessage;
 export type MessageOf<Type extends Message["type"]> = Extract<Message, { type: Type }>;
 
 export function encodeMessage(network: GroupId, message: Message): Uint8Array {
+  if (message.type === "chunk") return concat(fromHex(network), ...chunkParts(message));
   return concat(fromHex(network), message.type === "level" ? message.sum : encodeAs(anyMessage, message));
 }
 
 export function decodeMessage(plaintext: Uint8Array): { network: GroupId; message: Message } | undefined {
   const rest = plaintext.subarray(ID_BYTES);
   const message: Message | undefined =
-    rest.length === LEVEL_SUM_BYTES ? { type: "level", sum: rest } : decodeAs(anyMessage, rest);
+    rest.length === LEVEL_SUM_BYTES ? { type: "level", sum: rest } : (decodeChunk(rest) ?? decodeAs(anyMessage, rest));
   return message && { network: toId<GroupId>(plaintext.subarray(0, ID_BYTES)), message };
 }
 

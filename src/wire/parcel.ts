@@ -2,10 +2,11 @@
  * A parcel is a file as one who has no key sees it: encrypted chunks, numbered from 0, and after them the index chunks,
  * which list the hashes of the others. Its manifest is enough to fetch, check and serve every one of them.
  */
+import { Buffer } from "node:buffer";
 import { z } from "zod";
-import { toHex, utf8 } from "../crypto/bytes.ts";
+import { asBuffer, toHex, utf8 } from "../crypto/bytes.ts";
 import { type Crypto, HASH_BYTES } from "../crypto/crypto.ts";
-import { hash } from "../crypto/derive.ts";
+import { hash, hashLarge } from "../crypto/derive.ts";
 import { CHUNK_BYTES, FILE_BYTES_MAX, HASHES_PER_INDEX } from "../limits.ts";
 import { anyBytes, bytes, count } from "./fields.ts";
 
@@ -24,13 +25,36 @@ export const isConsistent = ({ size, index }: Manifest): boolean => index.length
 export const parcelIdOf = (crypto: Crypto, { size, index }: Manifest): ParcelId =>
   toHex(hash(crypto, "parcel-id", utf8(String(size)), index)) as ParcelId;
 
-export const hashChunk = (crypto: Crypto, chunk: Uint8Array): Uint8Array => hash(crypto, "chunk-hash", chunk);
+export const hashChunk = (crypto: Crypto, chunk: Uint8Array): Uint8Array => hashLarge(crypto, "chunk-hash", chunk);
 
-const chunkName = { parcel: bytes(HASH_BYTES), number: count };
+const chunkName = { parcel: bytes(HASH_BYTES), number: count.max(2 ** 32 - 1) };
 
-/** Under a transit secret. Each request gets one of the other two in reply. */
+/** Under a transit secret. A request gets the chunk or `no_chunk`. `check` has the holder check its copy first. */
 export const chunkMessages = [
-  z.strictObject({ type: z.literal("get_chunk"), ...chunkName }),
-  z.strictObject({ type: z.literal("chunk"), ...chunkName, bytes: anyBytes }),
+  z.strictObject({ type: z.literal("get_chunk"), ...chunkName, check: z.boolean() }),
   z.strictObject({ type: z.literal("no_chunk"), ...chunkName, reason: z.enum(["lacking", "busy"]) }),
 ] as const;
+
+/** Goes as `0 ‖ parcel (32) ‖ number (4) ‖ bytes` and not as CBOR, which would copy it twice. No map starts with 0. */
+export interface ChunkMessage {
+  type: "chunk";
+  parcel: Uint8Array;
+  number: number;
+  bytes: Uint8Array;
+}
+
+const NUMBER_START = 1 + HASH_BYTES;
+const BYTES_START = NUMBER_START + 4;
+
+export function chunkParts({ parcel, number, bytes }: ChunkMessage): Uint8Array[] {
+  const header = Buffer.alloc(BYTES_START);
+  header.set(parcel, 1);
+  header.writeUInt32BE(number, NUMBER_START);
+  return [header, bytes];
+}
+
+export function decodeChunk(encoded: Uint8Array): ChunkMessage | undefined {
+  if (encoded[0] !== 0 || encoded.length <= BYTES_START) return undefined;
+  const number = asBuffer(encoded).readUInt32BE(NUMBER_START);
+  return { type: "chunk", parcel: encoded.subarray(1, NUMBER_START), number, bytes: encoded.subarray(BYTES_START) };
+}

@@ -132,7 +132,7 @@ export class NetworkFiles implements Files, Observer {
     if (message.type === "chunk" || message.type === "no_chunk") this.#fetcher.receive(channel, message);
     else if (message.type !== "get_chunk") return false;
     else if (this.#parts.transport.isCongested(channel.host))
-      channel.send({ ...message, type: "no_chunk", reason: "busy" });
+      channel.send({ type: "no_chunk", parcel: message.parcel, number: message.number, reason: "busy" });
     else channel.send(this.#shelf.serve(message));
     return true;
   }
