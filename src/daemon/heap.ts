@@ -12,6 +12,8 @@ export function tendHeap(): () => void {
     allowGrowth(HEAP_GROWTH_PERCENT);
   };
   tighten();
+  // Its helper threads would wait on one another for the cores that check signatures.
+  setFlagsFromString("--no-parallel-scavenge");
   return () => {
     if (!lingering) allowGrowth(HEAP_GROWTH_PERCENT_IN_BULK);
     lingering = lingering?.refresh() ?? setTimeout(tighten, BULK_LINGER_MS).unref();

@@ -1,5 +1,5 @@
 /** Calls, keys, parking and upkeep. */
-import { DAY_MS, MIB, SECOND_MS } from "./units.ts";
+import { DAY_MS, KIB, MIB, SECOND_MS } from "./units.ts";
 
 /** Events in one write, and in one page of a query. Bounds a transaction and a reply. */
 export const EVENTS_PER_CALL_MAX = 1000;
@@ -69,3 +69,6 @@ export const IDEMPOTENCY_KEPT_MS = 7 * DAY_MS;
 
 /** Outdated idempotency keys forgotten with each new one. More than one, so that their number falls. */
 export const IDEMPOTENCY_FORGOTTEN_PER_WRITE = 16;
+
+/** Twice SQLite's default, which halves the system calls of a catch-up and wastes less of each page. */
+export const DATABASE_PAGE_BYTES = 8 * KIB;

@@ -55,4 +55,4 @@ export const RESERVE_STEP_BYTES = 16 * KIB;
 export const DISK_FREE_BYTES_MIN = MIB;
 
 /** How far the heap may grow before it is collected. Left alone, V8 allows 300% on a large machine: 100 MiB of garbage. */
-export const HEAP_GROWTH_PERCENT = 50;
+export const HEAP_GROWTH_PERCENT = 100;

@@ -17,7 +17,12 @@ export const wrapNonce = (crypto: Crypto, key: GroupKey, id: Uint8Array): Uint8A
 
 /** Makes a record of each event. Pure. */
 export function eventEncrypt(crypto: Crypto, batch: SignedEnvelope[]): (SignedEnvelope & KeyedEnvelope)[] {
-  return batch.map(({ signed, key }) => ({ signed, seq: undefined, ...encryptEvent(crypto, signed, () => key) }));
+  return batch.map(({ signed, key }) => ({
+    record: encryptEvent(crypto, signed, () => key).record,
+    seq: undefined,
+    key,
+    signed,
+  }));
 }
 
 /** The key of a founding event depends on its id, hence `keyFor`. */
@@ -42,7 +47,7 @@ export function encryptPlaintext(
   const key = keyFor(id);
   const header = encodeHeader({ lane: laneOf(key), dropAt: dropAtOf(expiresAt), hint: key.hint });
   const wrappedKey = crypto.encrypt(key.wrapKey, wrapNonce(crypto, key, id), eventKey, header);
-  const record = decodeRecord(crypto, concat(header, wrappedKey, blob));
+  const record = decodeRecord(crypto, concat(header, wrappedKey, blob), id);
   if (!record) throw new SealsyncError("over_limit", `An event may take at most ${RECORD_BYTES_MAX} bytes.`);
   return { record, key };
 }

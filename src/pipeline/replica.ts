@@ -190,8 +190,8 @@ export class Replica {
   }
 
   /** Opens a record that was accepted earlier. */
-  open(bytes: Uint8Array): OpenedEnvelope {
-    const record = decodeRecord(this.crypto, bytes);
+  open(bytes: Uint8Array, id?: Uint8Array): OpenedEnvelope {
+    const record = decodeRecord(this.crypto, bytes, id);
     const opened = record && this.tryOpen(record);
     if (opened) return opened;
     throw this.damage();

@@ -2,6 +2,8 @@
  * The only handler that looks things up. It runs each time an envelope names new deps. A missing local dep fails at
  * once; a missing shared dep parks the record.
  */
+import { Cache } from "../auth/cache.ts";
+import type { Position } from "../auth/types.ts";
 import { toHex } from "../crypto/bytes.ts";
 import { required } from "../errors.ts";
 import type { GroupKey } from "../events/group-key.ts";
@@ -94,9 +96,10 @@ export function resolveDrafts(replica: Replica, batch: Draft[]): (BodyEnvelope &
   const firstClock = nextClock(replica);
   const createdAt = replica.clock.wallMs();
   const salts = replica.random(SALT_BYTES * batch.length);
+  const positions = new Cache<Position>();
   return batch.map((draft, index) => {
     const key = required(keyring.usable(draft.key), "the key of a local write");
-    const { heads, parentHeads } = draft.position ?? membership.position(key.group);
+    const { heads, parentHeads } = draft.position ?? positions.get(key.group, () => membership.position(key.group));
     const body = newBody(draft, {
       network: replica.id,
       group: key.group === replica.id ? null : key.group,
@@ -115,10 +118,25 @@ type Resolved = "network" | "group" | "signedBy" | "heads" | "parentHeads" | "cr
 
 export function newBody(
   { type, payload, tags = [], expiresAt = null, causation, correlation, payloadVersion = 1 }: Omit<Draft, "key">,
-  resolved: Pick<EventBody, Resolved>,
+  { network, group, signedBy, heads, parentHeads, createdAt, clock, salt }: Pick<EventBody, Resolved>,
 ): EventBody {
-  const links = { causation: causation ?? null, correlation: correlation ?? null };
-  return { type: type.type, tags, expiresAt, payloadVersion, payload: type.encode(payload), ...links, ...resolved };
+  return {
+    type: type.type,
+    network,
+    group,
+    signedBy,
+    heads,
+    parentHeads,
+    createdAt,
+    clock,
+    expiresAt,
+    tags,
+    causation: causation ?? null,
+    correlation: correlation ?? null,
+    payloadVersion,
+    payload: type.encode(payload),
+    salt,
+  };
 }
 
 /**

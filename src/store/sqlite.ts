@@ -1,5 +1,6 @@
 import Sqlite from "better-sqlite3";
 import { asBuffer } from "../crypto/bytes.ts";
+import { DATABASE_PAGE_BYTES } from "../limits.ts";
 import type { Database } from "../ports.ts";
 
 export interface SqliteDatabase extends Database {
@@ -11,8 +12,11 @@ export interface SqliteDatabase extends Database {
 export function openDatabase(source: string | Uint8Array): SqliteDatabase {
   const sqlite = new Sqlite(typeof source === "string" ? source : asBuffer(source));
   try {
-    // Lets free pages go back to the file system. It can be chosen only while the file is empty.
-    if (sqlite.pragma("page_count", { simple: true }) === 0) sqlite.pragma("auto_vacuum = INCREMENTAL");
+    // These can be chosen only while the file is empty. The second lets free pages go back to the file system.
+    if (sqlite.pragma("page_count", { simple: true }) === 0) {
+      sqlite.pragma(`page_size = ${DATABASE_PAGE_BYTES}`);
+      sqlite.pragma("auto_vacuum = INCREMENTAL");
+    }
     sqlite.pragma("journal_mode = WAL");
     // With a write-ahead log the default is NORMAL, which can lose acknowledged writes in a power cut.
     sqlite.pragma("synchronous = FULL");

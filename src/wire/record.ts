@@ -57,13 +57,13 @@ export function encodeHeader({ lane, dropAt, hint }: RecordHeader): Uint8Array {
   return header;
 }
 
-/** Needs no key, so a courier can do it. */
-export function decodeRecord(crypto: Crypto, bytes: Uint8Array): SyncRecord | undefined {
+/** Needs no key, so a courier can do it. Give `knownId` only if we worked it out from these bytes ourselves. */
+export function decodeRecord(crypto: Crypto, bytes: Uint8Array, knownId?: Uint8Array): SyncRecord | undefined {
   const lane = LANES[bytes[1] ?? -1];
   const isSized = bytes.length > BLOB_START + TAG_BYTES && bytes.length <= RECORD_BYTES_MAX;
   if (!isSized || bytes[0] !== RECORD_VERSION || !lane) return undefined;
   const blob = bytes.subarray(BLOB_START);
-  const id = hash(crypto, "event-id", blob);
+  const id = knownId ?? hash(crypto, "event-id", blob);
   const whole = hash(crypto, "record-digest", bytes.subarray(0, BLOB_START), id);
   return {
     lane,

@@ -6,7 +6,7 @@ import { required } from "../../errors.ts";
 import { REQUEST_BYTES_MAX } from "../../limits.ts";
 import type { Libp2pTransport } from "../../net/transport.ts";
 import type { Core, Peer } from "../../peer/api.ts";
-import { checked } from "../../peer/inputs.ts";
+import { checkedForCore } from "../../peer/inputs.ts";
 import type { Database, Log } from "../../ports.ts";
 import type { Health } from "../health.ts";
 import type { Protection } from "../protection.ts";
@@ -85,7 +85,7 @@ export function route<
     hasRawBody: input.hasRawBody ?? false,
     run(services, request, reply) {
       const query = readQuery(request.url) as z.output<Query>;
-      const body = checked(input.body ?? nothing, request.body ?? {}) as z.output<Body>;
+      const body = checkedForCore(input.body ?? nothing, request.body ?? {}) as z.output<Body>;
       const part = (name: string) => required((request.params as Record<string, string>)[name], `path part ${name}`);
       const peer = () => services.core.network(part("network"));
       return handle({ ...services, query, body, part, peer, request, reply }) ?? {};

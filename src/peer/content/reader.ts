@@ -21,8 +21,8 @@ export class Reader {
     this.#roster = roster;
   }
 
-  open({ bytes }: ContentRow): Event {
-    return this.#replica.open(bytes).event;
+  open({ bytes, id }: ContentRow): Event {
+    return this.#replica.open(bytes, id).event;
   }
 
   view(row: ContentRow, event = this.open(row)): EventView {

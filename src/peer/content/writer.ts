@@ -1,6 +1,7 @@
 /** Writes, edits and deletes content. */
 
 import type { z } from "zod";
+import { Cache } from "../../auth/cache.ts";
 import type { Act } from "../../auth/types.ts";
 import { SealsyncError } from "../../errors.ts";
 import type { Event } from "../../events/define.ts";
@@ -27,25 +28,27 @@ export type NewEvent = z.output<typeof writeInput>["events"][number];
 
 export function writeContent(replica: Replica, roster: Roster, events: NewEvent[]): EventId[] {
   requireReady(replica);
-  requireRoom(replica);
   const now = replica.clock.wallMs();
-  const drafts = events.map(({ type, data, group: reference, tags, ttl_ms, ...rest }) => {
-    const group = groupToWriteIn(replica, roster, type, reference);
-    const { causation, correlation, payload_version: payloadVersion } = rest;
-    const ttlMs = ttl_ms === undefined ? lifetimeOf(replica, group) : ttl_ms;
-    const expiresAt = ttlMs ? now + ttlMs : null;
-    return { type: content(type), group, payload: { data }, tags, expiresAt, causation, correlation, payloadVersion };
-  });
-  return replica.transact(() => {
-    const keys = new Map<string, Hint>();
-    const keyed = drafts.map((draft) => {
-      const day = dayOf(draft.expiresAt);
-      const key =
-        keys.get(draft.group + day) ?? chooseKey(replica, draft.group, "content", { events: drafts.length, day });
-      keys.set(draft.group + day, key);
-      return { ...draft, key };
+  // The events of one call mostly share their group, type and key.
+  const places = new Cache<{ group: GroupId; lifetimeMs: number | null }>();
+  const keys = new Cache<{ key: Hint }>();
+  const placeOf = ({ type, group: reference }: NewEvent) =>
+    places.get(`${type.length} ${type}${reference ?? ""}`, () => {
+      const group = groupToWriteIn(replica, roster, type, reference);
+      return { group, lifetimeMs: lifetimeOf(replica, group) };
     });
-    return write(replica, keyed);
+  return replica.transact(() => {
+    requireRoom(replica);
+    const placed = events.map((event) => ({ event, place: placeOf(event) }));
+    const drafts = placed.map(({ event, place: { group, lifetimeMs } }) => {
+      const ttlMs = event.ttl_ms === undefined ? lifetimeMs : event.ttl_ms;
+      const expiresAt = ttlMs ? now + ttlMs : null;
+      const need = { events: events.length, day: dayOf(expiresAt) };
+      const { key } = keys.get(group + need.day, () => ({ key: chooseKey(replica, group, "content", need) }));
+      const { type, data, tags, causation, correlation, payload_version: payloadVersion } = event;
+      return { type: content(type), key, payload: { data }, tags, expiresAt, causation, correlation, payloadVersion };
+    });
+    return write(replica, drafts);
   });
 }
 
