@@ -17,4 +17,4 @@ export const RING_SLOT_BYTES = 2 * KIB;
 export const RING_WAKE_JOBS = 16;
 
 /** A batch is opened and then stored in slices of this many, so that threads check one while we work on another. */
-export const SLICE_RECORDS = 32;
+export const SLICE_RECORDS = 64;

@@ -35,13 +35,14 @@ export function resolveTransitKeys<Key extends TransitKey>(
   });
 }
 
-/** Leaves out the records that we hold already, before any work is spent on them. */
+/** Leaves out the records that we hold already or have `seen` in this batch, before any work is spent on them. */
 export function resolveEventKeys(
   replica: Replica,
   batch: RecordEnvelope[],
+  seen: Set<string>,
 ): (KeyedEnvelope | Parked | Dropped<RecordEnvelope>)[] {
   if (batch.length === 0) return [];
-  const distinct = [...new Map(batch.map((envelope) => [toHex(envelope.record.digest), envelope])).values()];
+  const distinct = batch.filter(({ record }) => seen.size < seen.add(toHex(record.digest)).size);
   const held = replica.store.records.heldAmong(distinct.map(({ record }) => record.digest));
   const [now, isOverQuota] = [replica.clock.wallMs(), replica.isOverQuota()];
   return distinct

@@ -66,11 +66,12 @@ export function takeRecords(replica: Replica, records: Uint8Array[]): void {
 
 function takeBatch(replica: Replica, batch: { bytes: Uint8Array; seq?: number }[]): void {
   const sift = sifter<SetAside>((stopped) => setAside(replica, stopped));
-  const received = sift(receiveRecords(replica.crypto, batch));
-  const keyed = sift(resolveEventKeys(replica, received));
+  const seen = new Set<string>();
   const rekeys: RekeyEnvelope[] = [];
-  const validations = slices(keyed).map((slice) => {
-    const decrypted = sift(eventDecrypt(replica.crypto, replica.id, slice));
+  const validations = slices(batch).map((slice) => {
+    const received = sift(receiveRecords(replica.crypto, slice));
+    const keyed = sift(resolveEventKeys(replica, received, seen));
+    const decrypted = sift(eventDecrypt(replica.crypto, replica.id, keyed));
     rekeys.push(...decrypted.filter((envelope) => "rekey" in envelope));
     const events = decrypted.filter((envelope) => "event" in envelope);
     const gated = sift(gateEvents(replica.id, events));
