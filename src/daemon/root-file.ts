@@ -26,7 +26,7 @@ export function readRootFile(folder: string): RootFile | undefined {
   if (!hasDatabase) return undefined;
   throw new DaemonError(
     "root_secret_missing",
-    `${path} is missing, and the database cannot be read without it. Put it back, or choose another --dir.`,
+    `${path} is missing, and the database cannot be read without it. Put it back, or choose another folder.`,
   );
 }
 
@@ -63,7 +63,7 @@ function parse(path: string): RootFile {
   }
   const file = version === VERSION ? decode(fields) : undefined;
   if (file) return file;
-  throw new DaemonError("root_secret_damaged", `${path} is damaged. Put back a copy of it, or choose another --dir.`);
+  throw new DaemonError("root_secret_damaged", `${path} is damaged. Put back a copy of it, or choose another folder.`);
 }
 
 function decode(fields: Record<string, unknown>): RootFile | undefined {

@@ -39,7 +39,7 @@ export const CHUNK_REST_MS_MAX = 4 * SECOND_MS;
 /** How often fetches that are under way are looked after. */
 export const FETCH_TICK_MS = 250;
 
-/** Files that one network fetches at a time with no reader waiting. */
+/** Files that one network fetches ahead at a time. As many again may be fetched that were asked for, with no reader waiting. */
 export const BACKGROUND_FETCHES_MAX = 16;
 
 /** Such a fetch gives up its place after this long without a chunk. */
@@ -74,7 +74,7 @@ export const CATALOGUE_DELAY_MS = 250;
 /** File events that are indexed, and files that are removed, in one turn. */
 export const CATALOGUE_BATCH_FILES = 128;
 
-/** Chunks that no event names at a start are kept this long, since after a repair neighbours may bring the event back. */
+/** Chunks that no event names at a start are kept this long, and as long again each time that their event may yet come. */
 export const STRAY_CHUNKS_KEPT_MS = 10 * MINUTE_MS;
 
 /**

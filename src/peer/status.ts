@@ -56,9 +56,9 @@ export function networkView(sources: StatusSources): NetworkView {
 }
 
 /** True only of a neighbour whose latest summary is fresh, and leaves nothing to exchange with what we hold now. */
-export function isInSync({ clock }: Replica, set: RecordSet, channel: Channel): boolean {
+export function isInSync({ clock, hasPutOff }: Replica, set: RecordSet, channel: Channel): boolean {
   const isFresh = !!channel.theirs && clock.steadyMs() - channel.theirs.at <= IN_SYNC_AGE_MS_MAX;
-  return isFresh && LANES.every((lane) => isSettled({ set, channel }, lane));
+  return isFresh && !hasPutOff && LANES.every((lane) => isSettled({ set, channel }, lane));
 }
 
 function neighbourView(replica: Replica, roster: Roster, set: RecordSet, channel: Channel): NeighbourView {

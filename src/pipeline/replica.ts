@@ -77,6 +77,8 @@ export class Replica {
   isCourier = true;
   /** Records not taken for want of room, which are worth asking for again. */
   turnedAway = 0;
+  /** Whether we have stopped asking for some records until there is room. */
+  hasPutOff = false;
   readonly drops: Partial<Record<DropReason, number>> = {};
   failure: { error: SealsyncError; at: number } | undefined;
   projection: Projection;
@@ -177,6 +179,20 @@ export class Replica {
   turnAway(reason: DropReason): void {
     this.turnedAway++;
     this.countDrop(reason);
+  }
+
+  /** Leaves a record out until there is room. Its lane is whole without it, so what waits for a whole lane goes on. */
+  putOff(record: SyncRecord): void {
+    this.hasPutOff = true;
+    this.change.dropped.push({ record, wasHeld: false });
+    this.countDrop("over_quota");
+  }
+
+  /** Has what was put off fetched again, if there is room by now. */
+  takeUpPutOff(): void {
+    if (!this.hasPutOff || this.isOverQuota()) return;
+    this.transact(() => this.change.reopened.push(""));
+    this.hasPutOff = false;
   }
 
   countDrop(reason: DropReason): void {

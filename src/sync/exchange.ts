@@ -155,7 +155,8 @@ export class Exchange {
     const wasTold = this.#neighboursTold.get(channel) === summary.neighbours;
     if (differing.length === 0 && !summary.busy && wasTold) return { type: "level", sum: this.#sumOf(summary) };
     this.#neighboursTold.set(channel, summary.neighbours);
-    const sated = Object.fromEntries(differing.map((lane) => [lane, channel.exhausted[lane]]));
+    const exhausted = this.#wiring.replica.hasPutOff ? {} : channel.exhausted;
+    const sated = Object.fromEntries(differing.map((lane) => [lane, exhausted[lane]]));
     return { type: "summary", summary: differing.length > 0 ? { ...summary, sated } : summary };
   }
 
@@ -192,14 +193,18 @@ export class Exchange {
 
   *#pullAll(round: Round): Task {
     const { replica, channel } = round;
+    replica.takeUpPutOff();
     this.#catchUps.set(channel, replica.store.events.lastSeq());
+    let isWhole: boolean;
     try {
-      if (!(yield* pullLane(round, "auth"))) return;
+      isWhole = yield* pullLane(round, "auth");
     } finally {
       this.#catchUps.delete(channel);
     }
     if (!replica.isMember()) return;
-    yield* repairKeys(round);
+    // Over the quota nothing is parked, so a delete under a key that we lack comes in only after that key.
+    if (isWhole || replica.isOverQuota()) yield* repairKeys(round);
+    if (!isWhole) return;
     this.#options.onAuthSynced();
     if (!replica.isOverQuota()) yield* pullLane(round, "content");
   }

@@ -16,7 +16,7 @@ export const edit = defineAct({
     target,
     replaces: z.array(eventId).max(REPLACED_PER_EDIT_MAX),
     json,
-    /** The new data's payload version, if it is not the target's. The edit's own is that of this schema. */
+    /** The new data's payload version, which one who is shown only this record cannot take from the target. */
     version: z.int().min(1).optional(),
   }),
   act: (scene, event) => actOn(scene, event, "U"),

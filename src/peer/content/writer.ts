@@ -77,7 +77,7 @@ export function editContent(replica: Replica, reader: Reader, event: Event, data
     .slice(-REPLACED_PER_EDIT_MAX);
   replica.transact(() => {
     const key = chooseKey(replica, group, "content", { day: dayOf(expiresAt) });
-    const payload = { target, replaces, json: { data }, ...(version !== event.payloadVersion && { version }) };
+    const payload = { target, replaces, json: { data }, version };
     write(replica, [{ type: edit, key, expiresAt, payload }]);
   });
 }
