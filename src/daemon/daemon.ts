@@ -13,7 +13,7 @@ import { openDatabaseFile } from "./database.ts";
 import { explained } from "./errors.ts";
 import { openFolder } from "./folder.ts";
 import { Health } from "./health.ts";
-import { chooseListening, type Listening } from "./listening.ts";
+import { bindOrChooseAgain, chooseListening, type Listening } from "./listening.ts";
 import { Protection } from "./protection.ts";
 import { fillReserve, withReserve } from "./reserve.ts";
 import type { StatusView } from "./status.ts";
@@ -75,7 +75,8 @@ export async function startHost(options: DaemonOptions, log: Log): Promise<Host>
       () => removeContact(folder),
       () => isStarted && fillReserve(folder),
     );
-    const listening = await chooseListening(folder, options.listen);
+    const choose = () => chooseListening(folder, options.listen);
+    const listening = await choose();
 
     const health = new Health(folder, log);
     const database = health.watch(withReserve(folder, () => openDatabaseFile(databasePath)));
@@ -97,12 +98,9 @@ export async function startHost(options: DaemonOptions, log: Log): Promise<Host>
 
     // It takes a second to load, which a start that is refused need not wait for.
     const { Libp2pTransport } = await import("../net/transport.ts");
-    const transport = await Libp2pTransport.open({
-      seed: core.hostSeed,
-      listen: listening.peers,
-      mdns: options.mdns,
-      log,
-    });
+    const transport = await bindOrChooseAgain(listening, choose, ({ peers }) =>
+      Libp2pTransport.open({ seed: core.hostSeed, listen: peers, mdns: options.mdns, log }),
+    );
     undo.push(() => Promise.race([transport.stop(), sleep(TRANSPORT_STOP_MS, undefined, { ref: false })]));
     undo.push(() => core.stop());
     core.start(transport);
@@ -144,7 +142,8 @@ export async function startDaemon(options: DaemonOptions, log: Log, onStopReques
     };
     const tokens = withReserve(folder, () => tokensOf(folder));
     const services = { ...host.services, webhooks, status, requestStop: onStopRequest };
-    const api = await serveApi(services, host.listening.api, tokens);
+    const chooseApi = () => chooseListening(folder, { ...options.listen, peers: [] });
+    const api = await bindOrChooseAgain(host.listening, chooseApi, (chosen) => serveApi(services, chosen.api, tokens));
     host.atStop(api.close);
 
     withReserve(folder, () => writeContact(folder, { pid: process.pid, api: api.url, token: tokens.owner }));

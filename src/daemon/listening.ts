@@ -20,6 +20,7 @@ export interface Listening {
 
 const API_HOST = "127.0.0.1";
 const PORT_MAX = 0xffff;
+const BIND_ATTEMPTS = 3;
 
 const BIND_FAILURES: Record<string, string> = {
   EADDRINUSE: "the port is in use. Choose another, or 0 for any free one",
@@ -48,6 +49,26 @@ export async function chooseListening(folder: string, asked: Partial<Listening>)
   const api = asked.api ?? { host: API_HOST, port: await keep("api", API_HOST) };
   if (JSON.stringify(ports) !== JSON.stringify(before)) remember(path, ports);
   return { peers, api };
+}
+
+/**
+ * Another program may take a port between our look at it and our bind. A second look then gives up one that was only
+ * remembered, and names one that was asked for.
+ */
+export async function bindOrChooseAgain<Bound>(
+  chosen: Listening,
+  chooseAgain: () => Promise<Listening>,
+  bind: (listening: Listening) => Promise<Bound>,
+): Promise<Bound> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await bind(attempt === 1 ? chosen : await chooseAgain());
+    } catch (error) {
+      if (!String(error).includes("EADDRINUSE")) throw error;
+      if (attempt < BIND_ATTEMPTS) continue;
+      throw new DaemonError("cannot_listen", `Cannot listen: ${BIND_FAILURES.EADDRINUSE}.`, { cause: error });
+    }
+  }
 }
 
 /** Not worth failing a start for, on a full disk. */

@@ -112,6 +112,20 @@ test.concurrent("a port that is taken is named if it was asked for, and given up
   expect(new URL(alice.contact.api).port).not.toBe(String(port));
 });
 
+test.concurrent("so is a port that is taken in the middle of a start", async () => {
+  const [alice] = await started("alice");
+  const { port } = new URL(alice.contact.api);
+  await alice.stop();
+  // The port is free when the daemon looks, and its own transport has it by the time that the API binds.
+  const listen = `/ip4/127.0.0.1/tcp/${port}`;
+  const refused = await alice.try(["start", "--no-mdns", "--listen", listen, "--api", `127.0.0.1:${port}`]);
+  expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining(`${port}: the port is in use`) });
+  await alice.start({ listen });
+  const moved = new URL(alice.contact.api).port;
+  expect(moved).not.toBe(port);
+  expect(JSON.parse(readFileSync(join(alice.folder, "ports.json"), "utf8")).api).toBe(Number(moved));
+});
+
 test.concurrent("damage is named by a daemon that runs on, and ends a start with a status of its own", async () => {
   const [alice] = await started("alice");
   const network = await alice.create("team");
