@@ -34,16 +34,22 @@ export interface FetcherOptions {
 
 const NEWEST = Number.MAX_SAFE_INTEGER;
 
-/** Fetches chunks from all neighbours at once: first for readers, then what is wanted or fetched ahead, newest first. */
+/** Each has its own pass and places, so that no number of files from others keeps one that was asked for waiting. */
+const KINDS = ["wanted", "ahead"] as const;
+type Kind = (typeof KINDS)[number];
+
+const byUrgency = (a: Fetch, b: Fetch) =>
+  b.demands.size - a.demands.size || Number(b.isAskedFor) - Number(a.isAskedFor);
+
+/** Fetches chunks from all neighbours at once: first for readers, then what is wanted, then what is fetched ahead. */
 export class Fetcher {
   readonly #shelf: Shelf;
   readonly #options: FetcherOptions;
   readonly #fetches = new Map<string, Fetch>();
   readonly #paces = new WeakMap<Channel, Pace>();
   readonly #tickSoon: () => void;
-  /** How far down the list of parcels this pass has come, or 0 once it has ended. */
-  #passSeq = 0;
-  #passBeganAt = 0;
+  /** How far down the list of parcels a pass has come from the newest, or 0 once it has ended. */
+  readonly #passes = { wanted: { seq: 0, beganAt: 0 }, ahead: { seq: 0, beganAt: 0 } };
   #passNeighbours = new WeakSet<Channel>();
 
   constructor(shelf: Shelf, options: FetcherOptions) {
@@ -54,8 +60,12 @@ export class Fetcher {
       () => this.#tick(),
     );
     options.timers.every(SUMMARY_INTERVAL_MS, () => {
-      const isDue = this.#passSeq === 0 && this.#now - this.#passBeganAt >= FETCH_AGAIN_MS;
-      if (isDue || options.neighbours().some((channel) => !this.#passNeighbours.has(channel))) this.beginPass();
+      const isAnyNew = options.neighbours().some((channel) => !this.#passNeighbours.has(channel));
+      this.#passNeighbours = new WeakSet(options.neighbours());
+      for (const kind of KINDS) {
+        const { seq, beganAt } = this.#passes[kind];
+        if (isAnyNew || (seq === 0 && this.#now - beganAt >= FETCH_AGAIN_MS)) this.beginPass(kind);
+      }
     });
   }
 
@@ -66,10 +76,8 @@ export class Fetcher {
   }
 
   /** Goes through the parcels that are not whole, from the newest. */
-  beginPass(): void {
-    this.#passSeq = NEWEST;
-    this.#passBeganAt = this.#now;
-    this.#passNeighbours = new WeakSet(this.#options.neighbours());
+  beginPass(kind: Kind): void {
+    this.#passes[kind] = { seq: NEWEST, beganAt: this.#now };
     this.#advance();
   }
 
@@ -78,8 +86,8 @@ export class Fetcher {
     if (this.#shelf.review(parcel)) return;
     this.#shelf.requireRoom(parcel, QUOTA_SHARE_FOR_FILES);
     this.#shelf.want(parcel);
-    if (this.#fetches.has(parcel.id) || this.#hasPlace) this.#fetchWhole(parcel, true);
-    else this.#passSeq = NEWEST;
+    if (this.#fetches.has(parcel.id) || this.#hasPlace("wanted")) this.#fetchWhole(parcel, true);
+    else this.#passes.wanted.seq = NEWEST;
     this.#advance();
   }
 
@@ -124,8 +132,9 @@ export class Fetcher {
     return this.#options.clock.steadyMs();
   }
 
-  get #hasPlace(): boolean {
-    return [...this.#fetches.values()].filter(({ demands }) => demands.size === 0).length < BACKGROUND_FETCHES_MAX;
+  #hasPlace(kind: Kind): boolean {
+    const takesPlace = ({ demands, isAskedFor }: Fetch) => demands.size === 0 && isAskedFor === (kind === "wanted");
+    return [...this.#fetches.values()].filter(takesPlace).length < BACKGROUND_FETCHES_MAX;
   }
 
   #take(fetch: Fetch, channel: Channel, { number, bytes }: MessageOf<"chunk">): void {
@@ -152,10 +161,12 @@ export class Fetcher {
   /** Fills the free places, and every neighbour's window. */
   #advance(): void {
     const neighbours = this.#options.neighbours().filter(({ isQuiet }) => !isQuiet);
-    while (neighbours.length > 0 && this.#passSeq > 0 && this.#hasPlace) this.#admitNext();
+    for (const kind of neighbours.length > 0 ? KINDS : []) {
+      while (this.#passes[kind].seq > 0 && this.#hasPlace(kind)) this.#admitNext(kind);
+    }
     if (this.#fetches.size > 0) this.#tickSoon();
     const due = neighbours.filter((channel) => this.#paceOf(channel).isDue);
-    for (const fetch of [...this.#fetches.values()].sort((a, b) => b.demands.size - a.demands.size)) {
+    for (const fetch of [...this.#fetches.values()].sort(byUrgency)) {
       const wanted = fetch.wanted();
       for (const channel of due) if (fetch.mayAsk(channel, this.#now)) this.#ask(fetch, channel, wanted);
     }
@@ -170,10 +181,10 @@ export class Fetcher {
     }
   }
 
-  #admitNext(): void {
-    const sizeMax = Math.min(this.#options.aheadBytes, this.#shelf.room(QUOTA_SHARE_FOR_AHEAD));
-    const row = this.#shelf.nextToFetch(this.#passSeq, sizeMax);
-    this.#passSeq = row?.seq ?? 0;
+  #admitNext(kind: Kind): void {
+    const [shelf, pass] = [this.#shelf, this.#passes[kind]];
+    const row = kind === "wanted" ? shelf.nextWanted(pass.seq) : shelf.nextAhead(pass.seq, this.#options.aheadBytes);
+    pass.seq = row?.seq ?? 0;
     const parcel = row && new Parcel(this.#shelf.depot, row);
     if (parcel && !this.#shelf.review(parcel)) this.#fetchWhole(parcel, row.isWanted === 1);
   }

@@ -1,6 +1,6 @@
 import { toHex } from "../crypto/bytes.ts";
 import { SealsyncError } from "../errors.ts";
-import { CATALOGUE_BATCH_FILES } from "../limits.ts";
+import { CATALOGUE_BATCH_FILES, QUOTA_SHARE_FOR_AHEAD } from "../limits.ts";
 import type { ChunkStore } from "../ports.ts";
 import type { ParcelRow, ParcelState } from "../store/files.ts";
 import type { NetworkStore } from "../store/store.ts";
@@ -8,6 +8,11 @@ import type { Message, MessageOf } from "../wire/messages.ts";
 import type { Manifest, ParcelId } from "../wire/parcel.ts";
 import { DRAFT } from "./packing.ts";
 import { type Depot, nameIn, Parcel } from "./parcel.ts";
+
+const BLOCK_BYTES = 4096;
+
+/** What a file takes on most disks, and so of the quota. */
+export const inBlocks = (bytes: number): number => Math.ceil(bytes / BLOCK_BYTES) * BLOCK_BYTES;
 
 export const noRoom = (): SealsyncError =>
   new SealsyncError(
@@ -45,8 +50,12 @@ export class Shelf {
     return this.#store.files.get(id);
   }
 
-  nextToFetch(seq: number, sizeMax: number): ParcelRow | undefined {
-    return this.#store.files.nextToFetch(seq, sizeMax);
+  nextWanted(seq: number): ParcelRow | undefined {
+    return this.#store.files.nextWanted(seq);
+  }
+
+  nextAhead(seq: number, sizeMax: number): ParcelRow | undefined {
+    return this.#store.files.nextAhead(seq, sizeMax, this.room(QUOTA_SHARE_FOR_AHEAD));
   }
 
   /** Lists a parcel, with whatever of it an upload, a restore or an earlier database has left in the store. */
@@ -55,19 +64,19 @@ export class Shelf {
     if (this.stateOf(parcel.id)) return parcel;
     this.#store.files.add(parcel.id, manifest);
     const isBegun = this.depot.chunks.read(parcel.name, 0, 1).length > 0;
-    this.#update(parcel.id, { bytes: isBegun ? parcel.storedBytes : 0, isWhole: parcel.isWhole ? 1 : 0 });
+    this.#update(parcel.id, { bytes: isBegun ? inBlocks(parcel.storedBytes) : 0, isWhole: parcel.isWhole ? 1 : 0 });
     return parcel;
   }
 
   /** Throws `over_quota` unless the parcel has its room already, or fits in this share of the quota. */
   requireRoom(parcel: Parcel, share: number): void {
-    if (this.stateOf(parcel.id)?.bytes === 0 && parcel.storedBytes > this.room(share)) throw noRoom();
+    if (this.stateOf(parcel.id)?.bytes === 0 && inBlocks(parcel.storedBytes) > this.room(share)) throw noRoom();
   }
 
   /** Takes room for all of a parcel, so that a fetch which has begun can end. */
   reserve(parcel: Parcel, share: number): void {
     this.requireRoom(parcel, share);
-    this.#update(parcel.id, { bytes: parcel.storedBytes });
+    this.#update(parcel.id, { bytes: inBlocks(parcel.storedBytes) });
   }
 
   want({ id }: Parcel): void {

@@ -3,11 +3,11 @@ import { Table } from "./table.ts";
 
 /** Something that followers must hear of, and that is not the arrival of an event. */
 export interface Changed {
-  kind: "slot" | "member" | "hidden";
+  kind: "slot" | "member" | "hidden" | "share";
   group: GroupId;
   /** Which slot, user or event. */
   subject: string;
-  /** A write to the slot, or the event that is hidden. */
+  /** A write to the slot, the event that is hidden, or the share that shows something else now. */
   record: number | null;
 }
 

@@ -8,11 +8,12 @@ export interface StoredEdit {
   id: EventId;
   record: number;
   replaces: EventId[];
+  expiresAt: number | null;
   /** Whether it counts and has not expired. */
   isShown: boolean;
 }
 
-type EditRow = { id: Uint8Array; record: number; replaces: string; isShown: 0 | 1 };
+type EditRow = { id: Uint8Array; record: number; replaces: string; expiresAt: number | null; isShown: 0 | 1 };
 
 export class Edits extends Table {
   add(edit: { id: Uint8Array; clock: number }, target: Target, replaces: readonly EventId[]): void {
@@ -24,7 +25,8 @@ export class Edits extends Table {
 
   /** The edits that describe their target truly. */
   of({ id, author, type, group }: Target, nowMs: number): StoredEdit[] {
-    const sql = `SELECT d.id, e.record, d.replaces, NOT e.hidden AND coalesce(e.expires_at > ?, 1) AS isShown
+    const sql = `SELECT d.id, e.record, d.replaces, e.expires_at AS expiresAt,
+                 NOT e.hidden AND coalesce(e.expires_at > ?, 1) AS isShown
                  FROM edits d INDEXED BY edits_by_target
                  CROSS JOIN events e ON (e.network, e.lane, e.clock, e.id) = (d.network, ?, d.clock, d.id)
                  WHERE (d.network, d.target, d.author, d.type, d.in_group) = (?, ?, ?, ?, ?)`;
@@ -34,6 +36,7 @@ export class Edits extends Table {
         id: toId<EventId>(row.id),
         record: row.record,
         replaces: row.replaces ? (row.replaces.split(",") as EventId[]) : [],
+        expiresAt: row.expiresAt,
         isShown: row.isShown === 1,
       }));
   }

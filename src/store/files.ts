@@ -2,7 +2,7 @@ import type { Manifest, ParcelId } from "../wire/parcel.ts";
 import { Table } from "./table.ts";
 
 export interface ParcelState {
-  /** What it takes of the quota: nothing until its first chunk is here, and then its whole length. */
+  /** What it takes of the quota: nothing until its first chunk is here, and then its whole length, in blocks. */
   bytes: number;
   isWhole: 0 | 1;
   /** Somebody has asked for all of it. */
@@ -20,15 +20,18 @@ export interface Attachment {
   seq: number;
   /** The digest of the record that a share opens. */
   source: Uint8Array | null;
+  /** The id of the event that a share names. */
+  target: Uint8Array | null;
   /** Empty if there is no file, and null while the source is not here. */
   parcel: ParcelId | "" | null;
 }
 
 const PARCELS = `SELECT seq, id, size, hashes AS "index", bytes, is_whole AS isWhole, is_wanted AS isWanted FROM parcels p`;
+const LACKING = `${PARCELS} INDEXED BY parcels_lacking WHERE network = ? AND NOT is_whole AND seq < ?`;
 
 /** Which events name which parcels, and how much of each parcel is here. */
 export class Files extends Table {
-  /** The `file` and `share` events that have not been attached, and the shares whose source has come since. */
+  /** The `file` and `share` events that have not been attached, and the shares that are stale or whose source has come. */
   unattached(limit: number): { record: number; seq: number }[] {
     const sql = `SELECT * FROM (
                    SELECT e.record, e.seq FROM contexts c INDEXED BY contexts_of_files
@@ -36,16 +39,43 @@ export class Files extends Table {
                    WHERE c.network = ? AND c.type IN ('file', 'share')
                    AND e.seq > (SELECT coalesce(max(seq), 0) FROM attachments WHERE network = ?) ORDER BY e.seq LIMIT +?)
                  UNION ALL
+                 SELECT record, seq FROM attachments INDEXED BY attachments_stale WHERE network = ? AND stale
+                 UNION ALL
                  SELECT a.record, a.seq FROM attachments a INDEXED BY attachments_by_parcel
                  CROSS JOIN records r ON (r.network, r.digest) = (a.network, a.source)
                  WHERE a.network = ? AND a.parcel IS NULL LIMIT +?`;
-    return this.sql.all(sql, this.network, this.network, limit, this.network, limit);
+    return this.sql.all(sql, this.network, this.network, limit, this.network, this.network, limit);
   }
 
-  attach({ record, seq, source, parcel }: Attachment): void {
-    const sql = `INSERT INTO attachments (record, network, seq, source, parcel) VALUES (?, ?, ?, ?, ?)
+  attach({ record, seq, source, target, parcel }: Attachment): void {
+    const sql = `INSERT INTO attachments (record, network, seq, source, target, parcel) VALUES (?, ?, ?, ?, ?, ?)
                  ON CONFLICT DO UPDATE SET seq = max(seq, excluded.seq), parcel = excluded.parcel`;
-    this.sql.run(sql, record, this.network, seq, source, parcel);
+    this.sql.run(sql, record, this.network, seq, source, target, parcel);
+  }
+
+  /**
+   * Notes whether a share shows its event, and returns whether a follower may have been told otherwise. Before the first
+   * look that is so unless it does, and its source was here first.
+   */
+  settleShare(record: number, isShown: boolean): boolean {
+    const sql = `SELECT coalesce(a.shown = ?, ? AND r.seq < a.record, 0) AS isKnown FROM attachments a
+                 LEFT JOIN records r ON (r.network, r.digest) = (a.network, a.source) WHERE a.record = ?`;
+    const shown = Number(isShown);
+    const row = this.sql.get<{ isKnown: 0 | 1 }>(sql, shown, shown, record);
+    this.sql.run("UPDATE attachments SET shown = ?, stale = 0 WHERE record = ?", shown, record);
+    return !row?.isKnown;
+  }
+
+  /** Has the shares whose source is here looked at again. */
+  outdateShares(which: "all" | "unshown"): void {
+    const sql = `UPDATE attachments INDEXED BY attachments_by_target SET stale = 1
+                 WHERE network = ? AND target > x'' AND parcel IS NOT NULL AND (? OR NOT shown)`;
+    this.sql.run(sql, this.network, Number(which === "all"));
+  }
+
+  /** Whether an event is said to be gone, under whatever hint: a copy of its record may bear any. */
+  isRetired(id: Uint8Array): boolean {
+    return this.sql.get("SELECT 1 FROM retired WHERE network = ? AND id = ?", this.network, id) !== undefined;
   }
 
   parcelAttachedTo(record: number): Attachment["parcel"] | undefined {
@@ -81,14 +111,18 @@ export class Files extends Table {
     return this.sql.all(`${PARCELS} WHERE network = ? AND bytes > 0 ORDER BY seq`, this.network);
   }
 
-  /** The newest below `seq` that is not whole, and is wanted or else small enough and named by an event that counts. */
-  nextToFetch(seq: number, sizeMax: number): ParcelRow | undefined {
-    const sql = `${PARCELS} INDEXED BY parcels_lacking WHERE network = ? AND NOT is_whole AND seq < ?
-                 AND (is_wanted OR size <= ? AND EXISTS (
+  /** The newest below `seq` that is wanted and not whole. */
+  nextWanted(seq: number): ParcelRow | undefined {
+    return this.sql.get(`${LACKING} AND is_wanted ORDER BY seq DESC LIMIT 1`, this.network, seq);
+  }
+
+  /** The same of the others that are small enough, have their room or fit, and are named by an event that counts. */
+  nextAhead(seq: number, sizeMax: number, roomBytes: number): ParcelRow | undefined {
+    const sql = `${LACKING} AND NOT is_wanted AND size <= ? AND (bytes > 0 OR size <= ?) AND EXISTS (
                    SELECT 1 FROM attachments a CROSS JOIN events e ON e.seq = a.seq
-                   WHERE (a.network, a.parcel) = (p.network, p.id) AND NOT e.hidden))
+                   WHERE (a.network, a.parcel) = (p.network, p.id) AND NOT e.hidden)
                  ORDER BY seq DESC LIMIT 1`;
-    return this.sql.get(sql, this.network, seq, sizeMax);
+    return this.sql.get(sql, this.network, seq, sizeMax, roomBytes);
   }
 
   /** Those that no event names any more. */

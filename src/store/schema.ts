@@ -220,6 +220,7 @@ export const MIGRATIONS: readonly string[] = [
     announced INTEGER NOT NULL,
     PRIMARY KEY (network, hint, id)
   ) STRICT, WITHOUT ROWID;
+  CREATE INDEX retired_by_id ON retired (network, id);
   CREATE INDEX retired_unannounced ON retired (network) WHERE NOT announced;
 
   CREATE TABLE rekeys (
@@ -243,21 +244,33 @@ export const MIGRATIONS: readonly string[] = [
   CREATE INDEX receipts_by_age ON receipts (network, written_at);
 
   -- A row for each file or share event. A share's source is the digest of the record that it opens, and its parcel is
-  -- NULL while that record is not here.
+  -- NULL while that record is not here. Its target is the event that it names, and it is stale when what it shows of
+  -- that may have changed.
   CREATE TABLE attachments (
     record  INTEGER PRIMARY KEY,
     network INTEGER NOT NULL,
     seq     INTEGER NOT NULL,
     source  BLOB,
-    parcel  TEXT
+    target  BLOB,
+    parcel  TEXT,
+    shown   INTEGER,
+    stale   INTEGER NOT NULL DEFAULT 0
   ) STRICT;
   CREATE INDEX attachments_by_seq ON attachments (network, seq);
   CREATE INDEX attachments_by_source ON attachments (network, source);
   CREATE INDEX attachments_by_parcel ON attachments (network, parcel);
+  CREATE INDEX attachments_by_target ON attachments (network, target);
+  CREATE INDEX attachments_stale ON attachments (network) WHERE stale;
   CREATE INDEX contexts_of_files ON contexts (network) WHERE type IN ('file', 'share');
   CREATE TRIGGER detach AFTER DELETE ON records BEGIN
     DELETE FROM attachments WHERE record = OLD.seq;
-    UPDATE attachments SET parcel = NULL WHERE (network, source) = (OLD.network, OLD.digest);
+    UPDATE attachments SET parcel = NULL, stale = 1 WHERE (network, source) = (OLD.network, OLD.digest);
+  END;
+  CREATE TRIGGER outdate_by_delete AFTER INSERT ON tombstones BEGIN
+    UPDATE attachments SET stale = 1 WHERE (network, target) = (NEW.network, NEW.target);
+  END;
+  CREATE TRIGGER outdate_by_retire AFTER INSERT ON retired BEGIN
+    UPDATE attachments SET stale = 1 WHERE (network, target) = (NEW.network, NEW.id);
   END;
 
   -- A row for each file's chunks, which are outside the database. They are removed once no attachment names them.
@@ -324,15 +337,18 @@ export const MIGRATIONS: readonly string[] = [
   CREATE INDEX slot_writes_founding ON slot_writes (network, name, owner, user)
     WHERE counts AND has_value AND NOT own_only;
 
-  -- Which write to a slot says that it replaces which.
+  -- Which writes the writes that count replace: in their own slot, and of one user or, if that is empty, of any.
   CREATE TABLE slot_links (
-    network INTEGER NOT NULL,
-    earlier BLOB NOT NULL,
-    later   BLOB NOT NULL,
-    PRIMARY KEY (network, earlier, later)
+    network   INTEGER NOT NULL,
+    name      BLOB NOT NULL,
+    owner     BLOB NOT NULL,
+    earlier   BLOB NOT NULL,
+    only_user BLOB NOT NULL,
+    record    INTEGER NOT NULL,
+    PRIMARY KEY (network, name, owner, earlier, only_user, record)
   ) STRICT, WITHOUT ROWID;
 
-  -- For followers: the latest change of each slot, member and hidden event, numbered in the sequence of events.
+  -- For followers: the latest change of each slot, member, share and hidden event, numbered in the sequence of events.
   CREATE TABLE changes (
     seq      INTEGER PRIMARY KEY,
     network  INTEGER NOT NULL,

@@ -42,10 +42,14 @@ const FOUNDED = `(NOT w.own_only OR EXISTS (
   WHERE (f.network, f.name, f.owner, f.user) = (w.network, w.name, w.owner, w.user)
   AND f.counts AND f.has_value AND NOT f.own_only))`;
 
+/** Two lookups, however many writes name this one to no effect. */
 const REPLACED = `EXISTS (
-  SELECT 1 FROM slot_links l CROSS JOIN slot_writes r ON (r.network, r.id) = (l.network, l.later)
-  WHERE (l.network, l.earlier) = (w.network, w.id)
-  AND r.counts AND (r.name, r.owner) = (w.name, w.owner) AND (NOT r.own_only OR r.user = w.user))`;
+  SELECT 1 FROM slot_links l WHERE l.network = w.network AND l.name = w.name AND l.owner = unhex(w.owner)
+  AND l.earlier = w.id AND l.only_user IN (x'', unhex(w.user)))`;
+
+const LINK = "INSERT OR IGNORE INTO slot_links VALUES (?, ?, unhex(?), ?, unhex(?), ?)";
+const UNLINK = `DELETE FROM slot_links
+  WHERE (network, name, owner, earlier, only_user, record) = (?, ?, unhex(?), ?, unhex(?), ?)`;
 
 const STANDING = "slot_writes w INDEXED BY slot_writes_standing";
 
@@ -62,10 +66,11 @@ export class Slots extends Table {
       ...[network, id, name, owner, record, group, user, rank, ...flags],
     );
     const earlier = replaces.map(fromHex);
-    for (const each of earlier) sql.run("INSERT OR IGNORE INTO slot_links VALUES (?, ?, ?)", network, each, id);
+    const onlyUser = write.isOwnOnly ? user : "";
+    for (const each of earlier) sql.run(counts ? LINK : UNLINK, network, name, owner, each, onlyUser, record);
     const restate = `UPDATE slot_writes AS w SET stands = w.counts AND w.has_value AND NOT ${REPLACED}
-                     WHERE w.network = ? AND w.id = ?`;
-    for (const each of [id, ...earlier]) sql.run(restate, network, each);
+                     WHERE ${IN_SLOT} AND w.id = ?`;
+    for (const each of [id, ...earlier]) sql.run(restate, network, name, owner, each);
   }
 
   winner({ name, owner }: SlotAddress): { record: number; user: UserId } | undefined {

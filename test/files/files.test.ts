@@ -7,6 +7,7 @@ import { Packer } from "../../src/files/packing.ts";
 import { Parcel, SEALED_CHUNK_BYTES, storedBytesOf } from "../../src/files/parcel.ts";
 import { chooseKey } from "../../src/keys/choose.ts";
 import {
+  BACKGROUND_FETCHES_MAX,
   CHUNK_BYTES,
   CHUNKS_IN_FLIGHT_MAX,
   FILE_BYTES_MAX,
@@ -336,6 +337,59 @@ test("files stop short of the quota, so that messages still pass", () => {
   expect(thrownBy(() => send(bob, SMALL))).toMatchObject(refusal("over_quota"));
   expect(bob.chunks.names().length).toBe(3);
   bob.send("still here");
+});
+
+test("a file counts against the quota in whole blocks", () => {
+  const { alice } = filingTeam(["alice"]);
+  send(alice, bytesOf(1));
+  const recordBytes = alice.records().reduce((sum, { length }) => sum + length, 0);
+  expect(alice.status().storage.bytes - recordBytes).toBe(4096);
+});
+
+test("a fetch ahead that has taken its room goes on after a restart, however little is left", () => {
+  const { world, alice, bob } = filingTeam(["alice", "bob"]);
+  const settings = { quotaBytes: 3 * SMALL.length, fetchAheadBytes: FILE_BYTES_MAX };
+  const id = send(alice, SMALL);
+  world.run(1000);
+  get(world, bob, id, { end: 1 });
+  equip(bob, settings);
+  world.run(20_000);
+  expect(stateOf(bob, id)).toBe("here");
+});
+
+test("a file that is asked for does not wait behind newer ones that nobody delivers", () => {
+  const { world, alice, bob } = filingTeam(["alice", "bob"]);
+  const wanted = send(alice, SMALL);
+  const [real] = alice.chunks.names();
+  equip(bob, { fetchAheadBytes: 1000 });
+  world.run(5000);
+  for (let count = 0; count < 3 * BACKGROUND_FETCHES_MAX; count++) send(alice, bytesOf(10));
+  for (const name of alice.chunks.names()) if (name !== real) alice.chunks.remove(name);
+  world.run(1000);
+  bob.peer.files.fetch(wanted);
+  world.run(1000);
+  expect(stateOf(bob, wanted)).toBe("here");
+});
+
+test("a device that has lost a file's event keeps the only copy until it is level with a neighbour", () => {
+  const { world, id, alice, bob } = filingTeam(["alice", "bob"]);
+  const lost = send(alice, SMALL);
+  world.run(2000);
+  bob.device.stop();
+  const unnamed = new Packer({ crypto: world.crypto, chunks: alice.chunks, network: id }, bytesOf);
+  unnamed.write(bytesOf(10));
+  unnamed.finish();
+  // As a repair leaves it: the chunks are in the folder, and the database knows nothing of them.
+  alice.device.database.exec(
+    "DELETE FROM records WHERE lane = 1; DELETE FROM events WHERE lane = 1; DELETE FROM parcels",
+  );
+  equip(alice);
+  world.run(2 * STRAY_CHUNKS_KEPT_MS + 1000);
+  expect(alice.chunks.names()).toHaveLength(2);
+  bob.device.start();
+  world.run(STRAY_CHUNKS_KEPT_MS);
+  expect(alice.chunks.names()).toHaveLength(1);
+  expectSame(get(world, bob, lost), SMALL);
 });
 
 test("a backup brings back the files that the device held, with no neighbour", () => {

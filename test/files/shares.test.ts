@@ -1,10 +1,15 @@
 import { expect, test } from "vitest";
+import { resolvePolicy } from "../../src/auth/presets.ts";
+import { edit } from "../../src/events/types/edit.ts";
 import { share } from "../../src/events/types/share.ts";
+import { chooseKey } from "../../src/keys/choose.ts";
 import { writeOne } from "../../src/peer/files/write.ts";
 import { unlock } from "../../src/pipeline/event-decrypt.ts";
 import { resolveEventKey } from "../../src/pipeline/resolve-deps.ts";
+import { takeRecords } from "../../src/pipeline/runner.ts";
+import { toId } from "../../src/wire/ids.ts";
 import { decodeRecord } from "../../src/wire/record.ts";
-import { forge, refusal, thrownBy } from "../team.ts";
+import { forge, refusal, team, thrownBy } from "../team.ts";
 import { bytesOf, filingTeam, get, send } from "./filing.ts";
 
 /** Alice and Bob are in `ops`. Carol only carries its records. */
@@ -119,4 +124,102 @@ test("a share shows nothing if its key, its id or the signature of its record is
   expect(sharedAs(forge(bob), { eventKey: new Uint8Array(32) })).toBeNull();
   expect(sharedAs(forge(bob), { id: main })).toBeNull();
   expect(sharedAs(forge(bob, ({ body }) => Object.assign(body, { signedBy: alice.replica.me.peer })))).toBeNull();
+});
+
+const recordOf = ({ replica, records }, id) =>
+  records().find((bytes) => toId(decodeRecord(replica.crypto, bytes).id) === id);
+
+/** Shares a copy of a record under a hint that nobody has a key for, which everyone then carries unread. */
+function shareCopy({ replica }, bytes, id = undefined) {
+  const record = decodeRecord(replica.crypto, bytes);
+  const { eventKey } = unlock(replica.crypto, replica.id, resolveEventKey(replica, { record }));
+  const copy = Buffer.from(bytes).fill(7, 6, 22);
+  takeRecords(replica, [copy]);
+  const payload = { id: id ?? toId(record.id), digest: decodeRecord(replica.crypto, copy).digest, eventKey };
+  return writeOne(replica, replica.id, { type: share, payload });
+}
+
+/** What a follower has last been told that a share shows. */
+function followShare(person, screen = undefined) {
+  let hasMore = true;
+  const wake = () => {
+    hasMore = true;
+  };
+  const feed = person.peer.events.follow({ live: true, type: "share" }, wake, screen);
+  const items = [];
+  return () => {
+    for (; hasMore; hasMore = false)
+      for (let page = feed.read(9); page.length > 0; page = feed.read(9)) items.push(...page);
+    return items.findLast(({ data }) => data.type === "share")?.data.data.event;
+  };
+}
+
+test("a share of a copy under a made-up hint ends with the original, for readers and outsiders", () => {
+  const { world, alice, bob, carol } = withOps();
+  const file = send(alice, bytesOf(1000), { group: "ops" });
+  world.run(2000);
+  const told = [alice, carol].map((person) => followShare(person));
+  const id = shareCopy(bob, recordOf(bob, file));
+  world.run(5000);
+  get(world, carol, id);
+  expect(told.map((last) => last().checked)).toEqual(["rights", "signature"]);
+
+  alice.peer.events.delete(file);
+  world.run(5000);
+  for (const person of [alice, carol]) expect([shown(person, id), person.chunks.names()]).toEqual([null, []]);
+  expect(told.map((last) => last())).toEqual([null, null]);
+});
+
+test("a reader of the group judges such a copy: no refused event or edit is shown, nor one that does not count", () => {
+  const { id: main, world, alice, bob, carol } = filingTeam(["alice", "bob", "carol"]);
+  const { replica } = bob;
+  const message = alice.send("hers");
+  world.run(1000);
+  const editBy = (author) => {
+    const payload = { target: { id: message, author, type: "message" }, replaces: [], json: { data: "his" } };
+    return forge(bob, undefined, { type: edit, key: chooseKey(replica, main, "content"), payload });
+  };
+  const edits = [alice, bob].map((claimed) => shareCopy(bob, editBy(claimed.replica.me.peer), message));
+  const unseen = shareCopy(bob, forge(bob));
+  const last = followShare(carol);
+  world.run(5000);
+  expect(edits.map((id) => shown(carol, id))).toEqual([null, null]);
+  expect(shown(carol, unseen).checked).toBe("rights");
+  last();
+
+  alice.change({ do: "grant", user: "bob", trait: "muted" });
+  world.run(5000);
+  expect([shown(carol, unseen), last()]).toEqual([null, null]);
+});
+
+test("a follower is told what a share shows when the shared record comes after it", () => {
+  const { world, alice, bob } = team(["alice", "bob"]);
+  alice.send("so that Bob has the key");
+  world.settle();
+  world.partition();
+  for (const gapMs of [0, 1000]) {
+    const message = alice.send(`after ${gapMs} ms`);
+    const { id } = alice.peer.shares.create({ event: message, group: "main" });
+    const last = followShare(bob);
+    takeRecords(bob.replica, [recordOf(alice, id)]);
+    world.run(gapMs);
+    expect(last()).toBeNull();
+    takeRecords(bob.replica, [recordOf(alice, message)]);
+    world.run(1000);
+    expect(last().data.text).toBe(`after ${gapMs} ms`);
+  }
+});
+
+test("a webhook is not given through a share what it may not be given itself", () => {
+  const customs = [
+    { event: "*", operator: "MEMBER", ops: ["C", "P"] },
+    { event: "salary", operator: "MEMBER", ops: ["C", "_P"] },
+  ];
+  const { world, alice } = team(["alice"], { policy: { ...resolvePolicy("team").manifest, customs } });
+  const { id } = alice.peer.webhooks.add({ url: "http://127.0.0.1:1/", type: "share" });
+  for (const type of ["salary", "message"])
+    alice.peer.shares.create({ event: alice.send(type, { type }), group: "main" });
+  world.run(1000);
+  const items = alice.peer.webhooks.open(id, () => {}).feed.read(10);
+  expect(items.flatMap(({ data }) => data.data?.event.type ?? [])).toEqual(["message"]);
 });

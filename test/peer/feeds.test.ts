@@ -1,9 +1,14 @@
 import { expect, test, vi } from "vitest";
+import { edit } from "../../src/events/types/edit.ts";
+import { chooseKey } from "../../src/keys/choose.ts";
 import { FEED_SCAN_EVENTS_MAX } from "../../src/limits.ts";
 import { takeRecords } from "../../src/pipeline/runner.ts";
-import { team } from "../team.ts";
+import { dayOf } from "../../src/wire/record.ts";
+import { forge, team } from "../team.ts";
 
 vi.mock("../../src/limits/apps.ts", async (original) => ({ ...(await original()), FEED_SCAN_EVENTS_MAX: 50 }));
+// Else a type with few events is found at once, with no stretches.
+vi.mock("../../src/limits/search.ts", async (original) => ({ ...(await original()), ROWS_SORTED_MAX: 1 }));
 
 function drain(feed, limit = 2) {
   const items = [];
@@ -99,4 +104,20 @@ test("a read that finds nothing in its stretch says how far it came, and a resum
     }
     expect(words.filter(isNews)).toEqual(["first", "second"]);
   }
+});
+
+test("an edit that does not expire with its target is neither shown nor told", () => {
+  const { alice, id } = team(["alice"]);
+  const { replica } = alice;
+  const target = { id: alice.send("first"), author: replica.me.peer, type: "message" };
+  const feed = follow(alice, { live: true });
+  for (const expiresAt of [null, replica.clock.wallMs() + 5000]) {
+    const key = chooseKey(replica, id, "content", { day: dayOf(expiresAt) });
+    const replaces = replica.store.edits.of({ ...target, group: id }, 0).map((each) => each.id);
+    const payload = { target, replaces, json: { data: { text: expiresAt ? "brief" : "lasting" } } };
+    takeRecords(replica, [forge(alice, undefined, { type: edit, key, expiresAt, payload })]);
+  }
+  expect(replica.store.edits.of({ ...target, group: id }, 0)).toHaveLength(2);
+  expect(alice.texts()).toEqual(["lasting"]);
+  expect(drain(feed).map(told)).not.toContain("now brief");
 });

@@ -166,6 +166,17 @@ test("every order of arrival gives the same winner, and a write that has seen al
   expect(winners.size).toBeGreaterThan(5);
 });
 
+test("naming the writes of another slot replaces none of them, and changes no row of theirs", () => {
+  const { alice, bob, world } = team(["alice", "bob"]);
+  const replaces = Array.from({ length: 20 }, (_, index) => set(bob, `k${index}`, index).id);
+  world.settle();
+  alice.device.database.exec(`CREATE TEMP TABLE touched (id);
+    CREATE TEMP TRIGGER touch AFTER UPDATE ON slot_writes BEGIN INSERT INTO touched VALUES (NEW.id); END`);
+  takeRecords(alice.replica, [forgeSlot(bob, { key: "other", replaces })]);
+  expect(values(alice)).toHaveLength(21);
+  expect(alice.device.database.prepare("SELECT * FROM touched").all()).toHaveLength(1);
+});
+
 test("a start opens no write to a slot", () => {
   const { alice, world } = team(["alice"]);
   const { crypto } = alice.replica;

@@ -1,6 +1,7 @@
 /** What an arrival or a change means to one follower. Each is told as things stand when it is read. */
 import { OUTSIDER } from "../../auth/manifest.ts";
 import type { Topic } from "../../auth/types.ts";
+import type { Event } from "../../events/define.ts";
 import { addressOf, type SlotEvent } from "../../pipeline/fill-slot.ts";
 import type { Replica } from "../../pipeline/replica.ts";
 import type { ChangeRow } from "../../store/changes.ts";
@@ -8,6 +9,7 @@ import type { ContentFilter, ContentRow } from "../../store/content.ts";
 import type { Target } from "../../store/tombstones.ts";
 import type { GroupId, PeerId, UserId } from "../../wire/ids.ts";
 import type { EphemeralView } from "../ephemeral/api.ts";
+import { isShare, openShared } from "../files/shared.ts";
 import type { Roster } from "../roster.ts";
 import type { SlotPlace, SlotView } from "../slots/api.ts";
 import { placeOf, slotView, winnerOf } from "../slots/reading.ts";
@@ -24,7 +26,7 @@ export interface MemberChangeView {
 }
 
 export type News =
-  /** An `edit` has the event as it stands now. */
+  /** An `edit` has the event as it stands now. A share is edited when what it shows comes or goes. */
   | { kind: "event" | "edit"; data: EventView }
   /** May name an event that the follower never saw. A `hidden` one has stopped counting, and may come again. */
   | { kind: "delete"; data: { id: string; group: string; hidden?: true } }
@@ -59,7 +61,7 @@ export class Newsroom {
     }
     const erasure = type.erases?.(event);
     if (!erasure || !("target" in erasure)) {
-      return this.#mayTell(event) ? { kind: "event", data: this.#reader.view(row, event) } : undefined;
+      return this.#mayShow(event) ? { kind: "event", data: this.#reader.view(row, event) } : undefined;
     }
     const { id, group } = erasure.target;
     const isGone = this.#reader.withId(id, { nowMs: filter.nowMs }).length === 0;
@@ -69,6 +71,10 @@ export class Newsroom {
   ofChange({ seq, kind, group, subject, bytes }: ChangeRow, filter: ContentFilter): News | undefined {
     if ((filter.group ?? group) !== group) return undefined;
     if (kind === "hidden") return bytes ? this.#ofHidden(bytes, { ...filter, throughSeq: seq }) : undefined;
+    if (kind === "share") {
+      const view = this.#edited({ id: subject }, { ...filter, throughSeq: seq });
+      return view && { kind: "edit", data: view };
+    }
     if (narrowsBeyond(filter, ["group"])) return undefined;
     if (kind === "member") return this.#screen ? undefined : this.#ofMember(group, subject as UserId);
     return bytes ? this.#ofSlot(this.#replica.open(bytes).event as SlotEvent) : undefined;
@@ -107,10 +113,10 @@ export class Newsroom {
     return { kind: "member", data: { group, user: { ...this.#roster.user(id) }, state, traits, member } };
   }
 
-  #edited({ id }: Target, filter: ContentFilter): EventView | undefined {
+  #edited({ id }: { id: string }, filter: ContentFilter): EventView | undefined {
     const [row] = this.#reader.withId(id, filter);
-    const view = row && this.#reader.view(row);
-    return view && this.#mayTell({ group: view.group as GroupId, type: view.type }) ? view : undefined;
+    const event = row && this.#reader.open(row);
+    return event && this.#mayShow(event) ? this.#reader.view(row, event) : undefined;
   }
 
   /** A deleted event's tags and time are gone with it, so only these can be held against a filter. */
@@ -121,6 +127,16 @@ export class Newsroom {
       (authors?.includes(target.author) ?? true) &&
       this.#mayTell(target)
     );
+  }
+
+  /** A share passes on another type's data, which its own group must allow and, if we read it, the original's. */
+  #mayShow(event: Event): boolean {
+    if (!this.#mayTell(event)) return false;
+    const shared = this.#screen && isShare(event) ? openShared(this.#replica, event)?.target : undefined;
+    if (!shared) return true;
+    const { projection, me } = this.#replica;
+    const isOutsider = !projection.membership.reads(me.peer, shared.group);
+    return this.#mayTell({ group: event.group, type: shared.type }) && (isOutsider || this.#mayTell(shared));
   }
 
   #mayTell({ group, type }: Pick<Target, "group" | "type">): boolean {

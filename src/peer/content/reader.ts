@@ -11,6 +11,7 @@ import type { StoredEdit } from "../../store/edits.ts";
 import { isShare, shareData } from "../files/shared.ts";
 import type { Roster } from "../roster.ts";
 import type { EventView } from "../views.ts";
+import { withId } from "./lookup.ts";
 
 export class Reader {
   readonly #replica: Replica;
@@ -32,7 +33,7 @@ export class Reader {
       id: event.id,
       type: event.type,
       data: isShare(event)
-        ? shareData(this.#replica, this.#roster, this, event)
+        ? shareData(this.#replica, this.#roster, event)
         : (edited?.payload.json ?? (event.payload as Json)).data,
       group: event.group,
       author: { user, name, label, peer: event.author },
@@ -49,9 +50,7 @@ export class Reader {
 
   /** The events that pass the filter and whose ids start with these digits. */
   withId(digits: string, filter: ContentFilter): ContentRow[] {
-    const { records, content } = this.#replica.store;
-    const clocks = new Set(records.nearId(digits).map(({ clock }) => clock));
-    return [...clocks].flatMap((clock) => content.at(filter, clock, digits));
+    return withId(this.#replica.store, digits, filter);
   }
 
   /** The event that a person means by an id, or by its first 8 digits or more. */
@@ -67,9 +66,14 @@ export class Reader {
     );
   }
 
-  /** The edits that count and that no other replaces, the lowest id first. */
+  /**
+   * The edits that count and that no other replaces, the lowest id first. One that does not expire with its target is
+   * passed over: it would change the event back, at a moment that no follower is told of.
+   */
   currentEdits(target: Event): StoredEdit[] {
-    const edits = this.#replica.store.edits.of(target, this.#replica.clock.wallMs()).filter(({ isShown }) => isShown);
+    const edits = this.#replica.store.edits
+      .of(target, this.#replica.clock.wallMs())
+      .filter(({ isShown, expiresAt }) => isShown && expiresAt === target.expiresAt);
     const replaced = new Set(edits.flatMap(({ replaces }) => replaces));
     return edits.filter(({ id }) => !replaced.has(id)).sort((a, b) => (a.id < b.id ? -1 : 1));
   }

@@ -33,6 +33,7 @@ import {
 import { attach, attachNew, fileOf, likelyHolders, type NamedFile } from "./catalogue.ts";
 import { FileDownload } from "./download.ts";
 import { isShare, sharedInView } from "./shared.ts";
+import { knowsEveryFile } from "./strays.ts";
 import { FileUpload } from "./upload.ts";
 
 export interface FileSettings {
@@ -50,6 +51,11 @@ interface Parts {
 
 type Found = NamedFile & { id: string; parcel: Parcel };
 
+const rightsOf = ({ projection: { witnesses, membership } }: Replica) => ({
+  revision: witnesses.revision,
+  version: membership.version,
+});
+
 /** One network's files: its commands, its answers to neighbours, and the upkeep that follows the events. */
 export class NetworkFiles implements Files, Observer {
   readonly afterCommit: () => void;
@@ -59,10 +65,12 @@ export class NetworkFiles implements Files, Observer {
   readonly #fetcher: Fetcher;
   readonly #uploads = new Set<FileUpload>();
   readonly #downloads = new Set<FileDownload>();
+  #judged: { revision: number; version: number };
 
   constructor(parts: Parts, { chunks, fetchAheadBytes = FETCH_AHEAD_BYTES_DEFAULT }: FileSettings) {
     const { replica, roster, timers, neighbourhood } = parts;
     this.#parts = parts;
+    this.#judged = rightsOf(replica);
     this.#reader = new Reader(replica, roster);
     this.#shelf = new Shelf({ crypto: replica.crypto, chunks, network: replica.id }, replica.store, replica.quotaBytes);
     this.#fetcher = new Fetcher(this.#shelf, {
@@ -78,7 +86,7 @@ export class NetworkFiles implements Files, Observer {
       () => this.#followEvents(),
     );
     timers.attempt(() => this.#shelf.recover());
-    timers.after(STRAY_CHUNKS_KEPT_MS, () => this.#shelf.dropStrays());
+    timers.after(STRAY_CHUNKS_KEPT_MS, () => this.#dropStrays());
     timers.after(0, () => this.#followEvents());
   }
 
@@ -150,8 +158,9 @@ export class NetworkFiles implements Files, Observer {
   /** Removal comes last, since an event that has yet to be attached may name a parcel that seems loose. */
   #followEvents(): void {
     const { replica, timers } = this.#parts;
+    this.#followRights();
     const isAttaching = attachNew(replica, this.#shelf) > 0;
-    if (isAttaching) this.#fetcher.beginPass();
+    if (isAttaching) this.#fetcher.beginPass("ahead");
     const dropped = isAttaching ? [] : this.#shelf.dropLoose();
     for (const id of dropped) {
       const error = new SealsyncError("unknown_event", "This file has been deleted, or has expired.");
@@ -161,12 +170,29 @@ export class NetworkFiles implements Files, Observer {
     if (isAttaching || dropped.length > 0) timers.after(0, () => this.#followEvents());
   }
 
+  /** A change of membership can bring what a share shows into view. Only one that upsets a verdict can take it out. */
+  #followRights(): void {
+    const { replica } = this.#parts;
+    const [was, now] = [this.#judged, rightsOf(replica)];
+    if (was.revision === now.revision && was.version === now.version) return;
+    replica.store.transaction(() =>
+      replica.store.files.outdateShares(was.revision === now.revision ? "unshown" : "all"),
+    );
+    this.#judged = now;
+  }
+
+  #dropStrays(): void {
+    const { replica, neighbourhood, timers } = this.#parts;
+    if (knowsEveryFile(replica, neighbourhood.channels)) this.#shelf.dropStrays();
+    else timers.after(STRAY_CHUNKS_KEPT_MS, () => this.#dropStrays());
+  }
+
   #find(reference: string): Found {
     const { replica } = this.#parts;
     const { store } = replica;
     const row = this.#reader.find(reference) ?? unknownEvent(reference);
     const event = this.#reader.open(row);
-    if (isShare(event) && !sharedInView(replica, this.#reader, event)) {
+    if (isShare(event) && !sharedInView(replica, event)) {
       throw new SealsyncError(
         "unknown_event",
         "What was shared is not here. It may be deleted, expired or not synced yet.",

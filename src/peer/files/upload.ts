@@ -3,7 +3,7 @@ import { SealsyncError } from "../../errors.ts";
 import { file } from "../../events/types/file.ts";
 import { Packer } from "../../files/packing.ts";
 import { storedBytesOf } from "../../files/parcel.ts";
-import { noRoom, type Shelf } from "../../files/shelf.ts";
+import { inBlocks, noRoom, type Shelf } from "../../files/shelf.ts";
 import { FILE_BYTES_MAX, QUOTA_SHARE_FOR_FILES } from "../../limits.ts";
 import type { Replica } from "../../pipeline/replica.ts";
 import type { GroupId } from "../../wire/ids.ts";
@@ -87,7 +87,7 @@ export class FileUpload implements Upload {
     if (size > FILE_BYTES_MAX) {
       throw new SealsyncError("over_limit", `A file may have at most ${FILE_BYTES_MAX} bytes. Split it up.`);
     }
-    const moreBytes = storedBytesOf(size) - this.#claimedBytes;
+    const moreBytes = inBlocks(storedBytesOf(size)) - this.#claimedBytes;
     if (moreBytes <= 0) return;
     if (moreBytes > this.#shelf.room(QUOTA_SHARE_FOR_FILES)) throw noRoom();
     this.#shelf.draftBytes += moreBytes;
