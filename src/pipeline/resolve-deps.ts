@@ -6,7 +6,9 @@ import { Cache } from "../auth/cache.ts";
 import type { Position } from "../auth/types.ts";
 import { toHex } from "../crypto/bytes.ts";
 import { required } from "../errors.ts";
+import type { PayloadOf } from "../events/define.ts";
 import type { GroupKey } from "../events/group-key.ts";
+import { slot } from "../events/types/slot.ts";
 import { CLOCK_CEILING_BASE, CLOCK_CEILING_PER_EVENT } from "../limits.ts";
 import { type EventBody, SALT_BYTES } from "../wire/event.ts";
 import type { Frame } from "../wire/frame.ts";
@@ -71,6 +73,7 @@ export function resolveSigners(
   const isMissing = (head: OpenedEnvelope["event"]["id"]) => !membership.has(head);
   return batch.map((envelope) => {
     const { record, seq, key, signed, type, event } = envelope;
+    if (type === slot && lacksRoomFor(scene, envelope)) return { dropped: "over_quota", envelope };
     const missing = event.parentHeads.find(isMissing) ?? event.heads.find(isMissing);
     if (missing) return { parked: `event:${missing}`, envelope };
     // A signer's admission lies behind its heads. So with those here, an unknown signer is not worth waiting for.
@@ -88,6 +91,12 @@ export function resolveSigners(
       scene,
     };
   });
+}
+
+/** A slot's value is all that users put in the `auth` lane. Our own were given room when they were written. */
+function lacksRoomFor(replica: Replica, { seq, event }: OpenedEnvelope): boolean {
+  const hasValue = (event.payload as PayloadOf<typeof slot>).json !== null;
+  return hasValue && seq === undefined && event.author !== replica.me.peer && replica.isOverQuota();
 }
 
 /** Gives each draft its signer, key, heads and clock. */

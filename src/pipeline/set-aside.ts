@@ -10,11 +10,17 @@ export type SetAside = Parked | Dropped<RecordEnvelope | OpenedEnvelope | undefi
 export function setAside(replica: Replica, batch: SetAside[]): void {
   const room = { ...replica.store.parked.counts(), isOverQuota: replica.isOverQuota() };
   for (const stopped of batch) {
-    if ("dropped" in stopped && stopped.dropped === "over_quota") replica.turnAway(stopped.dropped);
+    if ("dropped" in stopped && stopped.dropped === "over_quota") leaveOut(replica, stopped.envelope);
     else if ("dropped" in stopped) drop(replica, stopped);
     else if (isGone(replica, stopped)) drop(replica, { dropped: "deleted", envelope: stopped.envelope });
     else park(replica, stopped, room);
   }
+}
+
+/** Content is not asked for while there is no room. The `auth` lane is, so it must be able to end without a slot's value. */
+function leaveOut(replica: Replica, envelope: RecordEnvelope | undefined): void {
+  if (envelope?.record.lane === "auth") replica.putOff(envelope.record);
+  else replica.turnAway("over_quota");
 }
 
 /** A courier cannot see deletes, so it takes a holder's word. A rekey under a key that we purged is of no more use. */

@@ -210,6 +210,13 @@ test("a follower is told what a share shows when the shared record comes after i
   }
 });
 
+test("a share of an edited event states the version of the data that it shows", () => {
+  const { alice, carol, shareWithAll } = withOps();
+  const message = alice.send("first", { group: "ops", payload_version: 3 });
+  alice.peer.events.edit(message, { data: { text: "second" } });
+  expect(shown(carol, shareWithAll(alice, message)).payload_version).toBe(3);
+});
+
 test("a webhook is not given through a share what it may not be given itself", () => {
   const customs = [
     { event: "*", operator: "MEMBER", ops: ["C", "P"] },

@@ -3,7 +3,7 @@ import { describe, expect, test, vi } from "vitest";
 import { resolvePolicy } from "../../src/auth/presets.ts";
 import { slot } from "../../src/events/types/slot.ts";
 import { chooseKey } from "../../src/keys/choose.ts";
-import { REPLACED_PER_SLOT_WRITE_MAX } from "../../src/limits.ts";
+import { PAGE_BYTES_MAX, REPLACED_PER_SLOT_WRITE_MAX } from "../../src/limits.ts";
 import { takeRecords } from "../../src/pipeline/runner.ts";
 import { forge, refusal, team, thrownBy } from "../team.ts";
 
@@ -175,6 +175,46 @@ test("naming the writes of another slot replaces none of them, and changes no ro
   takeRecords(alice.replica, [forgeSlot(bob, { key: "other", replaces })]);
   expect(values(alice)).toHaveLength(21);
   expect(alice.device.database.prepare("SELECT * FROM touched").all()).toHaveLength(1);
+});
+
+describe("over the quota", () => {
+  function overQuota(names) {
+    const made = team(names);
+    const { alice, bob, world } = made;
+    alice.device.stop();
+    alice.device.settings.quotaBytes = 100_000;
+    alice.device.start();
+    const large = [1, 2].map(() => bob.send("x".repeat(60_000)));
+    world.settle();
+    return { ...made, large };
+  }
+
+  test("values are left out and not asked for again, while deletes and removals get through", () => {
+    const { alice, bob, carol, world } = overQuota(["alice", "bob", "carol"]);
+    const before = alice.status().storage.bytes;
+    const count = Math.ceil(PAGE_BYTES_MAX / 60_000) + 1;
+    for (let turn = 0; turn < count; turn++) set(bob, "draft", "x".repeat(60_000));
+    world.run(30_000);
+    const drops = alice.drops("over_quota");
+    world.run(120_000);
+    expect([alice.status().storage.bytes, alice.drops("over_quota")]).toEqual([before, drops]);
+    const inSyncWith = (person, name) => person.status().neighbours.find((each) => each.name === name).in_sync;
+    expect([inSyncWith(alice, "bob"), inSyncWith(bob, "alice")]).toEqual([false, false]);
+
+    carol.peer.leave();
+    world.run(30_000);
+    expect(alice.members()).toEqual(["alice", "bob"]);
+  });
+
+  test("a value that was left out comes once there is room", () => {
+    const { alice, bob, world, large } = overQuota(["alice", "bob"]);
+    set(bob, "k", "waits");
+    world.run(30_000);
+    expect(values(alice)).toEqual([]);
+    for (const id of large) bob.peer.events.delete(id);
+    world.run(60_000);
+    expect([values(alice), alice.status().neighbours[0].in_sync]).toEqual([["waits"], true]);
+  });
 });
 
 test("a start opens no write to a slot", () => {
