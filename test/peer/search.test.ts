@@ -59,6 +59,13 @@ test.each([
   expect([...finding, ...missing].filter(finds)).toEqual(finding);
 });
 
+test.each([
+  ["in one run", "\u1dc0".repeat(100) + "\u1dca".repeat(100)],
+  ["parted by what has no shape", "\u1dc0\u200d".repeat(100) + "\u1dca\u200d".repeat(100)],
+])("marks that are piled up %s are cut before they are sorted", (_, marks) => {
+  expect([...wordsOf(`x${marks} next`)]).toEqual([`x${"\u1dc0".repeat(30)}`, "next"]);
+});
+
 describe.each([
   ["before indexing", () => {}],
   ["after indexing", index],

@@ -19,6 +19,9 @@ const PIECE = new RegExp(
 /** Accents, the optional vowels of Hebrew and Arabic, and what has no shape. Other scripts spell with their marks. */
 const OPTIONAL = /(?=\p{Mn})[\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0670]|\u0640|(?!\u200b)\p{DI}/gu;
 
+/** Normalising sorts a run of marks in quadratic time. Unicode's stream-safe format allows 30, and no writing needs more. */
+const PILED_MARKS = /([\p{M}\uff9e\uff9f]{30})[\p{M}\uff9e\uff9f]+/gu;
+
 /** Letters that Unicode does not take apart, and forms that case alone does not join. */
 const PLAIN: Record<string, string> = { ø: "o", ł: "l", đ: "d", ħ: "h", æ: "ae", œ: "oe", ß: "ss", ς: "σ" };
 const NOT_PLAIN = new RegExp(`[${Object.keys(PLAIN).join("")}]`, "g");
@@ -57,8 +60,11 @@ function split(text: string): string[] {
 function fold(text: string): string {
   return (
     text
+      .replace(PILED_MARKS, "$1")
       .normalize("NFKD")
       .replace(OPTIONAL, "")
+      // What has no shape may have parted many short piles.
+      .replace(PILED_MARKS, "$1")
       .toUpperCase()
       .toLowerCase()
       .replace(NOT_PLAIN, (letter) => PLAIN[letter] ?? letter)
