@@ -317,7 +317,8 @@ export const MIGRATIONS: readonly string[] = [
     PRIMARY KEY (network, lane)
   ) STRICT;
 
-  -- Each write to a slot, whose name is a keyed hash. It stands if it counts, has a value and is not replaced.
+  -- Each write to a slot, whose name is a keyed hash. It stands if it counts, has a value and is not replaced. One
+  -- that is own-only is founded while its user has a value there by a wider right, and any other always.
   CREATE TABLE slot_writes (
     network   INTEGER NOT NULL,
     id        BLOB NOT NULL,
@@ -331,9 +332,11 @@ export const MIGRATIONS: readonly string[] = [
     has_value INTEGER NOT NULL,
     counts    INTEGER NOT NULL,
     stands    INTEGER NOT NULL DEFAULT 0,
+    founded   INTEGER NOT NULL,
     PRIMARY KEY (network, id)
   ) STRICT, WITHOUT ROWID;
-  CREATE INDEX slot_writes_standing ON slot_writes (network, name, owner, rank, id DESC) WHERE stands;
+  CREATE INDEX slot_writes_standing ON slot_writes (network, name, owner, founded, rank, id DESC) WHERE stands;
+  CREATE INDEX slot_writes_own_only ON slot_writes (network, name, owner, user) WHERE own_only;
   CREATE INDEX slot_writes_founding ON slot_writes (network, name, owner, user)
     WHERE counts AND has_value AND NOT own_only;
 

@@ -37,11 +37,6 @@ export interface SlotFilter {
 
 const IN_SLOT = "w.network = ? AND w.name = ? AND w.owner = ?";
 
-const FOUNDED = `(NOT w.own_only OR EXISTS (
-  SELECT 1 FROM slot_writes f INDEXED BY slot_writes_founding
-  WHERE (f.network, f.name, f.owner, f.user) = (w.network, w.name, w.owner, w.user)
-  AND f.counts AND f.has_value AND NOT f.own_only))`;
-
 /** Two lookups, however many writes name this one to no effect. */
 const REPLACED = `EXISTS (
   SELECT 1 FROM slot_links l WHERE l.network = w.network AND l.name = w.name AND l.owner = unhex(w.owner)
@@ -54,17 +49,24 @@ const UNLINK = `DELETE FROM slot_links
 const STANDING = "slot_writes w INDEXED BY slot_writes_standing";
 
 export class Slots extends Table {
-  /** Adds a write, or notes that it has come to count or has stopped. Touches only it and those that it names. */
+  /** Adds a write, or notes that it has come to count or has stopped. Touches only the writes that it bears on. */
   put(write: SlotWrite, counts: boolean): void {
     const { network, sql } = this;
     const { name, owner, record, group, user, rank, replaces } = write;
     const id = fromHex(write.id);
-    const flags = [write.isOwnOnly, write.hasValue, counts].map(Number);
+    const wasFounded = this.#isFounded(write);
+    const flags = [write.isOwnOnly, write.hasValue, counts, !write.isOwnOnly || wasFounded].map(Number);
     sql.run(
-      `INSERT INTO slot_writes (network, id, name, owner, record, in_group, user, rank, own_only, has_value, counts)
-       VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET counts = excluded.counts`,
+      `INSERT INTO slot_writes
+       (network, id, name, owner, record, in_group, user, rank, own_only, has_value, counts, founded)
+       VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET counts = excluded.counts`,
       ...[network, id, name, owner, record, group, user, rank, ...flags],
     );
+    if (this.#isFounded(write) !== wasFounded) {
+      const refound = `UPDATE slot_writes AS w INDEXED BY slot_writes_own_only SET founded = ?
+                       WHERE ${IN_SLOT} AND w.user = ? AND w.own_only`;
+      sql.run(refound, Number(!wasFounded), network, name, owner, user);
+    }
     const earlier = replaces.map(fromHex);
     const onlyUser = write.isOwnOnly ? user : "";
     for (const each of earlier) sql.run(counts ? LINK : UNLINK, network, name, owner, each, onlyUser, record);
@@ -74,7 +76,7 @@ export class Slots extends Table {
   }
 
   winner({ name, owner }: SlotAddress): { record: number; user: UserId } | undefined {
-    const sql = `SELECT w.record, w.user FROM ${STANDING} WHERE ${IN_SLOT} AND w.stands AND ${FOUNDED}
+    const sql = `SELECT w.record, w.user FROM ${STANDING} WHERE ${IN_SLOT} AND w.stands AND w.founded = 1
                  ORDER BY w.rank, w.id DESC LIMIT 1`;
     return this.sql.get(sql, this.network, name, owner);
   }
@@ -92,9 +94,15 @@ export class Slots extends Table {
     const [from, only] = name ? ["w.name = ? AND w.owner >= ?", name] : ["(w.name, w.owner) >= (?, ?)", after.name];
     const sql = `SELECT DISTINCT w.name, w.owner FROM ${STANDING}
                  WHERE w.network = ? AND ${from} AND (w.name, w.owner) <> (?, ?) AND w.stands AND w.in_group = ?
-                 AND w.owner = coalesce(?, w.owner) AND coalesce((w.owner <> '') = ?, 1) AND ${FOUNDED}
+                 AND w.owner = coalesce(?, w.owner) AND coalesce((w.owner <> '') = ?, 1) AND w.founded = 1
                  ORDER BY w.name, w.owner LIMIT +?`;
     const narrowing = [group, owner ?? null, isOwned === undefined ? null : Number(isOwned)];
     return this.sql.all(sql, this.network, only, after.owner, after.name, after.owner, ...narrowing, limit);
+  }
+
+  #isFounded({ name, owner, user }: SlotWrite): boolean {
+    const sql = `SELECT 1 FROM slot_writes w INDEXED BY slot_writes_founding
+                 WHERE ${IN_SLOT} AND w.user = ? AND w.counts AND w.has_value AND NOT w.own_only LIMIT 1`;
+    return this.sql.get(sql, this.network, name, owner, user) !== undefined;
   }
 }
