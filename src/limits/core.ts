@@ -70,5 +70,5 @@ export const IDEMPOTENCY_KEPT_MS = 7 * DAY_MS;
 /** Outdated idempotency keys forgotten with each new one. More than one, so that their number falls. */
 export const IDEMPOTENCY_FORGOTTEN_PER_WRITE = 16;
 
-/** Twice SQLite's default, which halves the system calls of a catch-up and wastes less of each page. */
+/** Twice SQLite's default, which halves the system calls of a catch-up and wastes less of each page. Repair relies on it. */
 export const DATABASE_PAGE_BYTES = 8 * KIB;

@@ -36,8 +36,8 @@ export const PUSH_BYTES_MAX = 256 * KIB;
 /** A pull of up to this many records is news, and is pushed on. More is history, which neighbours pull themselves. */
 export const FORWARDED_PULL_RECORDS_MAX = 64;
 
-/** The first run of symbols asked for. It decodes about 10 differences. */
-export const SKETCH_SYMBOLS_FIRST = 16;
+/** The first run of symbols asked for. It decodes 10 differences nine times in ten. */
+export const SKETCH_SYMBOLS_FIRST = 22;
 
 /** Sets whose sizes differ by more go straight to the cursor. */
 export const SKETCH_GAP_MAX = 1000;

@@ -2,11 +2,13 @@
  * The pages of a database and of its write-ahead log, read without SQLite, which gives up at the first fault. The
  * layouts are those of SQLite's "Database File Format".
  */
+
 import { asBuffer, sameBytes } from "../../crypto/bytes.ts";
+import { DATABASE_PAGE_BYTES } from "../../limits.ts";
 import type { ReadAt } from "../../wire/read-at.ts";
 
-/** SQLite's default, which we never change. The header that states it may be the very thing that is damaged. */
-export const PAGE_BYTES = 4096;
+/** Taken as known, since the header that states it may be the very thing that is damaged. */
+export const PAGE_BYTES = DATABASE_PAGE_BYTES;
 
 const LOG_HEADER_BYTES = 32;
 const FRAME_HEADER_BYTES = 24;
