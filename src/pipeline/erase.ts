@@ -39,7 +39,7 @@ export function eraseRetired(replica: Replica, { group, origin }: GroupKey): voi
   if (replica.projection.membership.reads(replica.me.peer, group)) return;
   for (const { id } of replica.store.retired.under(origin)) {
     for (const { seq, record } of recordsOf(replica, origin, toId(id))) {
-      const opened = replica.tryOpen(record);
+      const opened = record.lane === "content" ? replica.tryOpen(record) : undefined;
       if (opened?.key.group === group) eraseCopy(replica, seq, opened);
     }
   }
@@ -103,7 +103,7 @@ function retire(replica: Replica, token: Uint8Array, gone: readonly EventId[]): 
     }
   }
   const [opener = key] = projection.keyring.successorsOf(hint);
-  if (opener) eraseRetired(replica, opener);
+  if (opener?.kind === "content") eraseRetired(replica, opener);
   spoilListers(
     replica,
     hint,

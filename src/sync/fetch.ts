@@ -95,7 +95,8 @@ export class Fetch {
     const [{ turnedAway }, { pageBytes }] = [replica, channel];
     // If this page cannot be stored, the next try is a small one.
     channel.pageBytes = PAGE_BYTES_FIRST;
-    take(reply.records, this.#isForwarded);
+    // Content is listed newest first, and SQLite fills its pages better with rising keys.
+    take(this.#lane === "content" ? reply.records.toReversed() : reply.records, this.#isForwarded);
     this.#underWay.shift();
     this.#release(page);
     const pace = replica.clock.steadyMs() - page.askedAt < PAGE_TARGET_MS ? 2 : 0.5;

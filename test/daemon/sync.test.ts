@@ -74,8 +74,8 @@ test("no name, text, tag, link or key can be read in the data folders or the log
   await bob.fetch("/v1/join", { method: "POST", body: JSON.stringify({ link: link.slice(0, -9) }) });
 
   const tokens = devices.map((device) => device.contact.token);
-  const rootSecrets = devices.map(
-    ({ folder }) => JSON.parse(readFileSync(join(folder, "root-secret.json"), "utf8")).secret,
+  const rootSecrets = devices.flatMap(
+    ({ folder }) => JSON.parse(readFileSync(join(folder, "root-secret.json"), "utf8")).secrets,
   );
   const links = [link, founded.recovery_code];
   const keys = [

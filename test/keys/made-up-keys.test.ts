@@ -228,3 +228,18 @@ test("with no one dishonest: a restore keeps an event whose delete did not count
   expect([alice.texts(), bob.texts()]).toEqual([["stays"], ["stays"]]);
   expect(restoreAs(world, "again", backupOf(alice)).count()).toBe(1);
 });
+
+test("a retire with a roster key's token takes nothing from a group's former member", () => {
+  const { world, id: main, alice, bob } = team(["alice", "bob"]);
+  const { id: group } = alice.peer.groups.create({ name: "two", members: ["bob"] });
+  const roster = alice.replica.projection.keyring.held(chooseKey(alice.replica, group, "roster"));
+  world.settle();
+  alice.change({ do: "remove", user: "bob" }, "two");
+  const gone = decoded(bob).flatMap(({ hint, id }) => (hint === roster.hint ? hex(id) : []));
+  expect(gone).not.toEqual([]);
+  writeAuth(alice.replica, main, retire, { token: roster.token, gone });
+  world.settle();
+  bob.device.stop();
+  bob.device.start();
+  expect(bob.peer.groups.list().groups.map(({ name }) => name)).toEqual(["main", "two"]);
+});

@@ -123,10 +123,9 @@ test("finality: a member vouches for a message that reached it after the removal
   fires('alice shows "too late", which reached nobody before bob was out');
 });
 
-test("authenticity: a peer checks a signature against the wrong key", () => {
-  const { simulation, alice, bob, carol, fires } = watchedBy("authenticity");
-  const { signingKeys } = carol.replica.projection;
-  signingKeys.set(alice.replica.me.peer, signingKeys.get(bob.replica.me.peer));
-  simulation.run({ forge: { on: "bob", as: "alice", remove: "carol" } });
+test("authenticity: a peer takes every signature for good", () => {
+  const { simulation, carol, fires } = watchedBy("authenticity");
+  carol.replica.verifier = { start: () => () => true };
+  simulation.run({ forge: { on: "bob", as: "alice", text: "forged" } });
   fires("carol has accepted a forged record");
 });
