@@ -45,7 +45,7 @@ export class Mouth {
     if (waiting.length === 0 || this.#latest === undefined) return undefined;
     const { key, nonce, plaintext, associated, ciphertext } = this.#latest;
     const honest = decodeMessage(plaintext);
-    const index = waiting.findIndex(({ network }) => network === honest?.network);
+    const index = waiting.findIndex(({ network }) => honest && network.startsWith(honest.network));
     const [next] =
       ["summary", "level"].includes(honest?.message.type ?? "") && index >= 0 ? waiting.splice(index, 1) : [];
     if (next === undefined) return undefined;

@@ -63,8 +63,8 @@ export interface FrameEnvelope<Key extends TransitKey> {
 }
 
 export interface MessageEnvelope<Key extends TransitKey> extends FrameEnvelope<Key> {
-  /** The network that the sender claims. */
-  network: GroupId;
+  /** The id of the network that the sender claims or, in a `level`, the start of it. */
+  network: string;
   message: Message;
   /** Zero unless the frame came under a transit secret. */
   counter: number;

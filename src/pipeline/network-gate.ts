@@ -6,7 +6,7 @@ export function gateMessages<Key extends TransitKey>(
   batch: MessageEnvelope<Key>[],
 ): (MessageEnvelope<Key> | Dropped<MessageEnvelope<Key>>)[] {
   return batch.map((envelope) =>
-    envelope.network === envelope.transitKey.network ? envelope : { dropped: "wrong_network", envelope },
+    envelope.transitKey.network.startsWith(envelope.network) ? envelope : { dropped: "wrong_network", envelope },
   );
 }
 

@@ -1,7 +1,7 @@
 /** What a frame holds once it is open: `network id (32) ‖ message`, where the message is a CBOR map. */
 
 import { z } from "zod";
-import { concat, fromHex } from "../crypto/bytes.ts";
+import { concat, fromHex, toHex } from "../crypto/bytes.ts";
 import { SIGNATURE_BYTES } from "../crypto/signing.ts";
 import {
   DIGESTS_PER_LIST_MAX,
@@ -27,13 +27,14 @@ import {
   userId,
   word,
 } from "./fields.ts";
-import { type GroupId, ID_BYTES, toId } from "./ids.ts";
+import { type GroupId, ID_BYTES } from "./ids.ts";
 import { packRecords, unpackRecords } from "./page.ts";
 import { type ChunkMessage, chunkMessages, chunkParts, decodeChunk } from "./parcel.ts";
 import { DIGEST_BYTES, LANES } from "./record.ts";
 
 export const HELLO_NONCE_BYTES = 16;
 export const LEVEL_SUM_BYTES = 8;
+const LEVEL_NETWORK_BYTES = 4;
 const FINGERPRINT_BYTES = 32;
 
 const message = <const Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) =>
@@ -146,7 +147,7 @@ const anyMessage = z.discriminatedUnion("type", [
 
 /**
  * Stands for a summary that is as before and equal to the receiver's, of whose fingerprints `sum` is a hash. It is all
- * that neighbours at rest say, so it goes as those bytes alone. No map is that short.
+ * that neighbours at rest say, so it goes as those bytes after the start of the network id. No other is that short.
  */
 interface Level {
   type: "level";
@@ -157,15 +158,19 @@ export type Message = z.output<typeof anyMessage> | Level | ChunkMessage;
 export type MessageOf<Type extends Message["type"]> = Extract<Message, { type: Type }>;
 
 export function encodeMessage(network: GroupId, message: Message): Uint8Array {
+  if (message.type === "level") return concat(fromHex(network).subarray(0, LEVEL_NETWORK_BYTES), message.sum);
   if (message.type === "chunk") return concat(fromHex(network), ...chunkParts(message));
-  return concat(fromHex(network), message.type === "level" ? message.sum : encodeAs(anyMessage, message));
+  return concat(fromHex(network), encodeAs(anyMessage, message));
 }
 
-export function decodeMessage(plaintext: Uint8Array): { network: GroupId; message: Message } | undefined {
-  const rest = plaintext.subarray(ID_BYTES);
-  const message: Message | undefined =
-    rest.length === LEVEL_SUM_BYTES ? { type: "level", sum: rest } : (decodeChunk(rest) ?? decodeAs(anyMessage, rest));
-  return message && { network: toId<GroupId>(plaintext.subarray(0, ID_BYTES)), message };
+export function decodeMessage(plaintext: Uint8Array): { network: string; message: Message } | undefined {
+  const isLevel = plaintext.length === LEVEL_NETWORK_BYTES + LEVEL_SUM_BYTES;
+  const start = isLevel ? LEVEL_NETWORK_BYTES : ID_BYTES;
+  const rest = plaintext.subarray(start);
+  const message: Message | undefined = isLevel
+    ? { type: "level", sum: rest }
+    : (decodeChunk(rest) ?? decodeAs(anyMessage, rest));
+  return message && { network: toHex(plaintext.subarray(0, start)), message };
 }
 
 export function unpackDigests(packed: Uint8Array): Uint8Array[] {

@@ -229,7 +229,9 @@ test("leaving delivers what was written, tells the others, and only then erases 
   world.heal();
   world.settle();
   expect([alice.texts(), alice.members(), bob.device.core.networks()]).toEqual([["goodbye"], ["alice"], []]);
-  const rows = (table) => bob.device.database.prepare(`SELECT count(*) AS n FROM ${table} WHERE network > 0`).get().n;
+  const ofNetworks = (table) => (table === "word_lists" ? "" : "WHERE network > 0");
+  const rows = (table) =>
+    bob.device.database.prepare(`SELECT count(*) AS n FROM ${table} ${ofNetworks(table)}`).get().n;
   const tables = bob.device.database
     .prepare(
       "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'sqlite%' AND name NOT LIKE 'words%'",
