@@ -92,7 +92,7 @@ test("the table says who may do what", () => {
     "_C_U",
     "UD",
   ]);
-  expect(cell(policy, "reaction", "MEMBER")).toBe("CR");
+  expect(cell(policy, "reaction", "MEMBER")).toBe("CRNP");
   expect(cell(policy, "Transfer(owner)", "owner(0)")).toBe("C");
 });
 

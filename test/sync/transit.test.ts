@@ -12,7 +12,9 @@ const totalDrops = (person) => Object.values(person.status().dropped).reduce((su
 
 /** A frame under the transit key that `from` used last, with a counter that it has yet to reach. */
 function underTransit(heard, from, network, message, counter = 100) {
-  const { key, header } = heard.findLast((each) => each.from === from.name && each.message.type === "level");
+  const { key, header } = heard.findLast(
+    (each) => each.from === from.name && ["summary", "level"].includes(each.message.type),
+  );
   return transitWrap(
     from.replica.crypto,
     { kind: "secret", network, key, hint: toHex(header.subarray(1)), counter },
