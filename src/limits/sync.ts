@@ -11,9 +11,12 @@ export const REQUEST_PATIENCE_MS_MAX = 6 * SECOND_MS;
 /** After this many, the round is given up until the next comparison. */
 export const REQUEST_ATTEMPTS_MAX = 6;
 
-/** A page doubles while it arrives within the target time and halves when it does not, between these sizes. */
+/**
+ * A page doubles while it arrives within the target time and halves when it does not, between these sizes. The API waits
+ * while one is stored, which for the largest takes about 40 ms.
+ */
 export const PAGE_BYTES_FIRST = 32 * KIB;
-export const PAGE_BYTES_MAX = 576 * KIB;
+export const PAGE_BYTES_MAX = 288 * KIB;
 export const PAGE_TARGET_MS = SECOND_MS;
 
 /** Once pages are of the largest size. With two, the sender reads one while we store the other. */

@@ -30,7 +30,7 @@ export const UNREAD_ANSWERS_MAX = 8192;
 
 /** One batch is one transaction in the core. These keep it short, so that other daemons and the API get their turn. */
 export const BATCH_FRAMES_MAX = 256;
-export const BATCH_BYTES_TARGET = 512 * KIB;
+export const BATCH_BYTES_TARGET = 256 * KIB;
 
 /** Records in one batch. More than fit it, unless they are smaller than any real one. */
 export const RECORDS_PER_BATCH_MAX = 8192;

@@ -12,7 +12,7 @@ import type { Lane } from "../wire/record.ts";
 import type { Round } from "./round.ts";
 import { type Posted, post, replyTo, type Task } from "./tasks.ts";
 
-/** No record is smaller, so a page of so many bytes needs no more digests than this allows. */
+/** No real record is smaller. */
 const RECORD_BYTES_LEAST = 256;
 
 interface Page {
@@ -35,6 +35,8 @@ export class Fetch {
   readonly #isForwarded: boolean;
   readonly #underWay: Page[] = [];
   #queue: Uint8Array[] = [];
+  /** The mean of the last page, so that we ask for about as many as will fit the next. */
+  #recordBytes = RECORD_BYTES_LEAST;
 
   constructor(round: Round, lane: Lane, isForwarded: boolean) {
     this.#round = round;
@@ -68,7 +70,7 @@ export class Fetch {
     const { replica, set, channel } = this.#round;
     const now = replica.clock.steadyMs();
     const isPatient = now - (channel.unfinishedSince[this.#lane] ?? now) < CLAIM_PATIENCE_MS;
-    const room = Math.min(RECORDS_PER_PAGE_MAX, Math.floor(channel.pageBytes / RECORD_BYTES_LEAST));
+    const room = Math.min(RECORDS_PER_PAGE_MAX, Math.ceil(channel.pageBytes / this.#recordBytes));
     const [digests, claims]: [Uint8Array[], string[]] = [[], []];
     while (digests.length < room && this.#queue.length > 0) {
       for (const digest of set.wantedOf(this.#queue.splice(0, room - digests.length))) {
@@ -101,6 +103,8 @@ export class Fetch {
     this.#release(page);
     const pace = replica.clock.steadyMs() - page.askedAt < PAGE_TARGET_MS ? 2 : 0.5;
     channel.pageBytes = Math.max(PAGE_BYTES_FIRST, Math.min(PAGE_BYTES_MAX, pageBytes * pace));
+    const bytes = reply.records.reduce((sum, { length }) => sum + length, 0);
+    this.#recordBytes = Math.max(RECORD_BYTES_LEAST, bytes / Math.max(reply.records.length, 1));
     const covered = Math.max(reply.covered, 1);
     this.isAnyLeft ||= reply.records.length < covered || replica.turnedAway !== turnedAway;
     this.#queue.unshift(...page.digests.slice(covered));
