@@ -1,9 +1,15 @@
 /** Whether a daemon's use of memory and handles is flat. */
 const MIB = 2 ** 20;
 
-/** Memory's allowance is for SQLite's cache, which grows with the database up to 16 MB, and for the heap's own steps. */
+/**
+ * Memory's allowance is for SQLite's cache, which grows with the database up to 16 MB. V8 takes and gives back 60 MiB for
+ * its heap at times of its own choosing, so the whole has no steady floor. It is judged by its peak, and by the floor of
+ * what lies outside the heap.
+ */
+const RESIDENT = { metric: "process_resident_memory_bytes", unit: MIB, riseMax: 24 };
 const MEASURES = [
-  { name: "resident MiB", metric: "process_resident_memory_bytes", unit: MIB, riseMax: 24 },
+  { name: "resident peak MiB", ...RESIDENT, pick: Math.max },
+  { name: "outside heap MiB", ...RESIDENT, less: "nodejs_heap_size_total_bytes" },
   { name: "heap MiB", metric: "nodejs_heap_size_used_bytes", unit: MIB, riseMax: 6 },
   { name: "buffers MiB", metric: "nodejs_external_memory_bytes", unit: MIB, riseMax: 6 },
   { name: "file handles", metric: "process_open_fds", unit: 1, riseMax: 4 },
@@ -17,9 +23,11 @@ const MEASURES = [
 export function judge(samples) {
   const quarter = Math.floor(samples.length / 4);
   if (quarter < 2) throw new Error(`${samples.length} samples are too few to judge`);
-  return MEASURES.filter(({ metric }) => metric in samples[0]).map(({ name, metric, unit, riseMax }) => {
-    const floorOf = (part) => Math.min(...part.map((sample) => sample[metric] / unit));
-    const [early, late] = [floorOf(samples.slice(quarter, 2 * quarter)), floorOf(samples.slice(-quarter))];
-    return { name, early, late, riseMax, isFlat: late - early <= riseMax };
-  });
+  return MEASURES.filter(({ metric }) => metric in samples[0]).map(
+    ({ name, metric, less, unit, riseMax, pick = Math.min }) => {
+      const figureOf = (part) => pick(...part.map((sample) => (sample[metric] - (sample[less] ?? 0)) / unit));
+      const [early, late] = [figureOf(samples.slice(quarter, 2 * quarter)), figureOf(samples.slice(-quarter))];
+      return { name, early, late, riseMax, isFlat: late - early <= riseMax };
+    },
+  );
 }

@@ -33,7 +33,7 @@ function familiesOf({ status, folder, freeBytes }: Sources): [name: string, help
     ofNetworks(({ neighbours }) => neighbours.map((neighbour) => [read(neighbour), { peer: neighbour.peer }]));
   const flagged = (warnings: { code: string }[]): Sample[] => warnings.map(({ code }) => [1, { code }]);
   const sizeOf = (name: string) => statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0;
-  const { rss, heapUsed, external } = process.memoryUsage();
+  const { rss, heapTotal, heapUsed, external } = process.memoryUsage();
   const { user, system } = process.cpuUsage();
 
   return [
@@ -88,6 +88,7 @@ function familiesOf({ status, folder, freeBytes }: Sources): [name: string, help
       "Open files and sockets.",
       one(existsSync(OPEN_FILES) ? readdirSync(OPEN_FILES).length : undefined),
     ],
+    ["nodejs_heap_size_total_bytes", "JavaScript heap, in use or not.", one(heapTotal)],
     ["nodejs_heap_size_used_bytes", "JavaScript heap in use.", one(heapUsed)],
     ["nodejs_external_memory_bytes", "Buffers outside the heap.", one(external)],
     [
