@@ -38,7 +38,7 @@ test("a frame that claims another network is dropped at the gate", () => {
   world.settle();
   const heard = overhear(world);
   world.run(3000);
-  const ours = heard.filter(({ network }) => network === id);
+  const ours = heard.filter(({ network }) => id.startsWith(network));
   const push = { type: "push", records: [forge(alice)], reached: [] };
 
   world.inject("alice", "bob", underTransit(ours, alice, other, push));
