@@ -17,7 +17,7 @@ import { Receipts } from "./receipts.ts";
 import { Records } from "./records.ts";
 import { Rekeys } from "./rekeys.ts";
 import { Retired } from "./retired.ts";
-import { migrate, NETWORK_TABLES } from "./schema.ts";
+import { migrate, networkTables } from "./schema.ts";
 import { Secrets } from "./secrets.ts";
 import { Slots } from "./slots.ts";
 import { Spans } from "./spans.ts";
@@ -63,7 +63,7 @@ function networkStore(sql: Sql, network: number, id: GroupId) {
     scrubAfterCommit: (): void => sql.scrubAfterCommit(),
     erase(): void {
       words.erase();
-      for (const table of NETWORK_TABLES) sql.run(`DELETE FROM ${table} WHERE network = ?`, network);
+      for (const table of networkTables(sql)) sql.run(`DELETE FROM ${table} WHERE network = ?`, network);
       sql.scrubAfterCommit();
     },
   };

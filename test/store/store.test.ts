@@ -84,3 +84,13 @@ test("SQLite's own report of a full disk becomes an error that says what to do",
   alice.send("room again");
   expect(alice.texts()).toEqual(["room again"]);
 });
+
+test("erasing a network empties its part of a table that a later step added, and no other network's", () => {
+  const database = openDatabase(":memory:");
+  const store = new Store(database);
+  const [first] = store.transaction(() => ["ab", "cd"].map((byte) => store.addNetwork(byte.repeat(32))));
+  database.exec("CREATE TABLE later (network); INSERT INTO later SELECT network FROM networks");
+  store.transaction(() => first.erase());
+  expect(database.prepare("SELECT network FROM later").all()).toEqual([{ network: 2 }]);
+  expect(store.networks().map(({ id }) => id)).toEqual(["cd".repeat(32)]);
+});
