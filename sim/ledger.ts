@@ -45,6 +45,13 @@ export interface Write {
   shutOut: Set<string>;
 }
 
+/** A message whose writer was told its id. */
+interface Acknowledged {
+  id: string;
+  text: string;
+  write: Write;
+}
+
 /** The deletes that a device has accepted, by id. */
 export type Accepted = Map<string, "counts" | "hidden">;
 
@@ -76,13 +83,13 @@ export class Ledger {
   readonly departures = new Set<string>();
   /** The users of whom a step removed one device. */
   readonly usersWithRemovedDevices = new Set<string>();
-  readonly acknowledged: { id: string; text: string; write: Write }[] = [];
+  readonly acknowledged: Acknowledged[] = [];
   /** Texts, names and links that must never be stored or sent in the clear, each with the field that holds it. */
   readonly secrets: { field: string; value: string }[] = [];
   /** The ids of the events that were written on a copy of a folder. */
   readonly dishonestEvents = new Set<string>();
   /** The messages among them. */
-  readonly backdated: { id: string; text: string; write: Write }[] = [];
+  readonly backdated: Acknowledged[] = [];
   /** The digests of the records that were forged or spoilt. */
   readonly junk = new Set<string>();
   readonly #editedTexts = new Map<string, string[]>();

@@ -1,9 +1,6 @@
 /** The simulator's bounds, each with its unit and reason. */
 
-const KIB = 1024;
-const MIB = 1024 * KIB;
-const SECOND_MS = 1000;
-const MINUTE_MS = 60 * SECOND_MS;
+import { DAY_MS, KIB, MIB, MINUTE_MS, SECOND_MS } from "../src/limits/units.ts";
 
 /** Tasks at one virtual instant. Far more than 200 peers need, so only a timer that re-arms itself at once gets there. */
 export const SIM_TASKS_PER_INSTANT_MAX = 1_000_000;
@@ -44,10 +41,10 @@ export const SCENARIO_SEND_COUNT_MAX = 100_000;
 export const SCENARIO_ALIASES_MAX = 100;
 
 /** A `wait` runs every timer on its way, so longer spans are for `jump`. */
-export const SCENARIO_WAIT_MAX_MS = 7 * 24 * 60 * MINUTE_MS;
+export const SCENARIO_WAIT_MAX_MS = 7 * DAY_MS;
 
 /** Any other duration: a century keeps every clock far from the largest exact number. */
-export const SCENARIO_DURATION_MAX_MS = 36_500 * 24 * 60 * MINUTE_MS;
+export const SCENARIO_DURATION_MAX_MS = 36_500 * DAY_MS;
 
 /**
  * What one device may send to another, for each network, in half a minute at rest. Ten summaries, the renewal of a

@@ -1,8 +1,9 @@
 import type { Crypto } from "../src/crypto/crypto.ts";
+import { type Failure, SimulationError } from "./failure.ts";
 import type { Invariant } from "./invariants/define.ts";
 import { Timeline } from "./report/timeline.ts";
 import { checkScenario, type Scenario } from "./scenario/schema.ts";
-import { type Failure, Simulation, SimulationError } from "./simulation.ts";
+import { Simulation } from "./simulation.ts";
 import type { Step } from "./steps/table.ts";
 
 export interface RunOptions {

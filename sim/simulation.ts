@@ -1,8 +1,9 @@
 import type { Crypto } from "../src/crypto/crypto.ts";
 import { Mouth } from "./dishonest/mouth.ts";
 import { Tape } from "./dishonest/tape.ts";
+import { describeDevice, type Failure, SimulationError, traceOf } from "./failure.ts";
 import { FrameTally } from "./frame-tally.ts";
-import { holdingsOf, survey } from "./holding.ts";
+import { holdingsOf } from "./holding.ts";
 import type { Checker, Invariant } from "./invariants/define.ts";
 import { INVARIANTS } from "./invariants/table.ts";
 import { Ledger } from "./ledger.ts";
@@ -11,42 +12,12 @@ import { readSetting, type Setting, StepReader } from "./scenario/schema.ts";
 import { type Stage, Unmet } from "./steps/define.ts";
 import type { Step } from "./steps/table.ts";
 import { Thief } from "./thief/thief.ts";
-import type { Device } from "./world/device.ts";
 import { Timeout, World } from "./world.ts";
 
 export interface SimulationOptions extends Setting {
   crypto?: Crypto;
   /** Takes the place of `INVARIANTS`. */
   invariants?: Record<string, Invariant>;
-}
-
-export interface Failure {
-  /** `expectation`, `exception` if the core threw, or the name of an invariant. */
-  check: string;
-  message: string;
-  /** Counted from 1. The last settling, after all steps, has no number. */
-  step?: { number: number; text: string };
-  /** What each peer had, a line for each network. */
-  held: { peer: string; lines: string[] }[];
-}
-
-/** An expectation or an invariant failed. The message tells all that `failure` holds. */
-export class SimulationError extends Error {
-  override readonly name = "SimulationError";
-  readonly failure: Failure;
-
-  constructor(failure: Failure, options?: ErrorOptions) {
-    super(describeFailure(failure).join("\n"), options);
-    this.failure = failure;
-  }
-}
-
-export function describeFailure({ check, message, step, held }: Failure): string[] {
-  return [
-    step ? `step ${step.number}: ${step.text}` : "after the last step",
-    ...`${check} failed: ${message}`.split("\n"),
-    ...held.flatMap(({ peer, lines }) => lines.map((line) => `  ${peer}  ${line}`)),
-  ];
 }
 
 /**
@@ -141,26 +112,8 @@ export class Simulation {
 
   #settle(): void {
     const lastWriteAt = this.world.settle();
-    const holdings = survey(this.world, this.ledger.junk);
+    const holdings = this.world.devices.flatMap((device) => holdingsOf(device, this.ledger.junk));
     for (const checker of this.#checkers) checker.atRest?.(holdings);
     if (this.#violation === undefined) this.convergedAt.push(lastWriteAt);
-  }
-}
-
-/** The message, and the stack of the innermost cause, which is where the fault lies. */
-function traceOf(error: unknown): string {
-  if (!(error instanceof Error)) return String(error);
-  let root = error;
-  while (root.cause instanceof Error) root = root.cause;
-  return [error.message, ...(root.stack ?? "").split("\n").filter((line) => /^\s+at /.test(line))].join("\n");
-}
-
-function describeDevice(device: Device): string[] {
-  if (device.state !== "running") return [device.state];
-  try {
-    const lines = holdingsOf(device).map((holding) => holding.describe());
-    return [...(lines.length > 0 ? lines : ["in no network"]), ...(device.disk.isFull ? ["its disk is full"] : [])];
-  } catch (error) {
-    return [`cannot be read: ${error}`];
   }
 }

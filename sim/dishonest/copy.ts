@@ -1,5 +1,5 @@
 import type { GroupId } from "../../src/wire/ids.ts";
-import { type Stage, Unmet } from "../steps/define.ts";
+import { type Stage, snapshotOf } from "../steps/define.ts";
 import { World } from "../world.ts";
 
 export interface Written {
@@ -14,10 +14,7 @@ export interface Written {
  */
 export function inCopy(stage: Stage, name: string, at: string | undefined, work: (copy: Stage) => void): Written[] {
   const { world, ledger } = stage;
-  const snapshot =
-    at === undefined ? { device: name, folder: world.device(name).snapshot() } : ledger.snapshots.get(at);
-  if (snapshot?.device !== name)
-    throw new Unmet(`${at} is a copy of the folder of ${snapshot?.device}, not of ${name}`);
+  const folder = at === undefined ? world.device(name).snapshot() : snapshotOf(stage, name, at);
 
   const apart = new World({ seed: world.seed, crypto: world.crypto });
   try {
@@ -25,15 +22,14 @@ export function inCopy(stage: Stage, name: string, at: string | undefined, work:
     const device = apart.add(name);
     // The count of starts picks a core's randomness, which must be neither the real device's nor another copy's.
     device.counts.starts = -2 - ledger.nextOrder();
-    device.restore(snapshot.folder);
+    device.restore(folder);
     apart.events.on("encrypt", (...encryption) => world.events.emit("encrypt", ...encryption));
 
-    const { database } = device;
-    const { last } = database.prepare("SELECT coalesce(max(seq), 0) AS last FROM records").get() as { last: number };
+    const last = device.disk.lastSeq("records");
     ledger.asBackdated(() => work({ ...stage, world: apart }));
     const sql = `SELECT lower(hex(id)) AS network, records.bytes FROM records JOIN networks USING (network)
       WHERE seq > ? ORDER BY seq`;
-    return database.prepare(sql).all(last) as Written[];
+    return device.disk.sql.all<Written>(sql, last);
   } finally {
     apart.close();
   }

@@ -28,6 +28,7 @@ export class Mouth {
   }
 
   say(from: string, to: string, network: GroupId, message: Message): void {
+    // No list ever leaves the map, so this happens once, and an honest run pays for no tap.
     if (this.#waiting.size === 0) this.#open();
     append(this.#waiting, `${from}\n${to}`, { network, message });
   }

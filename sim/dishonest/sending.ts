@@ -26,8 +26,7 @@ export function tell(
   for (const listener of to ?? world.devices.map(({ name }) => name)) mouth.say(via, listener, network, message);
   // A core that is out stops calling once the others know. After a start it calls again, which gives us a channel.
   if (holdingsOf(speaker).some(({ status }) => status.id === network && status.state === "removed")) {
-    speaker.stop();
-    speaker.start();
+    speaker.restart();
   }
 }
 

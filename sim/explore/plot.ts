@@ -13,8 +13,8 @@ export interface Plot {
   readonly networks: Map<string, string[]>;
   readonly down: Set<string>;
   readonly snapshots: { on: string; from: string }[];
-  /** The peers of each private group, its founder first. */
-  readonly groups: { network: string; group: string; peers: string[] }[];
+  /** The private ones. */
+  readonly groups: Required<Circle>[];
   /** The peers that were granted admin, in `main` if there is no group. */
   readonly admins: { network: string; group?: string; on: string }[];
   readonly removals: { network: string; group?: string; user: string }[];
@@ -34,6 +34,7 @@ export interface Move {
   steps(plot: Plot): Step[];
 }
 
+/** The field by which a step allows its own refusal. */
 export const fails = "maybe";
 
 /** A network and one of its peers, a running one if there is any. */

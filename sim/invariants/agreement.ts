@@ -1,7 +1,8 @@
 import { append } from "../../src/lists.ts";
-import { type Holding, islands } from "../holding.ts";
+import type { Holding } from "../holding.ts";
 import { listed } from "../scenario/words.ts";
 import type { Invariant } from "./define.ts";
+import { islands } from "./islands.ts";
 
 /**
  * Peers agree on a group's members, traits, devices, gates and skipped events: those who share it and reach each other,

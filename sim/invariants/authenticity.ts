@@ -5,8 +5,8 @@ export const authenticity: Invariant = ({ world, ledger, violated }) => ({
   atRest() {
     if (ledger.junk.size === 0) return;
     const sql = "SELECT lower(hex(digest)) AS digest FROM events JOIN records ON records.seq = events.record";
-    for (const { name, database } of world.devices) {
-      const accepted = database.prepare(sql).all() as { digest: string }[];
+    for (const { name, disk } of world.devices) {
+      const accepted = disk.sql.all<{ digest: string }>(sql);
       if (accepted.some(({ digest }) => ledger.junk.has(digest))) violated(`${name} has accepted a forged record`);
     }
   },

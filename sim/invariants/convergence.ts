@@ -1,8 +1,9 @@
-import { areLinked, type Holding, islands } from "../holding.ts";
+import type { Holding } from "../holding.ts";
 import { type Ledger, textOf } from "../ledger.ts";
 import { listed, quoted } from "../scenario/words.ts";
 import type { World } from "../world.ts";
 import type { Invariant } from "./define.ts";
+import { areLinked, islands } from "./islands.ts";
 import { mayLackEvent, recordsOwed } from "./leeway.ts";
 
 /** Peers that reach each other hold the same records and show the same state, and no joiner is left unanswered. */

@@ -1,10 +1,11 @@
 import { toHex } from "../../src/crypto/bytes.ts";
 import { MINUTE_MS } from "../../src/limits.ts";
 import { dayOf, type SyncRecord } from "../../src/wire/record.ts";
-import { type Holding, islands } from "../holding.ts";
+import type { Holding } from "../holding.ts";
 import { type Ledger, textOf } from "../ledger.ts";
 import { quoted } from "../scenario/words.ts";
 import type { Invariant, Watch } from "./define.ts";
+import { islands } from "./islands.ts";
 
 /**
  * What a device knows to be deleted, or expired, is out of its view. Once it says that no purge is left, nothing that a
@@ -14,10 +15,10 @@ export const deletion: Invariant = (watch) => ({
   atRest(holdings) {
     const { world, ledger, violated } = watch;
     if (ledger.deletes.size + ledger.expiries.size === 0) return;
-    const circles = islands(world, holdings);
+    const all = islands(world, holdings);
     for (const holding of holdings) {
-      const circle = circles.find((island) => island.includes(holding)) ?? [holding];
-      const objection = stillShown(holding, ledger) ?? overdue(holding) ?? recovered(watch, holding, circle, false);
+      const island = all.find((each) => each.includes(holding)) ?? [holding];
+      const objection = stillShown(holding, ledger) ?? overdue(holding) ?? recovered(watch, holding, island, false);
       if (objection) return violated(objection);
     }
   },
@@ -46,13 +47,13 @@ function deletedOn(holding: Holding, ledger: Ledger): Set<string> {
 }
 
 /** A device cannot act on a record that nobody in its reach has ever held, so the thief must do without those. */
-function recovered({ thief, ledger }: Watch, holding: Holding, circle: Holding[], wasForced: boolean) {
+function recovered({ thief, ledger }: Watch, holding: Holding, island: Holding[], wasForced: boolean) {
   const { name, device, status } = holding;
   if (status.purge.keys > 0)
     return wasForced ? `${name} has purged, but says that keys still await a purge` : undefined;
   const wasHeldBy = (holder: Holding, { digest }: SyncRecord) =>
     thief.archive.copiesOf(holder.name).digests.has(toHex(digest));
-  const opened = thief.seize(device, (record) => circle.some((holder) => wasHeldBy(holder, record)));
+  const opened = thief.seize(device, (record) => island.some((holder) => wasHeldBy(holder, record)));
 
   const [deleted, now] = [deletedOn(holding, ledger), device.clock.wallMs()];
   const isOver = (expiresAt: number) =>

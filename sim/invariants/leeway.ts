@@ -13,16 +13,13 @@ export function recordsOwed(holder: Holding, other: Holding, ledger: Ledger): nu
 }
 
 function mayLackRecord(holder: Holding, other: Holding, digest: string, ledger: Ledger): boolean {
-  const { database, crypto } = holder.device;
-  const row = database.prepare("SELECT bytes FROM records WHERE digest = unhex(?)").get(digest) as {
-    bytes: Uint8Array;
-  };
-  const record = decodeRecord(crypto, row.bytes);
+  const { disk, crypto } = holder.device;
+  const row = disk.sql.get<{ bytes: Uint8Array }>("SELECT bytes FROM records WHERE digest = unhex(?)", digest);
+  const record = row && decodeRecord(crypto, row.bytes);
   if (!record) return false;
   const { lane, hint, id, dropAt } = record;
   if (dropAt !== 0 && dropAt <= other.device.clock.wallMs()) return true;
-  const finds = (sql: string, ...values: (string | Uint8Array)[]) =>
-    !!other.device.database.prepare(sql).get(...values);
+  const finds = (sql: string, ...values: (string | Uint8Array)[]) => !!other.device.disk.sql.get(sql, ...values);
   // A rekey goes with its key, and its holder's grace period may not be over.
   if (lane === "auth" && finds("SELECT 1 FROM dirty_keys WHERE hint = ? AND purged", hint)) return true;
   const isDisputed = lane === "auth" || ledger.isDisputed(toHex(id), holder.accepted);

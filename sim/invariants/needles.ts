@@ -1,4 +1,5 @@
 import { asBuffer } from "../../src/crypto/bytes.ts";
+import { append } from "../../src/lists.ts";
 
 const FILTER_BITS = 22;
 const WORD_BYTES = 4;
@@ -22,9 +23,7 @@ export class Needles {
     for (let shift = 0; shift < WORD_BYTES; shift++) {
       const wordAt = needle.length - WORD_BYTES - shift;
       const slot = slotOf(needle.readInt32LE(wordAt));
-      const entries = this.#bySlot.get(slot) ?? [];
-      entries.push({ needle, wordAt, label });
-      this.#bySlot.set(slot, entries);
+      append(this.#bySlot, slot, { needle, wordAt, label });
       this.#filter[slot >>> 3] = (this.#filter[slot >>> 3] ?? 0) | (1 << (slot & 7));
     }
   }

@@ -3,7 +3,6 @@ import type { AuditEntry } from "../../src/auth/types.ts";
 import { toHex } from "../../src/crypto/bytes.ts";
 import { hash } from "../../src/crypto/derive.ts";
 import type { Replica } from "../../src/pipeline/replica.ts";
-import type { Database, Statement } from "../../src/ports.ts";
 import { decodeSignedEvent } from "../../src/wire/event.ts";
 import { type GroupId, ID_BYTES } from "../../src/wire/ids.ts";
 import { runningReplica } from "../replica.ts";
@@ -27,8 +26,6 @@ export class Outlooks {
   readonly #world: World;
   readonly #byHeads = new Map<string, Outlook>();
   readonly #peers = new Map<string, Set<string>>();
-  /** Prepared once for each database, since it runs after every commit. */
-  readonly #networks = new WeakMap<Database, Statement>();
 
   constructor(world: World) {
     this.#world = world;
@@ -56,10 +53,8 @@ export class Outlooks {
   }
 
   #look(device: string): void {
-    const { database } = this.#world.device(device);
-    const networks = this.#networks.get(database) ?? database.prepare("SELECT lower(hex(id)) AS id FROM networks");
-    this.#networks.set(database, networks);
-    for (const { id } of networks.all() as { id: string }[]) {
+    const { disk } = this.#world.device(device);
+    for (const { id } of disk.sql.all<{ id: string }>("SELECT lower(hex(id)) AS id FROM networks")) {
       const replica = runningReplica(this.#world.device(device), id);
       if (!replica) continue;
       this.#peers.set(device, (this.#peers.get(device) ?? new Set<string>()).add(replica.me.peer));

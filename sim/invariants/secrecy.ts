@@ -1,9 +1,9 @@
 import { encode } from "cborg";
 import { concat, utf8 } from "../../src/crypto/bytes.ts";
-import type { Database } from "../../src/ports.ts";
 import { MARKER_TAG } from "../ledger.ts";
 import { SIM_SECRET_BYTES_MIN } from "../limits.ts";
 import { quoted } from "../scenario/words.ts";
+import type { Disk } from "../world/disk.ts";
 import type { Invariant } from "./define.ts";
 import { Needles } from "./needles.ts";
 
@@ -29,9 +29,9 @@ export const secrecy: Invariant = ({ world, ledger, violated }) => {
 
   return {
     atRest() {
-      for (const { name, rootSecret, database } of world.devices) {
+      for (const { name, rootSecret, disk } of world.devices) {
         needles.add(rootSecret, "a root secret");
-        for (const [table, cell] of cellsOf(database)) search(cell, () => `The table ${table} of ${name}`);
+        for (const [table, cell] of cellsOf(disk)) search(cell, () => `The table ${table} of ${name}`);
       }
     },
   };
@@ -47,10 +47,9 @@ function formsOf(field: string, value: string): Uint8Array[] {
   return forms.filter(({ length }) => length >= SIM_SECRET_BYTES_MIN);
 }
 
-function* cellsOf(database: Database): Iterable<[table: string, cell: Uint8Array]> {
-  const tables = database.prepare("SELECT name FROM sqlite_schema WHERE type = 'table'").all() as { name: string }[];
-  for (const { name } of tables) {
-    for (const row of database.prepare(`SELECT * FROM "${name}"`).all() as object[]) {
+function* cellsOf({ sql }: Disk): Iterable<[table: string, cell: Uint8Array]> {
+  for (const { name } of sql.all<{ name: string }>("SELECT name FROM sqlite_schema WHERE type = 'table'")) {
+    for (const row of sql.all<object>(`SELECT * FROM "${name}"`)) {
       for (const cell of Object.values(row)) {
         if (typeof cell === "string") yield [name, utf8(cell)];
         else if (cell instanceof Uint8Array) yield [name, cell];

@@ -1,4 +1,5 @@
 /** Draws a run as SVG: a lane for each peer, with time running to the right. */
+import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from "../../src/limits/units.ts";
 import { formatDuration } from "../scenario/duration.ts";
 import { markup } from "./escape.ts";
 import { type Mark, offsetPx, type Timeline } from "./timeline.ts";
@@ -6,7 +7,7 @@ import { type Mark, offsetPx, type Timeline } from "./timeline.ts";
 const TOP_PX = 46;
 const BOTTOM_PX = 24;
 const NAME_CHARACTERS_SHOWN = 14;
-const TICKS_MS = [100, 1000, 10_000, 60_000, 600_000, 3_600_000, 86_400_000];
+const TICKS_MS = [100, SECOND_MS, 10 * SECOND_MS, MINUTE_MS, 10 * MINUTE_MS, HOUR_MS, DAY_MS];
 
 interface Sheet {
   timeline: Timeline;

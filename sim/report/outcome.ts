@@ -1,6 +1,6 @@
+import { describeFailure } from "../failure.ts";
 import type { RunResult } from "../run.ts";
 import type { ScenarioFile } from "../scenario/file.ts";
-import { describeFailure } from "../simulation.ts";
 
 /** A run, and the file that it came from, if it has one. */
 export interface Outcome extends RunResult {

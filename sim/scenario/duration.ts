@@ -1,7 +1,8 @@
 import { z } from "zod";
+import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from "../../src/limits/units.ts";
 import { SCENARIO_DURATION_MAX_MS } from "../limits.ts";
 
-const UNITS_MS = { d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000, ms: 1 };
+const UNITS_MS = { d: DAY_MS, h: HOUR_MS, m: MINUTE_MS, s: SECOND_MS, ms: 1 };
 const HINT = "must be a duration with its unit, such as 250ms, 30s, 5m, 2h or 7d";
 
 function toMs(text: string): number {

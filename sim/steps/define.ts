@@ -45,6 +45,13 @@ export class Unmet extends Error {
   override readonly name = "Unmet";
 }
 
+/** The copy of a peer's folder that a `snapshot` step gave this name. */
+export function snapshotOf({ ledger }: Stage, peer: string, name: string): Uint8Array {
+  const copy = ledger.snapshots.get(name);
+  if (copy?.device !== peer) throw new Unmet(`${name} is a copy of the folder of ${copy?.device}, not of ${peer}`);
+  return copy.folder;
+}
+
 const OUTCOMES = ["maybe", ...Object.keys(ERROR_STATUS)];
 
 /** Not an enum, which would repeat every error code for every step in the JSON Schema. */

@@ -17,14 +17,12 @@ export function eventsNamed({ ledger }: Actor, name: string): string[] {
 
 /** The API does not tell the id of an edit or a delete, and a call that a crash cut short tells nothing. */
 function noting({ device }: Actor, type: string, note: (id: string) => void, act: () => void): void {
-  const { last } = device.database.prepare("SELECT coalesce(max(seq), 0) AS last FROM events").get() as {
-    last: number;
-  };
+  const last = device.disk.lastSeq("events");
   try {
     act();
   } finally {
     const sql = "SELECT lower(hex(id)) AS id FROM events JOIN contexts USING (context) WHERE seq > ? AND type = ?";
-    for (const { id } of device.database.prepare(sql).all(last, type) as { id: string }[]) note(id);
+    for (const { id } of device.disk.sql.all<{ id: string }>(sql, last, type)) note(id);
   }
 }
 
@@ -68,9 +66,7 @@ const grace = defineStep({
   run({ world }, { on, period }) {
     for (const device of on.map((peer) => world.device(peer))) {
       device.settings.purgeGraceMs = period;
-      if (device.state !== "running") continue;
-      device.stop();
-      device.start();
+      if (device.state === "running") device.restart();
     }
   },
 });

@@ -67,11 +67,8 @@ function knownPeer(replica: Replica, { ledger }: Actor, name: string): { peer: P
 /** The records that the real device holds, the latest last. */
 function recordsOf({ stage, device, holding }: Actor): SyncRecord[] {
   const sql = "SELECT records.bytes FROM records JOIN networks USING (network) WHERE lower(hex(id)) = ? ORDER BY seq";
-  const rows = device.database.prepare(sql).all(holding.status.id) as { bytes: Uint8Array }[];
-  return decoded(
-    stage,
-    rows.map(({ bytes }) => bytes),
-  );
+  const records = device.disk.sql.all<{ bytes: Uint8Array }>(sql, holding.status.id).map(({ bytes }) => bytes);
+  return decoded(stage, records);
 }
 
 const { add, remove, role, group, unlink, rotate } = membershipSteps;

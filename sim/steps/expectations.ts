@@ -46,8 +46,8 @@ function equal(what: string, wanted: string, found = "none"): string | undefined
   return wanted === found ? undefined : `should have the ${what} ${wanted}, but has ${found}`;
 }
 
-/** The texts, of messages and of edits, that a thief would read who seized the device now. */
-function loot({ stage, device }: Actor): (text: string) => boolean {
+/** Tells whether a thief who seized the device now would read a text, of a message or of an edit. */
+function readByThief({ stage, device }: Actor): (text: string) => boolean {
   const payloads = stage.thief.seize(device).map(({ body }) => Buffer.from(body.payload));
   return (text) => payloads.some((payload) => payload.includes(JSON.stringify({ text })));
 }
@@ -199,7 +199,7 @@ export const EXPECTATIONS = {
     about: "Texts that its keys open, in all that was ever stored or sent.",
     field: texts,
     check(actor, wanted) {
-      const isOpen = loot(actor);
+      const isOpen = readByThief(actor);
       const shut = wanted.filter((each) => !isOpen(each));
       return shut.length > 0 ? `should have keys that open ${listed(shut.map(quoted))}, but has none` : undefined;
     },
@@ -208,7 +208,7 @@ export const EXPECTATIONS = {
     about: "Texts that none of its keys opens, in all that was ever stored or sent.",
     field: texts,
     check(actor, wanted) {
-      const open = wanted.filter(loot(actor));
+      const open = wanted.filter(readByThief(actor));
       return open.length > 0 ? `should have no key that opens ${listed(open.map(quoted))}, but has` : undefined;
     },
   }),

@@ -1,10 +1,11 @@
 /** Steps that do things to links, devices and time. */
+
 import { z } from "zod";
 import { SCENARIO_WAIT_MAX_MS } from "../limits.ts";
 import { duration, durationUpTo, signedDuration } from "../scenario/duration.ts";
 import { links as linkFields } from "../scenario/fields.ts";
 import type { Device } from "../world/device.ts";
-import { defineStep, noFields, Unmet } from "./define.ts";
+import { defineStep, noFields, snapshotOf } from "./define.ts";
 
 /** A step that does the same to each of a list of peers. */
 const toEach = (about: string, act: (device: Device) => void) =>
@@ -91,11 +92,7 @@ const snapshot = defineStep({
 const restore = defineStep({
   about: "Puts a copy of a peer's data folder back. The peer restarts.",
   fields: (names) => z.strictObject({ on: names.peer, from: names.known("snapshot") }),
-  run({ world, ledger }, { on, from }) {
-    const copy = ledger.snapshots.get(from);
-    if (copy?.device !== on) throw new Unmet(`${from} is a copy of the folder of ${copy?.device}, not of ${on}`);
-    world.device(on).restore(copy.folder);
-  },
+  run: (stage, { on, from }) => stage.world.device(on).restore(snapshotOf(stage, on, from)),
 });
 
 const skew = defineStep({

@@ -1,6 +1,5 @@
 import { encode } from "cborg";
 import { asBuffer, concat } from "../../src/crypto/bytes.ts";
-import type { Database, Statement } from "../../src/ports.ts";
 import { ID_BYTES } from "../../src/wire/ids.ts";
 import type { World } from "../world.ts";
 import { Locksmith, secretsIn } from "./locksmith.ts";
@@ -11,11 +10,23 @@ const NEW_RECORDS = `SELECT seq, lower(hex(id)) AS network, lower(hex(digest)) A
   FROM records NOT INDEXED CROSS JOIN networks USING (network) WHERE seq > ? ORDER BY seq`;
 const SECRETS = "SELECT coalesce(id, x'') AS binding, blob FROM secrets LEFT JOIN networks USING (network)";
 
+interface RecordRow {
+  seq: number;
+  network: string;
+  digest: string;
+  bytes: Uint8Array;
+}
+
+interface SecretCopy {
+  binding: Uint8Array;
+  blob: Uint8Array;
+}
+
 /** All that one device's database has held since its folder was last put back. */
 export interface Copies {
   digests: Set<string>;
   /** Its local secrets, as they lay on disk under one root secret or another. */
-  secrets: Map<string, { binding: Uint8Array; blob: Uint8Array }>;
+  secrets: Map<string, SecretCopy>;
 }
 
 interface Shelf extends Copies {
@@ -34,8 +45,6 @@ export class Archive {
   readonly #shelves = new Map<string, Shelf>();
   readonly #digests = new Set<string>();
   readonly #untried: { network: string; bytes: Uint8Array }[] = [];
-  /** Prepared once for each database, since it runs after every commit. */
-  readonly #newRecords = new WeakMap<Database, Statement>();
 
   constructor(world: World) {
     this.#world = world;
@@ -64,10 +73,8 @@ export class Archive {
   }
 
   #copy(device: string): void {
-    const [{ database }, shelf] = [this.#world.device(device), this.#shelfOf(device)];
-    const newRecords = this.#newRecords.get(database) ?? database.prepare(NEW_RECORDS);
-    this.#newRecords.set(database, newRecords);
-    for (const { seq, network, digest, bytes } of newRecords.all(shelf.throughSeq) as RecordRow[]) {
+    const [{ sql }, shelf] = [this.#world.device(device).disk, this.#shelfOf(device)];
+    for (const { seq, network, digest, bytes } of sql.all<RecordRow>(NEW_RECORDS, shelf.throughSeq)) {
       shelf.throughSeq = seq;
       shelf.digests.add(digest);
       if (!this.#digests.has(network + digest)) this.#untried.push({ network, bytes });
@@ -75,7 +82,7 @@ export class Archive {
     }
     if (!shelf.hasNewSecrets) return;
     shelf.hasNewSecrets = false;
-    for (const row of database.prepare(SECRETS).all() as { binding: Uint8Array; blob: Uint8Array }[]) {
+    for (const row of sql.all<SecretCopy>(SECRETS)) {
       shelf.secrets.set(asBuffer(row.blob).toString("latin1"), row);
     }
   }
@@ -90,11 +97,4 @@ export class Archive {
     this.#shelves.set(device, shelf);
     return shelf;
   }
-}
-
-interface RecordRow {
-  seq: number;
-  network: string;
-  digest: string;
-  bytes: Uint8Array;
 }

@@ -121,6 +121,11 @@ export class Device {
     this.#end("stopped");
   }
 
+  restart(): void {
+    this.stop();
+    this.start();
+  }
+
   /** Ends the process with no warning: now, or as planned. */
   crash(plan?: CrashPlan): void {
     if (plan) this.#doom = { plan, atCommit: this.counts.commits + plan.afterTransactions };

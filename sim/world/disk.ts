@@ -1,4 +1,5 @@
 import type { Database } from "../../src/ports.ts";
+import { Sql } from "../../src/store/sql.ts";
 import { openDatabase } from "../../src/store/sqlite.ts";
 
 /** What the process that opens the disk wants to know. Either may throw, to end that process. */
@@ -14,19 +15,31 @@ export class Disk {
   /** While set, a transaction that writes fails at its commit, when the core has done the most that it must undo. */
   isFull = false;
   #database = openDatabase(":memory:");
+  #sql = new Sql(this.#database);
 
   /** The database itself, free of faults. */
   get database(): Database {
     return this.#database;
   }
 
+  /** For looking into it, with each statement prepared once. */
+  get sql(): Pick<Sql, "get" | "all"> {
+    return this.#sql;
+  }
+
   copy(): Uint8Array {
     return this.#database.serialize();
+  }
+
+  /** The highest number of a row in a table, or zero. */
+  lastSeq(table: "records" | "events"): number {
+    return this.#sql.get<{ seq: number | null }>(`SELECT max(seq) AS seq FROM ${table}`)?.seq ?? 0;
   }
 
   replace(copy: Uint8Array): void {
     this.#database.close();
     this.#database = openDatabase(copy);
+    this.#sql = new Sql(this.#database);
   }
 
   /** Opens the database anew for one process, so that nothing of the last connection is left. */

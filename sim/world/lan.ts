@@ -67,13 +67,13 @@ export class Lan {
 
   /** Delivers bytes as if `from` had sent them, past taps and faults. The two must be connected. */
   inject(from: string, to: string, bytes: Uint8Array): void {
-    const end = this.#endsOf(to).find(({ far }) => far.host.name === from);
+    const end = this.#receivingEnd(from, to);
     if (end === undefined) throw new Error(`${from} has no connection to ${to}`);
     this.#arrive(end, bytes, this.#scheduler.now);
   }
 
   isConnected(from: string, to: string): boolean {
-    return this.#endsOf(to).some(({ far }) => far.host.name === from);
+    return this.#receivingEnd(from, to) !== undefined;
   }
 
   reaches(a: string, b: string): boolean {
@@ -104,6 +104,10 @@ export class Lan {
 
   #endsOf(name: string): End[] {
     return [...(this.#hosts.get(addressOf(name))?.connections.values() ?? [])];
+  }
+
+  #receivingEnd(from: string, to: string): End | undefined {
+    return this.#endsOf(to).find(({ far }) => far.host.name === from);
   }
 
   #isAttached(host: Host): boolean {
