@@ -18,7 +18,7 @@ export const finality: Invariant = ({ world, ledger, violated }) => {
     for (const { id, write } of doubtful()) {
       const replica = runningReplica(device, write.network);
       if (!replica || replica.me.peer === write.peer || !holdsAuthorIn(replica, write)) continue;
-      if (device.disk.sql.get("SELECT 1 FROM events WHERE lower(hex(id)) = ?", id)) takenInGoodFaith.add(id);
+      if (device.disk.sql.has("SELECT 1 FROM events WHERE lower(hex(id)) = ?", id)) takenInGoodFaith.add(id);
     }
   });
 

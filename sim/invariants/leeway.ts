@@ -19,11 +19,11 @@ function mayLackRecord(holder: Holding, other: Holding, digest: string, ledger: 
   if (!record) return false;
   const { lane, hint, id, dropAt } = record;
   if (dropAt !== 0 && dropAt <= other.device.clock.wallMs()) return true;
-  const finds = (sql: string, ...values: (string | Uint8Array)[]) => !!other.device.disk.sql.get(sql, ...values);
+  const { sql } = other.device.disk;
   // A rekey goes with its key, and its holder's grace period may not be over.
-  if (lane === "auth" && finds("SELECT 1 FROM dirty_keys WHERE hint = ? AND purged", hint)) return true;
+  if (lane === "auth" && sql.has("SELECT 1 FROM dirty_keys WHERE hint = ? AND purged", hint)) return true;
   const isDisputed = lane === "auth" || ledger.isDisputed(toHex(id), holder.accepted);
-  return isDisputed && finds("SELECT 1 FROM retired WHERE hint = ? AND id = ?", hint, id);
+  return isDisputed && sql.has("SELECT 1 FROM retired WHERE hint = ? AND id = ?", hint, id);
 }
 
 /** Whether `other` may lack an event that `shower` shows, or its latest edit. */

@@ -23,7 +23,7 @@ export class Disk {
   }
 
   /** For looking into it, with each statement prepared once. */
-  get sql(): Pick<Sql, "get" | "all"> {
+  get sql(): Pick<Sql, "get" | "all" | "has"> {
     return this.#sql;
   }
 
@@ -33,7 +33,7 @@ export class Disk {
 
   /** The highest number of a row in a table, or zero. */
   lastSeq(table: "records" | "events"): number {
-    return this.#sql.get<{ seq: number | null }>(`SELECT max(seq) AS seq FROM ${table}`)?.seq ?? 0;
+    return this.#sql.number(`SELECT max(seq) AS n FROM ${table}`);
   }
 
   replace(copy: Uint8Array): void {

@@ -97,7 +97,7 @@ export class Content extends Table {
       allOf(contexts, ["e.network = ? AND e.expires_at <= ? AND NOT e.hidden", this.network, filter.nowMs]),
     );
     const [where, ...values] = contexts;
-    return this.#count([`SELECT total(c.shown) AS count FROM contexts c WHERE ${where}`, ...values]) - expired;
+    return this.sql.number(`SELECT total(c.shown) AS n FROM contexts c WHERE ${where}`, ...values) - expired;
   }
 
   #page(filter: ContentFilter, window: Window, plan: Plan): ContentRow[] {
@@ -121,10 +121,6 @@ export class Content extends Table {
   }
 
   #countIn(from: string, [where, ...values]: Fragment): number {
-    return this.#count([`SELECT count(*) AS count FROM ${from} WHERE ${where}`, ...values]);
-  }
-
-  #count(query: Fragment): number {
-    return this.sql.get<{ count: number }>(...query)?.count ?? 0;
+    return this.sql.number(`SELECT count(*) AS n FROM ${from} WHERE ${where}`, ...values);
   }
 }

@@ -1,5 +1,6 @@
 import type { EventId, GroupId, PeerId } from "../wire/ids.ts";
 import { LANES, type Lane } from "../wire/record.ts";
+import { CONTENT } from "./conditions.ts";
 import { Table } from "./table.ts";
 
 /** All that an event's right to exist depends on. Most events share theirs with many others. */
@@ -26,7 +27,8 @@ type ContextRow = Omit<StoredContext, "lane" | "heads" | "parentHeads"> & {
   parentHeads: string;
 };
 
-const splitIds = (joined: string): EventId[] => (joined ? (joined.split(",") as EventId[]) : []);
+/** A list of ids is stored as text, with commas. */
+export const splitIds = (joined: string): EventId[] => (joined ? (joined.split(",") as EventId[]) : []);
 
 export class Contexts extends Table {
   /** Returns the context's number, adding it if it is new. */
@@ -57,13 +59,11 @@ export class Contexts extends Table {
 
   groupsWrittenBy(author: PeerId): GroupId[] {
     const sql = 'SELECT DISTINCT in_group AS "group" FROM contexts WHERE network = ? AND lane = ? AND author = ?';
-    return this.sql
-      .all<{ group: GroupId }>(sql, this.network, LANES.indexOf("content"), author)
-      .map(({ group }) => group);
+    return this.sql.all<{ group: GroupId }>(sql, this.network, CONTENT, author).map(({ group }) => group);
   }
 
   hiddenContentBy(author: PeerId): number {
-    const sql = "SELECT total(hidden) AS count FROM contexts WHERE network = ? AND lane = ? AND author = ?";
-    return this.sql.get<{ count: number }>(sql, this.network, LANES.indexOf("content"), author)?.count ?? 0;
+    const sql = "SELECT total(hidden) AS n FROM contexts WHERE network = ? AND lane = ? AND author = ?";
+    return this.sql.number(sql, this.network, CONTENT, author);
   }
 }

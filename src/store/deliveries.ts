@@ -1,12 +1,12 @@
 import type { PeerId } from "../wire/ids.ts";
-import { LANES } from "../wire/record.ts";
+import { CONTENT } from "./conditions.ts";
 import { Table } from "./table.ts";
 
 /** How many of this device's own events no other is known to hold. */
 export class Deliveries extends Table {
   outstanding(): number {
-    const sql = "SELECT undelivered FROM networks WHERE network = ?";
-    return this.sql.get<{ undelivered: number }>(sql, this.network)?.undelivered ?? 0;
+    const sql = "SELECT undelivered AS n FROM networks WHERE network = ?";
+    return this.sql.number(sql, this.network);
   }
 
   saveOutstanding(count: number): void {
@@ -15,8 +15,8 @@ export class Deliveries extends Table {
 
   /** Counts an author's content events among those numbered above `seq`, and reads no others. */
   writtenSince(seq: number, author: PeerId): number {
-    const sql = `SELECT count(*) AS count FROM events NOT INDEXED CROSS JOIN contexts USING (context)
+    const sql = `SELECT count(*) AS n FROM events NOT INDEXED CROSS JOIN contexts USING (context)
                  WHERE seq > ? AND events.network = ? AND events.lane = ? AND author = ?`;
-    return this.sql.get<{ count: number }>(sql, seq, this.network, LANES.indexOf("content"), author)?.count ?? 0;
+    return this.sql.number(sql, seq, this.network, CONTENT, author);
   }
 }

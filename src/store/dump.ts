@@ -30,7 +30,7 @@ export class Dump {
 
   /** The number of the newest record, or zero. */
   lastSeq(): number {
-    return this.#sql.get<{ seq: number | null }>("SELECT max(seq) AS seq FROM records")?.seq ?? 0;
+    return this.#sql.number("SELECT max(seq) AS n FROM records");
   }
 
   dirtyKeys(network: GroupId): DirtyNote[] {

@@ -1,6 +1,7 @@
 import { fromHex } from "../crypto/bytes.ts";
 import { type EventId, toId } from "../wire/ids.ts";
-import { LANES } from "../wire/record.ts";
+import { CONTENT } from "./conditions.ts";
+import { splitIds } from "./contexts.ts";
 import { Table } from "./table.ts";
 import type { Target } from "./tombstones.ts";
 
@@ -30,14 +31,12 @@ export class Edits extends Table {
                  FROM edits d INDEXED BY edits_by_target
                  CROSS JOIN events e ON (e.network, e.lane, e.clock, e.id) = (d.network, ?, d.clock, d.id)
                  WHERE (d.network, d.target, d.author, d.type, d.in_group) = (?, ?, ?, ?, ?)`;
-    return this.sql
-      .all<EditRow>(sql, nowMs, LANES.indexOf("content"), this.network, fromHex(id), author, type, group)
-      .map((row) => ({
-        id: toId<EventId>(row.id),
-        record: row.record,
-        replaces: row.replaces ? (row.replaces.split(",") as EventId[]) : [],
-        expiresAt: row.expiresAt,
-        isShown: row.isShown === 1,
-      }));
+    return this.sql.all<EditRow>(sql, nowMs, CONTENT, this.network, fromHex(id), author, type, group).map((row) => ({
+      id: toId<EventId>(row.id),
+      record: row.record,
+      replaces: splitIds(row.replaces),
+      expiresAt: row.expiresAt,
+      isShown: row.isShown === 1,
+    }));
   }
 }

@@ -44,7 +44,7 @@ export class EventIndex extends Table {
 
   /** The highest number yet given to an event, in any network. It never falls. */
   lastSeq(): number {
-    return this.sql.get<{ seq: number }>("SELECT seq FROM sqlite_sequence WHERE name = 'events'")?.seq ?? 0;
+    return this.sql.number("SELECT seq AS n FROM sqlite_sequence WHERE name = 'events'");
   }
 
   /** The clock of the event that was accepted last. */
@@ -53,9 +53,8 @@ export class EventIndex extends Table {
   }
 
   highestClock(ceiling: number): number {
-    const sql = "SELECT max(clock) AS clock FROM events WHERE network = ? AND lane = ? AND clock <= ?";
-    const highest = (lane: number) => this.sql.get<{ clock: number | null }>(sql, this.network, lane, ceiling)?.clock;
-    return Math.max(...LANES.map((_, lane) => highest(lane) ?? 0));
+    const sql = "SELECT max(clock) AS n FROM events WHERE network = ? AND lane = ? AND clock <= ?";
+    return Math.max(...LANES.map((_, lane) => this.sql.number(sql, this.network, lane, ceiling)));
   }
 
   /** The records of the accepted `auth` events of these types, each after its deps. */
@@ -65,6 +64,11 @@ export class EventIndex extends Table {
     return this.sql
       .all<{ record: number }>(sql, this.network, LANES.indexOf("auth"), JSON.stringify(types))
       .map((row) => row.record);
+  }
+
+  /** The record of the event with this number. */
+  recordOf(seq: number): number | undefined {
+    return this.sql.get<{ record: number }>("SELECT record FROM events WHERE seq = ?", seq)?.record;
   }
 
   inContext(context: number): { seq: number; id: Uint8Array; record: number; hidden: 0 | 1 }[] {

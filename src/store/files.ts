@@ -73,18 +73,8 @@ export class Files extends Table {
     this.sql.run(sql, this.network, Number(which === "all"));
   }
 
-  /** Whether an event is said to be gone, under whatever hint: a copy of its record may bear any. */
-  isRetired(id: Uint8Array): boolean {
-    return this.sql.get("SELECT 1 FROM retired WHERE network = ? AND id = ?", this.network, id) !== undefined;
-  }
-
   parcelAttachedTo(record: number): Attachment["parcel"] | undefined {
     return this.sql.get<Attachment>("SELECT parcel FROM attachments WHERE record = ?", record)?.parcel;
-  }
-
-  /** The record of the event with this number. */
-  recordOf(seq: number): number | undefined {
-    return this.sql.get<{ record: number }>("SELECT record FROM events WHERE seq = ?", seq)?.record;
   }
 
   /** The first record that names a parcel. */

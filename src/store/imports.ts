@@ -11,13 +11,13 @@ export interface Imported {
 export class Imports extends Table {
   /** The number of the latest import, or zero. They are numbered from one, with no gaps. */
   latest(): number {
-    const sql = "SELECT max(import) AS latest FROM imports WHERE network = ?";
-    return this.sql.get<{ latest: number | null }>(sql, this.network)?.latest ?? 0;
+    const sql = "SELECT max(import) AS n FROM imports WHERE network = ?";
+    return this.sql.number(sql, this.network);
   }
 
   length(number: number): number {
-    const sql = "SELECT max(position) AS last FROM imports WHERE network = ? AND import = ?";
-    return (this.sql.get<{ last: number | null }>(sql, this.network, number)?.last ?? -1) + 1;
+    const sql = "SELECT max(position) + 1 AS n FROM imports WHERE network = ? AND import = ?";
+    return this.sql.number(sql, this.network, number);
   }
 
   at(number: number, position: number): Imported | undefined {

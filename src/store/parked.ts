@@ -18,7 +18,7 @@ export class Parked extends Table {
   }
 
   waitsForKey(record: number): boolean {
-    return this.sql.get("SELECT 1 FROM parked WHERE record = ? AND for_key", record) !== undefined;
+    return this.sql.has("SELECT 1 FROM parked WHERE record = ? AND for_key", record);
   }
 
   wake(dep: Dep): void {
@@ -44,6 +44,6 @@ export class Parked extends Table {
 
   #any(awaits: string): boolean {
     const sql = "SELECT 1 FROM parked WHERE network = ? AND awaits = ? LIMIT 1";
-    return this.sql.get(sql, this.network, awaits) !== undefined;
+    return this.sql.has(sql, this.network, awaits);
   }
 }

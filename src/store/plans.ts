@@ -99,7 +99,7 @@ export class Plans extends Table {
     const counting = `SELECT count(*) AS n FROM (SELECT 1 FROM tags t WHERE ${tagged[0]} LIMIT ${ROWS_SORTED_MAX})`;
     return {
       plan: { from, where: [tagged], order: ["t.clock", "t.id"] },
-      events: () => this.#number([counting, this.network, tag]),
+      events: () => this.sql.number(counting, this.network, tag),
     };
   }
 
@@ -109,7 +109,7 @@ export class Plans extends Table {
     const size = isHidden ? "c.hidden" : "c.shown";
     const [contexts, ...values] = onContexts(this.network, filter);
     const total = (atMost: number) =>
-      this.#number([`SELECT total(min(${size}, ?)) AS n FROM contexts c WHERE ${contexts}`, atMost, ...values]);
+      this.sql.number(`SELECT total(min(${size}, ?)) AS n FROM contexts c WHERE ${contexts}`, atMost, ...values);
     const events = () => total(Number.MAX_SAFE_INTEGER);
     const where: Condition[] = [[`${size} > 0`]];
     if (!window) {
@@ -137,11 +137,8 @@ export class Plans extends Table {
     const from = `spans s CROSS JOIN ${IN_ORDER}
                   ON e.clock >= s.first_clock AND e.clock < s.first_clock + ${SPAN_CLOCKS} ${CONTEXT}`;
     const [overlaps, ...values] = spans;
-    const events = () => SPAN_CLOCKS * this.#number([`SELECT count(*) AS n FROM spans s WHERE ${overlaps}`, ...values]);
+    const events = () =>
+      SPAN_CLOCKS * this.sql.number(`SELECT count(*) AS n FROM spans s WHERE ${overlaps}`, ...values);
     return [{ plan: { from, where: [spans], order: ["s.first_clock", ...PLACE] }, events }];
-  }
-
-  #number(query: Fragment): number {
-    return this.sql.get<{ n: number }>(...query)?.n ?? 0;
   }
 }

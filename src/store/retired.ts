@@ -10,9 +10,12 @@ export class Retired extends Table {
   }
 
   has({ hint, id }: { hint: Hint; id: Uint8Array }): boolean {
-    return (
-      this.sql.get("SELECT 1 FROM retired WHERE (network, hint, id) = (?, ?, ?)", this.network, hint, id) !== undefined
-    );
+    return this.sql.has("SELECT 1 FROM retired WHERE (network, hint, id) = (?, ?, ?)", this.network, hint, id);
+  }
+
+  /** Whether an event is said to be gone, under whatever hint: a copy of its record may bear any. */
+  names(id: Uint8Array): boolean {
+    return this.sql.has("SELECT 1 FROM retired WHERE network = ? AND id = ?", this.network, id);
   }
 
   /** In the order of their ids. */

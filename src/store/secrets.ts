@@ -1,5 +1,8 @@
 import { Table } from "./table.ts";
 
+/** The number that stands in place of a network's, for the secrets of the device itself. */
+export const DEVICE = 0;
+
 export interface SecretRow {
   seq: number;
   blob: Uint8Array;

@@ -103,6 +103,6 @@ export class Slots extends Table {
   #isFounded({ name, owner, user }: SlotWrite): boolean {
     const sql = `SELECT 1 FROM slot_writes w INDEXED BY slot_writes_founding
                  WHERE ${IN_SLOT} AND w.user = ? AND w.counts AND w.has_value AND NOT w.own_only LIMIT 1`;
-    return this.sql.get(sql, this.network, name, owner, user) !== undefined;
+    return this.sql.has(sql, this.network, name, owner, user);
   }
 }

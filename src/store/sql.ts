@@ -68,6 +68,16 @@ export class Sql {
     return this.#prepared(sql).all(...parameters) as Row[];
   }
 
+  /** Whether a query gives any row. */
+  has(sql: string, ...parameters: SqlValue[]): boolean {
+    return this.#prepared(sql).get(...parameters) !== undefined;
+  }
+
+  /** The column `n` of a query's first row, or zero if there is none or it is null. */
+  number(sql: string, ...parameters: SqlValue[]): number {
+    return (this.#prepared(sql).get(...parameters) as { n: number | null } | undefined)?.n ?? 0;
+  }
+
   #scrub(): void {
     try {
       // Another process that is reading keeps the log in use.

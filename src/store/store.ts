@@ -18,7 +18,7 @@ import { Records } from "./records.ts";
 import { Rekeys } from "./rekeys.ts";
 import { Retired } from "./retired.ts";
 import { migrate, networkTables } from "./schema.ts";
-import { Secrets } from "./secrets.ts";
+import { DEVICE, Secrets } from "./secrets.ts";
 import { Slots } from "./slots.ts";
 import { Spans } from "./spans.ts";
 import { Sql } from "./sql.ts";
@@ -26,8 +26,6 @@ import { Tombstones } from "./tombstones.ts";
 import { Usage } from "./usage.ts";
 import { WebhookCursors } from "./webhook-cursors.ts";
 import { Words } from "./words.ts";
-
-const DEVICE = 0;
 
 /** One network's part of the database. */
 export type NetworkStore = ReturnType<typeof networkStore>;

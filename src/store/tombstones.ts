@@ -23,17 +23,17 @@ export class Tombstones extends Table {
   }
 
   isEmpty(): boolean {
-    return this.sql.get("SELECT 1 FROM tombstones WHERE network = ? LIMIT 1", this.network) === undefined;
+    return !this.sql.has("SELECT 1 FROM tombstones WHERE network = ? LIMIT 1", this.network);
   }
 
   /** Whether any delete names this id, truly or not. */
   names(id: Uint8Array): boolean {
-    return this.sql.get("SELECT 1 FROM tombstones WHERE network = ? AND target = ?", this.network, id) !== undefined;
+    return this.sql.has("SELECT 1 FROM tombstones WHERE network = ? AND target = ?", this.network, id);
   }
 
   /** A delete may describe its target falsely, to gain a right over it. It then covers nothing. */
   covers({ id, author, type, group }: Target): boolean {
     const sql = "SELECT 1 FROM tombstones WHERE (network, target, author, type, in_group) = (?, ?, ?, ?, ?)";
-    return this.sql.get(sql, this.network, fromHex(id), author, type, group) !== undefined;
+    return this.sql.has(sql, this.network, fromHex(id), author, type, group);
   }
 }

@@ -29,7 +29,7 @@ export class Words extends Table {
   }
 
   has(seq: number): boolean {
-    return this.sql.get("SELECT 1 FROM word_lists WHERE seq = ?", seq) !== undefined;
+    return this.sql.has("SELECT 1 FROM word_lists WHERE seq = ?", seq);
   }
 
   /** A term is `TERM_BYTES` in hexadecimal. No trigger does this work, since FTS5 would then write a tree for each event. */
@@ -42,7 +42,7 @@ export class Words extends Table {
   }
 
   hasMoreThan(match: string, hits: number): boolean {
-    return this.sql.get("SELECT 1 FROM words WHERE words MATCH ? LIMIT 1 OFFSET +?", match, hits) !== undefined;
+    return this.sql.has("SELECT 1 FROM words WHERE words MATCH ? LIMIT 1 OFFSET +?", match, hits);
   }
 
   /** The events whose edits have changed since the index last looked. */
@@ -53,8 +53,8 @@ export class Words extends Table {
   }
 
   countEdited(): number {
-    const sql = "SELECT count(*) AS count FROM edited WHERE network = ?";
-    return this.sql.get<{ count: number }>(sql, this.network)?.count ?? 0;
+    const sql = "SELECT count(*) AS n FROM edited WHERE network = ?";
+    return this.sql.number(sql, this.network);
   }
 
   settleEdited(target: EventId): void {
@@ -63,7 +63,7 @@ export class Words extends Table {
 
   /** Merges some pages towards a single tree. Returns whether there may be more to do. */
   compact(pages: number): boolean {
-    const changes = () => this.sql.get<{ count: number }>("SELECT total_changes() AS count")?.count ?? 0;
+    const changes = () => this.sql.number("SELECT total_changes() AS n");
     const before = changes();
     this.#command("merge", -pages);
     // The command itself counts as one.

@@ -1,4 +1,5 @@
 /** Fills an empty database from what was salvaged of a damaged one. The device stays the same if its secrets survive. */
+
 import { fromHex, NO_BYTES, sameBytes } from "../../crypto/bytes.ts";
 import { KEY_BYTES } from "../../crypto/crypto.ts";
 import { SealsyncError } from "../../errors.ts";
@@ -10,6 +11,7 @@ import { append } from "../../lists.ts";
 import { Replica, type ReplicaPorts } from "../../pipeline/replica.ts";
 import type { DirtyNote } from "../../store/dump.ts";
 import type { FoundRecord, FoundSecret, Salvage } from "../../store/salvage/salvage.ts";
+import { DEVICE } from "../../store/secrets.ts";
 import { Store } from "../../store/store.ts";
 import { type GroupId, ID_BYTES, toId, type UserId } from "../../wire/ids.ts";
 import type { CoreOptions } from "../api.ts";
@@ -40,8 +42,6 @@ interface Opened {
   secrets: LocalSecret[];
   lost: number;
 }
-
-const DEVICE = 0;
 
 /** If this throws, the new database is to be thrown away. */
 export function rebuild(options: CoreOptions, salvage: Salvage, onProgress: (fraction: number) => void): Rebuilt {

@@ -201,7 +201,7 @@ export class NetworkFiles implements Files, Observer {
     const named = fileOf(replica, event);
     if (!named) throw new SealsyncError("not_a_file", `Event ${reference} is not a file, nor a share of one.`);
     const parcel = new Parcel(this.#shelf.depot, named.manifest);
-    const record = required(store.files.recordOf(row.seq), "an event's record");
+    const record = required(store.events.recordOf(row.seq), "an event's record");
     if (store.files.parcelAttachedTo(record) !== parcel.id)
       store.transaction(() => attach(replica, this.#shelf, record));
     return { ...named, id: event.id, parcel };

@@ -42,7 +42,7 @@ export function openShared(replica: Replica, event: ShareEvent): Shared | undefi
   if (!shared || store.tombstones.covers(shared.target)) return undefined;
   // One who cannot read a group's deletes takes a holder's word, as a courier does.
   const { id, group } = shared.target;
-  return projection.membership.reads(me.peer, group) || !store.files.isRetired(fromHex(id)) ? shared : undefined;
+  return projection.membership.reads(me.peer, group) || !store.retired.names(fromHex(id)) ? shared : undefined;
 }
 
 function openSigned(replica: Replica, { payload: { id, digest, eventKey } }: ShareEvent): Shared | undefined {
