@@ -1,11 +1,11 @@
 /** The choice that the replay makes in each round: the earliest event left of the device that stands highest. */
+
 import { append } from "../lists.ts";
-import type { EventId, UserId } from "../wire/ids.ts";
+import type { UserId } from "../wire/ids.ts";
 import { inForkOrder } from "./forks.ts";
 import { beyond, type Node } from "./graph.ts";
 import { compareStanding, type Standing, standingLast, standingOf } from "./standing.ts";
-import type { Snapshot, State } from "./state.ts";
-import type { Refusal } from "./types.ts";
+import type { Snapshot, State, Voided } from "./state.ts";
 
 /** The events replayed so far, the latest first. */
 export interface Trail {
@@ -19,8 +19,7 @@ export interface Progress extends Snapshot {
 
 /** What the rule needs to know beyond the events themselves. */
 export interface Setting {
-  /** Events that stand last and are skipped whatever the state, with the reason. */
-  readonly voided: ReadonlyMap<EventId, Refusal>;
+  readonly voided: Voided;
 }
 
 export const seatIn = ({ voided }: Setting, node: Node): string => (voided.has(node.id) ? `-${node.seat}` : node.seat);

@@ -7,9 +7,9 @@
  */
 
 import { EVICTION_ROUNDS_MAX } from "../limits.ts";
-import { type Eviction, type Scope, stands, type Voided, voidedBy } from "./evictions.ts";
+import { type Eviction, type Scope, stands, voidedBy } from "./evictions.ts";
 import { compareStanding, standingOf } from "./standing.ts";
-import type { Snapshot } from "./state.ts";
+import type { Snapshot, Voided } from "./state.ts";
 
 /** Asks about the eviction and not about its author, so that it holds when the author has since left. */
 const isAppliedIn = ({ outcomes }: Snapshot, { node }: Eviction): boolean => outcomes.get(node.id) === null;

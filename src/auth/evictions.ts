@@ -11,7 +11,7 @@ import { append } from "../lists.ts";
 import type { EventId, PeerId, UserId } from "../wire/ids.ts";
 import type { Node, Past } from "./graph.ts";
 import { evictedDevice } from "./rules.ts";
-import { type Device, refuse, type Snapshot, type State } from "./state.ts";
+import { type Device, refuse, type Snapshot, type State, type Voided } from "./state.ts";
 import type { ActionOf, Refusal } from "./types.ts";
 
 /** A removal from `main`, of a user or of one device. */
@@ -28,8 +28,6 @@ export interface Eviction extends Removal {
   /** It follows another eviction for the same removal. Its author had heard by then, so it spares nothing. */
   readonly isRepeat: boolean;
 }
-
-export type Voided = ReadonlyMap<EventId, Refusal>;
 
 const OVERTURNED = refuse("already_done", "The removal that this cites has been overturned.");
 export const UNSEEN = refuse("not_member", "Its author was removed from the network before any member had seen it.");

@@ -18,7 +18,7 @@ export interface Past {
   has(id: EventId): boolean;
 }
 
-export const NO_PAST: Past = { has: () => false };
+const NO_PAST: Past = { has: () => false };
 
 export const seatOf = ({ device }: Deed): string => [device.id, device.user, device.link, device.turn].join("/");
 

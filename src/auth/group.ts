@@ -7,11 +7,11 @@ import { append } from "../lists.ts";
 import type { EventId, PeerId, UserId } from "../wire/ids.ts";
 import { Cache } from "./cache.ts";
 import { voidedEvents } from "./disputes.ts";
-import { answers, type Eviction, removalOf, type Voided } from "./evictions.ts";
+import { answers, type Eviction, removalOf } from "./evictions.ts";
 import { headsOf, type Node, type Past, seatOf } from "./graph.ts";
 import type { Replay } from "./replay.ts";
 import { Replayer } from "./replayer.ts";
-import type { Deed, Snapshot, State } from "./state.ts";
+import type { Deed, Snapshot, State, Voided } from "./state.ts";
 import type { History, Refusal } from "./types.ts";
 
 /** The users and devices whose right to read an event may change, whether or not the replay applies it. */

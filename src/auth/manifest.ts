@@ -25,7 +25,7 @@ const name = z
   .max(POLICY_NAME_CHARACTERS_MAX)
   .regex(/^[ -~]+$/, "must be one or more printable ASCII characters");
 const lowerCase = name.regex(/^[a-z][a-z0-9_.:/-]*$/, "must be a lower-case name");
-const slotKey = name.regex(/^(\*|[a-z][a-z0-9_.:/-]*)$/, 'must be a lower-case name or "*"');
+const lowerCaseOrAny = name.regex(/^(\*|[a-z][a-z0-9_.:/-]*)$/, 'must be a lower-case name or "*"');
 const names = list(name).min(1);
 
 const gated = { alias: lowerCase.optional(), gate: z.strictObject({ operator: names }).optional() };
@@ -42,15 +42,10 @@ export const manifestSchema = z.strictObject({
     z.strictObject({ event: z.enum(["Grant", "Revoke"]), operator: names, scope: names, trait: names, ...gated }),
   ),
   transfers: section(z.strictObject({ trait: name, scope: names, ...gated })),
-  slots: section(z.strictObject({ event: z.enum(["Shared", "Own"]), key: slotKey, ...permitting })),
+  slots: section(z.strictObject({ event: z.enum(["Shared", "Own"]), key: lowerCaseOrAny, ...permitting })),
   lifecycle: section(z.strictObject({ event: z.enum(["Pause", "Resume", "Migrate", "Terminate"]), ...permitting })),
   groups: section(z.strictObject({ event: z.literal("Group"), ...permitting })),
-  customs: section(
-    z.strictObject({
-      event: name.regex(/^(\*|[a-z][a-z0-9_.:/-]*)$/, 'must be a lower-case name or "*"'),
-      ...permitting,
-    }),
-  ),
+  customs: section(z.strictObject({ event: lowerCaseOrAny, ...permitting })),
   init: list(
     z.strictObject({
       /** Ignored: the identity is the founder's. */
@@ -64,6 +59,9 @@ export const manifestSchema = z.strictObject({
 
 export type Manifest = z.output<typeof manifestSchema>;
 export type ManifestInput = z.input<typeof manifestSchema>;
+
+/** Slots by these keys would pass for a group's gates or its lifecycle. */
+export const isReservedKey = (key: string): boolean => key.startsWith("gate:") || key.startsWith("lifecycle");
 
 /** Splits `admin(1)`. The rank is undefined unless the whole text has that form. */
 export function parseTrait(text: string): { name: string; rank: number | undefined } {

@@ -76,11 +76,13 @@ export class Network {
     if (group === this.main) this.#latest.clear();
     else this.#latest.delete(group);
 
-    if (action.kind === "found") append(this.admissions, author, { id, action: { peer: author, user: action.user } });
-    if (action.kind === "admit") append(this.admissions, action.peer, { id, action });
-    if (action.kind === "found") this.#addDoor(action.recovery);
-    if (action.kind === "invite") this.#addDoor(action.invite);
-    if (action.kind === "admit" && action.via.kind === "user") this.#addDoor(action.via.recovery);
+    if (action.kind === "found") {
+      append(this.admissions, author, { id, action: { peer: author, user: action.user } });
+      this.#addDoor(action.recovery);
+    } else if (action.kind === "admit") {
+      append(this.admissions, action.peer, { id, action });
+      if (action.via.kind === "user") this.#addDoor(action.via.recovery);
+    } else if (action.kind === "invite") this.#addDoor(action.invite);
   }
 
   /** The group with every event that we hold. The view stays the same object until that changes. */

@@ -5,6 +5,7 @@
  * back then. What is exact is this. Given the replay of some events, more events change its rounds only from the first
  * in which one of them would have been chosen instead. So we find that round, and resume just before it.
  */
+
 import { required } from "../errors.ts";
 import type { EventId } from "../wire/ids.ts";
 import { type Setting, seatIn, standingIn } from "./agenda.ts";
@@ -12,12 +13,12 @@ import { Cache } from "./cache.ts";
 import { beyond, type Node } from "./graph.ts";
 import { afterRound, applyOrSkip, type Replay, type Round, resume } from "./replay.ts";
 import { ceilingOf, compareStanding } from "./standing.ts";
-import type { Refusal } from "./types.ts";
+import type { Voided } from "./state.ts";
 
 const sizeOf = (replay: Replay): number => replay.outcomes.size;
 
 export class Replayer implements Setting {
-  readonly voided: ReadonlyMap<EventId, Refusal>;
+  readonly voided: Voided;
   /** The replayer that voids nothing, if this is not it. */
   readonly #plain: Replayer | undefined;
   /** For each event, the replay of it and its ancestors. */
@@ -26,7 +27,7 @@ export class Replayer implements Setting {
   /** The last result of `latest`. */
   #latest: Replay | undefined;
 
-  private constructor(voided: ReadonlyMap<EventId, Refusal>, plain?: Replayer) {
+  private constructor(voided: Voided, plain?: Replayer) {
     this.voided = voided;
     this.#plain = plain;
   }
@@ -37,7 +38,7 @@ export class Replayer implements Setting {
     return replayer;
   }
 
-  voiding(voided: ReadonlyMap<EventId, Refusal>): Replayer {
+  voiding(voided: Voided): Replayer {
     return new Replayer(voided, this);
   }
 

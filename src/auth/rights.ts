@@ -1,5 +1,5 @@
 /** The policy engine: whether a role may do an operation on an event. */
-import { ANY, type Op } from "./manifest.ts";
+import { ANY, isReservedKey, type Op } from "./manifest.ts";
 import { LIFETIME, type Matrix, type Row, type Rule } from "./matrix.ts";
 import type { Act, Refusal, Topic } from "./types.ts";
 
@@ -17,6 +17,9 @@ export interface Question {
   targetState?: string;
   closedGates?: readonly string[];
 }
+
+/** An event as a refusal names it, and the rules that govern it. */
+type Governed = Pick<Row, "event" | "rules">;
 
 const VERBS: Record<Op, string> = { C: "create", R: "read", U: "update", D: "delete", N: "notify", P: "push" };
 
@@ -39,7 +42,7 @@ function missingRight(right: string, allowing: readonly Rule[]): Refusal {
 }
 
 /** Why the role may not, or nothing if it may. A denial beats every allowance, and no gate lifts it. */
-export function refusalOf(row: Pick<Row, "event" | "rules">, role: Role, question: Question): Refusal | undefined {
+export function refusalOf(row: Governed, role: Role, question: Question): Refusal | undefined {
   const { op, targetState, closedGates = [] } = question;
   const operators = operatorsOf(role, question);
   const heldOperator = (rule: Rule) => [...rule.operators].find((operator) => operators.has(operator));
@@ -64,11 +67,10 @@ export function refusalOf(row: Pick<Row, "event" | "rules">, role: Role, questio
 }
 
 /** The row of a control event or a slot. One that the policy does not mention is allowed to nobody. */
-export const rowOf = (matrix: Matrix, event: string): Pick<Row, "event" | "rules"> =>
-  matrix.get(event) ?? { event, rules: [] };
+export const rowOf = (matrix: Matrix, event: string): Governed => matrix.get(event) ?? { event, rules: [] };
 
 /** A writer chooses its type freely, so a type spelt like a slot or a control event must not get that row's rules. */
-function contentRow(matrix: Matrix, type: string): Pick<Row, "event" | "rules"> {
+function contentRow(matrix: Matrix, type: string): Governed {
   const named = matrix.get(type);
   const row = named?.kind === "custom" ? named : matrix.get(ANY);
   return { event: `${JSON.stringify(type)} events`, rules: row?.rules ?? [] };
@@ -79,11 +81,11 @@ function contentRow(matrix: Matrix, type: string): Pick<Row, "event" | "rules"> 
  * and it never covers a key that means something to Sealsync itself.
  */
 export function slotEntry(matrix: Matrix, scope: string, key: string): string {
-  const isOurs = key === LIFETIME || /^(gate:|lifecycle)/.test(key);
+  const isOurs = key === LIFETIME || isReservedKey(key);
   return isOurs || matrix.has(`${scope}(${key})`) || !matrix.has(`${scope}(${ANY})`) ? key : ANY;
 }
 
-export function topicRow(matrix: Matrix, topic: Topic): Pick<Row, "event" | "rules"> {
+export function topicRow(matrix: Matrix, topic: Topic): Governed {
   if (topic.kind === "content") return contentRow(matrix, topic.type);
   return rowOf(matrix, `${topic.scope}(${slotEntry(matrix, topic.scope, topic.key)})`);
 }

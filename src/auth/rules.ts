@@ -1,4 +1,5 @@
 /** Whether a state allows a control event, and what it makes of the state. */
+
 import { required } from "../errors.ts";
 import { BUNDLE_CHANGES_MAX } from "../limits.ts";
 import { decideBundle, rightRefusal } from "./changes.ts";
@@ -8,6 +9,7 @@ import {
   type Decision,
   type Deed,
   type Device,
+  devicesOf,
   emptyState,
   hasRole,
   isLapsed,
@@ -61,8 +63,7 @@ export function foundChild({ policy, direct }: ActionOf<"group">, deed: Deed): D
 
 /** What an eviction is about, by the removal that it cites: one device, or the whole user. */
 export function evictedDevice(main: State, { user, cites }: ActionOf<"evict">): Device | undefined {
-  const devices = main.accounts.get(user)?.devices.flatMap((peer) => main.devices.get(peer) ?? []);
-  return devices?.find(({ removal }) => removal === cites);
+  return devicesOf(main, user).find(({ removal }) => removal === cites);
 }
 
 function evict(state: State, main: State, action: ActionOf<"evict">, deed: Deed): Decision {

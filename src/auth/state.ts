@@ -74,6 +74,9 @@ export interface Invite extends Readonly<InviteInfo> {
 /** For each event of a replay: why it was skipped, or null if it was applied. */
 export type Outcomes = PersistentMap<EventId, Refusal | null>;
 
+/** Events that stand last and are skipped whatever the state, with the reason. */
+export type Voided = ReadonlyMap<EventId, Refusal>;
+
 export interface Snapshot {
   readonly state: State;
   readonly outcomes: Outcomes;

@@ -1,5 +1,5 @@
 /** The rules that a manifest must keep. Each returns what is wrong, or nothing. */
-import { CONTEXTS, gatedEntries, type Manifest, OUTSIDER, parseTrait } from "./manifest.ts";
+import { CONTEXTS, gatedEntries, isReservedKey, type Manifest, OUTSIDER, parseTrait } from "./manifest.ts";
 import { allRules, isDenial, type Matrix, opsByOperator } from "./matrix.ts";
 
 type Check = (manifest: Manifest, matrix: Matrix) => string | undefined;
@@ -52,7 +52,7 @@ const readWriteCompleteness: Check = (_manifest, matrix) => {
 };
 
 const reservedKeys: Check = ({ slots }) => {
-  const slot = slots.find(({ key }) => key.startsWith("gate:") || key.startsWith("lifecycle"));
+  const slot = slots.find(({ key }) => isReservedKey(key));
   return slot && `the slot key ${slot.key} is reserved. Choose one that starts with neither "gate:" nor "lifecycle".`;
 };
 
