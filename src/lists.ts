@@ -15,3 +15,10 @@ export function removeWhere<Key, Value>(
   if (rest?.length) lists.set(key, rest);
   else lists.delete(key);
 }
+
+/** The items in runs of `size`, of which the last may be shorter. There are none for no items. */
+export function slicesOf<Item>(items: readonly Item[], size: number): Item[][] {
+  const slices: Item[][] = [];
+  for (let start = 0; start < items.length; start += size) slices.push(items.slice(start, start + size));
+  return slices;
+}

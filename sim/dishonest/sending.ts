@@ -1,6 +1,8 @@
 /** Gets what a dishonest peer made to the others, and tells the ledger of it. */
+
 import { toHex } from "../../src/crypto/bytes.ts";
 import { RECORDS_PER_PAGE_MAX } from "../../src/limits.ts";
+import { slicesOf } from "../../src/lists.ts";
 import type { GroupId } from "../../src/wire/ids.ts";
 import type { Message } from "../../src/wire/messages.ts";
 import { decodeRecord, type SyncRecord } from "../../src/wire/record.ts";
@@ -31,8 +33,7 @@ export function tell(
 }
 
 export function push(stage: Stage, author: string, route: Route, network: GroupId, records: Uint8Array[]): void {
-  for (let start = 0; start < records.length; start += RECORDS_PER_PAGE_MAX) {
-    const page = records.slice(start, start + RECORDS_PER_PAGE_MAX);
+  for (const page of slicesOf(records, RECORDS_PER_PAGE_MAX)) {
     tell(stage, author, route, network, { type: "push", records: page, reached: [] });
   }
 }

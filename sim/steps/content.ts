@@ -3,6 +3,7 @@
 import { z } from "zod";
 import { required } from "../../src/errors.ts";
 import { EVENTS_PER_CALL_MAX } from "../../src/limits.ts";
+import { slicesOf } from "../../src/lists.ts";
 import { MARKER_TAG, type Write } from "../ledger.ts";
 import { SCENARIO_SEND_COUNT_MAX } from "../limits.ts";
 import { duration } from "../scenario/duration.ts";
@@ -21,9 +22,9 @@ const send = defineAction({
   }),
   run(actor, { text, group, count, as, ttl }) {
     const texts = count === undefined ? [text] : Array.from({ length: count }, (_, index) => `${text} ${index + 1}`);
-    const ids: string[] = [];
-    while (texts.length > 0)
-      ids.push(...writeMessages(actor, actor.group(group), texts.splice(0, EVENTS_PER_CALL_MAX), ttl));
+    const ids = slicesOf(texts, EVENTS_PER_CALL_MAX).flatMap((slice) =>
+      writeMessages(actor, actor.group(group), slice, ttl),
+    );
     if (as !== undefined) actor.ledger.events.set(as, ids);
   },
 });

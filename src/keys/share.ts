@@ -7,6 +7,7 @@ import type { Announcement } from "../events/keyring.ts";
 import { type Recipient, sealKeys } from "../events/sealed-keys.ts";
 import { keyShare } from "../events/types/key-share.ts";
 import { KEYS_PER_SHARE_MAX } from "../limits.ts";
+import { slicesOf } from "../lists.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import { write } from "../pipeline/runner.ts";
 import { type GroupId, HINT_BYTES, type Hint, type PeerId, toId } from "../wire/ids.ts";
@@ -90,15 +91,10 @@ function share(
   receipts: Hint[],
   firstFor: PeerId | null = null,
 ): void {
-  for (let start = 0; start < keys.length; start += KEYS_PER_SHARE_MAX) {
-    const seal = sealKeys(replica, recipient, keys.slice(start, start + KEYS_PER_SHARE_MAX));
-    if (seal)
-      write(replica, [
-        {
-          type: keyShare,
-          key: controlKey(replica, replica.id),
-          payload: { seal, receipts: receipts.slice(0, KEYS_PER_SHARE_MAX), firstFor },
-        },
-      ]);
+  for (const slice of slicesOf(keys, KEYS_PER_SHARE_MAX)) {
+    const seal = sealKeys(replica, recipient, slice);
+    if (!seal) continue;
+    const payload = { seal, receipts: receipts.slice(0, KEYS_PER_SHARE_MAX), firstFor };
+    write(replica, [{ type: keyShare, key: controlKey(replica, replica.id), payload }]);
   }
 }

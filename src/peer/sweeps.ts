@@ -86,7 +86,7 @@ export class Sweeps {
     const replica = this.#replica;
     const before = Math.floor(replica.clock.wallMs() / MINUTE_MS) * MINUTE_MS;
     // The clock was put back, so what we dropped may not have expired.
-    if (before < this.#expiredBefore) replica.transact(() => replica.change.reopened.push(""));
+    if (before < this.#expiredBefore) replica.transact(() => replica.change.reopenAll());
     this.#expiredBefore = before;
     return expire(replica, before);
   }

@@ -4,7 +4,7 @@ import { slot } from "../events/types/slot.ts";
 import { witness } from "../events/types/witness.ts";
 import type { Witnesses } from "../events/witnesses.ts";
 import { NAMES_PER_WITNESS_MAX } from "../limits.ts";
-import { append } from "../lists.ts";
+import { append, slicesOf } from "../lists.ts";
 import { erase, unerase } from "../pipeline/erase.ts";
 import { fillSlot } from "../pipeline/fill-slot.ts";
 import type { Change, Observer, Replica } from "../pipeline/replica.ts";
@@ -89,7 +89,7 @@ export class Witnessing implements Observer {
       }
     }
     for (const [group, ids] of owed) {
-      while (ids.length > 0) writeAuth(this.#replica, group, witness, { names: ids.splice(0, NAMES_PER_WITNESS_MAX) });
+      for (const names of slicesOf(ids, NAMES_PER_WITNESS_MAX)) writeAuth(this.#replica, group, witness, { names });
     }
   }
 

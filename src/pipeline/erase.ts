@@ -55,7 +55,7 @@ function eraseCopy(replica: Replica, seq: number, opened: OpenedEnvelope): void 
 /** A delete has stopped counting, so its target is fetched again from whoever still has it. */
 export function unerase({ store, change }: Replica, record: number): void {
   store.tombstones.remove(record);
-  change.reopened.push("");
+  change.reopenAll();
 }
 
 /** Drops the content that a delete has gone ahead of. */

@@ -1,19 +1,18 @@
 /** What a write to a slot does to the index. Nothing of a slot is kept in memory or read again at a start. */
+
 import { fromHex, toHex, utf8 } from "../crypto/bytes.ts";
-import { derive } from "../crypto/derive.ts";
-import { required } from "../errors.ts";
 import type { Event, PayloadOf } from "../events/define.ts";
 import type { slot } from "../events/types/slot.ts";
 import type { SlotAddress } from "../store/slots.ts";
 import { type GroupId, HINT_BYTES, type UserId } from "../wire/ids.ts";
+import { indexHash } from "./index-hashes.ts";
 import type { Replica } from "./replica.ts";
 
 export type SlotEvent = Event<PayloadOf<typeof slot>>;
 export type SlotName = Pick<SlotEvent["payload"], "scope" | "key">;
 
 export function addressOf(replica: Replica, group: GroupId, { scope, key }: SlotName, user: UserId): SlotAddress {
-  const { tagKey } = required(replica.projection.identities[0], "our first identity");
-  const name = derive(replica.crypto, tagKey, "slot-name", fromHex(group), utf8(scope), utf8(key));
+  const name = indexHash(replica, "slot-name", fromHex(group), utf8(scope), utf8(key));
   return { name: name.subarray(0, HINT_BYTES), owner: scope === "Own" ? user : "" };
 }
 

@@ -50,6 +50,11 @@ export class Change {
   constructor(afterSeq: number) {
     this.afterSeq = afterSeq;
   }
+
+  /** Has every record that we dropped fetched again, from whoever still has it. */
+  reopenAll(): void {
+    this.reopened.push("");
+  }
 }
 
 export interface Observer {
@@ -155,6 +160,7 @@ export class Replica {
       this.change.hasProjected = true;
       this.#drawer.discard(secret);
       if (projection.join === secret) projection.join = undefined;
+      if (secret.type === "webhook") projection.webhooks.delete(secret.id);
       for (const [id, prekey] of projection.prekeySecrets) if (prekey === secret) projection.prekeySecrets.delete(id);
     });
   }
@@ -191,7 +197,7 @@ export class Replica {
   /** Has what was put off fetched again, if there is room by now. */
   takeUpPutOff(): void {
     if (!this.hasPutOff || this.isOverQuota()) return;
-    this.transact(() => this.change.reopened.push(""));
+    this.transact(() => this.change.reopenAll());
     this.hasPutOff = false;
   }
 

@@ -1,7 +1,8 @@
 /**
- * The only handler that looks things up. It runs each time an envelope names new deps. A missing local dep fails at
- * once; a missing shared dep parks the record.
+ * Looks up what the pure handlers need, each time that an envelope names new deps. A missing local dep fails at once; a
+ * missing shared dep parks the record.
  */
+
 import { Cache } from "../auth/cache.ts";
 import type { Position } from "../auth/types.ts";
 import { toHex } from "../crypto/bytes.ts";
@@ -12,6 +13,7 @@ import { slot } from "../events/types/slot.ts";
 import { CLOCK_CEILING_BASE, CLOCK_CEILING_PER_EVENT } from "../limits.ts";
 import { type EventBody, SALT_BYTES } from "../wire/event.ts";
 import type { Frame } from "../wire/frame.ts";
+import type { EventId } from "../wire/ids.ts";
 import type {
   BodyEnvelope,
   Draft,
@@ -66,14 +68,14 @@ export function resolveEventKey(replica: Replica, { record, seq }: RecordEnvelop
 }
 
 export function resolveSigners(
-  scene: Replica,
+  replica: Replica,
   batch: OpenedEnvelope[],
 ): (ResolvedEnvelope | Parked | Dropped<RecordEnvelope>)[] {
-  const { membership, signingKeys, keyring } = scene.projection;
-  const isMissing = (head: OpenedEnvelope["event"]["id"]) => !membership.has(head);
+  const { membership, signingKeys, keyring } = replica.projection;
+  const isMissing = (head: EventId) => !membership.has(head);
   return batch.map((envelope) => {
     const { record, seq, key, signed, type, event } = envelope;
-    if (type === slot && lacksRoomFor(scene, envelope)) return { dropped: "over_quota", envelope };
+    if (type === slot && lacksRoomFor(replica, envelope)) return { dropped: "over_quota", envelope };
     const missing = event.parentHeads.find(isMissing) ?? event.heads.find(isMissing);
     if (missing) return { parked: `event:${missing}`, envelope };
     // A signer's admission lies behind its heads. So with those here, an unknown signer is not worth waiting for.
@@ -88,7 +90,7 @@ export function resolveSigners(
       event,
       signingKey,
       controlHint: keyring.control(event.group)?.hint,
-      scene,
+      scene: replica,
     };
   });
 }

@@ -1,10 +1,12 @@
 /** The whole way of a frame, a record and a local write. Each handler takes a batch and returns what goes on. */
+
 import type { Position } from "../auth/types.ts";
 import type { Crypto } from "../crypto/crypto.ts";
 import { required } from "../errors.ts";
 import { isRestoring } from "../events/restoring.ts";
 import { ack } from "../events/types/ack.ts";
 import { SLICE_RECORDS, WOKEN_PER_TRANSACTION_MAX } from "../limits.ts";
+import { slicesOf } from "../lists.ts";
 import type { Frame } from "../wire/frame.ts";
 import type { EventId, GroupId } from "../wire/ids.ts";
 import type {
@@ -134,10 +136,7 @@ function writeBatch<Payload>(replica: Replica, drafts: Draft<Payload>[]): EventI
 }
 
 /** Other threads check the signatures of one slice while we open the next, or store the one before. */
-function slices<Item>(batch: Item[]): Item[][] {
-  const count = Math.ceil(batch.length / SLICE_RECORDS);
-  return Array.from({ length: count }, (_, index) => batch.slice(index * SLICE_RECORDS, (index + 1) * SLICE_RECORDS));
-}
+const slices = <Item>(batch: Item[]): Item[][] => slicesOf(batch, SLICE_RECORDS);
 
 function* passed<Outcome, Passed>(validations: (() => Outcome[])[], sift: (outcomes: Outcome[]) => Passed[]) {
   for (const outcomes of validations) yield* sift(outcomes());

@@ -4,7 +4,7 @@ import type { GroupKey } from "../events/group-key.ts";
 import { encodeBody, type SignedEvent } from "../wire/event.ts";
 import type { BodyEnvelope, SignedEnvelope } from "./envelopes.ts";
 
-/** Pure. */
+/** Signs each event with the scheme that its type calls for. Pure. */
 export function sign(crypto: Crypto, batch: (BodyEnvelope & { key: GroupKey })[]): SignedEnvelope[] {
   return batch.map((envelope) => ({ key: envelope.key, signed: signEvent(crypto, envelope) }));
 }

@@ -2,12 +2,12 @@
 
 import { isSameClaim } from "../auth/claims.ts";
 import type { Act } from "../auth/types.ts";
-import { fromHex, utf8 } from "../crypto/bytes.ts";
-import { derive } from "../crypto/derive.ts";
+import { fromHex } from "../crypto/bytes.ts";
 import { required } from "../errors.ts";
 import type { Event, Superseded } from "../events/define.ts";
-import { HINT_BYTES, type Hint, toId } from "../wire/ids.ts";
+import { type Hint, toId } from "../wire/ids.ts";
 import type { RecordEnvelope, RekeyEnvelope, ResolvedEnvelope, StoredEnvelope } from "./envelopes.ts";
+import { hashTag } from "./index-hashes.ts";
 import type { Replica } from "./replica.ts";
 
 /** Stores and projects valid events. Returns those that were new: the same event may come under two headers. */
@@ -92,11 +92,11 @@ class Tallies {
   of({ record: { lane }, event }: ResolvedEnvelope, act: Act | undefined): Tally {
     const last = this.#last;
     if (last && last.act === act && last.event.type === event.type && isSameClaim(last.event, event)) return last.tally;
-    const deed = act ? JSON.stringify(act) : "";
-    const key = [lane, event.author, event.group, event.heads, event.parentHeads, deed, event.type].join("/");
+    const actText = act ? JSON.stringify(act) : "";
+    const key = [lane, event.author, event.group, event.heads, event.parentHeads, actText, event.type].join("/");
     let tally = this.#contexts.get(key);
     if (!tally) {
-      tally = { context: this.#replica.store.contexts.intern({ ...event, lane, act: deed }), shown: 0, hidden: 0 };
+      tally = { context: this.#replica.store.contexts.intern({ ...event, lane, act: actText }), shown: 0, hidden: 0 };
       this.#contexts.set(key, tally);
     }
     this.#last = { event, act, tally };
@@ -124,9 +124,4 @@ export function hold(replica: Replica, { record, seq }: RecordEnvelope, clock: n
   }
   store.records.setClock(seq, clock);
   return seq;
-}
-
-export function hashTag({ crypto, projection }: Replica, tag: string, as: "tag" | "correlation" = "tag"): Uint8Array {
-  const { tagKey } = required(projection.identities[0], "our first identity");
-  return derive(crypto, tagKey, as, utf8(tag)).subarray(0, HINT_BYTES);
 }

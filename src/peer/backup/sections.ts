@@ -6,7 +6,7 @@ import { SealsyncError } from "../../errors.ts";
 import { localSecret } from "../../events/local.ts";
 import type { Vault } from "../../events/vault.ts";
 import { BACKUP_PAGE_SECRETS, CBOR_ITEMS_MAX } from "../../limits.ts";
-import { append } from "../../lists.ts";
+import { append, slicesOf } from "../../lists.ts";
 import type { ChunkStore, Database } from "../../ports.ts";
 import { Dump, type DumpedRecord } from "../../store/dump.ts";
 import { isIntact } from "../../store/intact.ts";
@@ -94,15 +94,11 @@ function dirtySections(dump: Dump, store: Store): Section[] {
 }
 
 function secretSections(vault: Vault, store: Store): Section[] {
-  const sections: Section[] = [];
-  for (const network of store.networks()) {
-    const secrets = vault
-      .of(network)
-      .all()
-      .map(({ localId: _, ...kept }) => kept);
-    while (secrets.length > 0) {
-      sections.push({ type: "secrets", network: network.id, secrets: secrets.splice(0, BACKUP_PAGE_SECRETS) });
-    }
-  }
-  return sections;
+  return store.networks().flatMap((network) => {
+    const kept = vault.of(network).all();
+    const all = kept.map(({ localId: _, ...each }) => each);
+    return slicesOf(all, BACKUP_PAGE_SECRETS).map(
+      (secrets): Section => ({ type: "secrets", network: network.id, secrets }),
+    );
+  });
 }

@@ -2,8 +2,8 @@
 
 import type { z } from "zod";
 import type { Event } from "../../events/define.ts";
+import { hashTag } from "../../pipeline/index-hashes.ts";
 import type { Change, Observer, Replica } from "../../pipeline/replica.ts";
-import { hashTag } from "../../pipeline/store.ts";
 import type { ContentFilter, ContentRow } from "../../store/content.ts";
 import type { Coverage, Events, Feed } from "../api.ts";
 import type { EphemeralView } from "../ephemeral/api.ts";

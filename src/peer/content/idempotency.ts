@@ -2,11 +2,11 @@
 
 import { isDeepStrictEqual } from "node:util";
 import { concat, fromHex, toHex, utf8 } from "../../crypto/bytes.ts";
-import { derive } from "../../crypto/derive.ts";
 import { required, SealsyncError } from "../../errors.ts";
 import type { Event } from "../../events/define.ts";
 import type { Json } from "../../events/json.ts";
 import { IDEMPOTENCY_FORGOTTEN_PER_WRITE, IDEMPOTENCY_KEPT_MS } from "../../limits.ts";
+import { indexHash } from "../../pipeline/index-hashes.ts";
 import type { Replica } from "../../pipeline/replica.ts";
 import type { Receipt } from "../../store/receipts.ts";
 import { type EventId, ID_BYTES } from "../../wire/ids.ts";
@@ -14,9 +14,8 @@ import type { Roster } from "../roster.ts";
 import { type NewEvent, writeContent } from "./writer.ts";
 
 export function writeOnce(replica: Replica, roster: Roster, events: NewEvent[], idempotencyKey: string): EventId[] {
-  const { crypto, store, clock, projection } = replica;
-  const { tagKey } = required(projection.identities[0], "our first identity");
-  const key = derive(crypto, tagKey, "idempotency-key", utf8(idempotencyKey));
+  const { store, clock } = replica;
+  const key = indexHash(replica, "idempotency-key", utf8(idempotencyKey));
   const receipt = store.receipts.of(key);
   if (receipt) return repeated(replica, roster, events, receipt);
   return replica.transact(() => {

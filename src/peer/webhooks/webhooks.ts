@@ -92,7 +92,7 @@ export function webhooksOf(replica: Replica, roster: Roster, events: ContentEven
       const hook = named(reference);
       replica.transact(() => {
         replica.discard(hook);
-        replica.projection.webhooks.delete(hook.id);
+
         store.webhookCursors.remove(hook.id);
       });
       return { id: hook.id };
