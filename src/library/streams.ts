@@ -64,11 +64,7 @@ export async function upload({ gate, peer }: Way, source: FileSource, input: Fil
   const file = gate.pass(() => peer().files.upload({ ...terms, tags: tag === undefined ? [] : [tag] }));
   const abort = gate.hold(() => file.abort());
   try {
-    for await (const bytes of source instanceof Blob
-      ? source.stream()
-      : source instanceof Uint8Array
-        ? [source]
-        : source) {
+    for await (const bytes of piecesOf(source)) {
       if (!(bytes instanceof Uint8Array))
         throw new ApiError("bad_input", "A file is made of bytes. Encode text first.");
       gate.pass(() => file.write(bytes));
@@ -78,4 +74,9 @@ export async function upload({ gate, peer }: Way, source: FileSource, input: Fil
   } finally {
     abort();
   }
+}
+
+function piecesOf(source: FileSource): Iterable<unknown> | AsyncIterable<unknown> {
+  if (source instanceof Blob) return source.stream();
+  return source instanceof Uint8Array ? [source] : source;
 }

@@ -1,4 +1,5 @@
 /** A founding event cannot take the usual way out: its id names the group whose key it is wrapped under. */
+
 import type { Crypto } from "../crypto/crypto.ts";
 import type { Signer } from "../crypto/signing.ts";
 import type { EventType } from "../events/define.ts";
@@ -13,7 +14,7 @@ import { takeRecords } from "../pipeline/runner.ts";
 import { signEvent } from "../pipeline/sign.ts";
 import type { Clock, Random } from "../ports.ts";
 import { type EventBody, SALT_BYTES } from "../wire/event.ts";
-import { type GroupId, toId } from "../wire/ids.ts";
+import { type GroupId, type PeerId, toId } from "../wire/ids.ts";
 import { decodeRecord } from "../wire/record.ts";
 
 export interface Founding {
@@ -30,7 +31,7 @@ export function makeFounding<Payload>(
   place: Pick<EventBody, "network" | "parentHeads" | "clock">,
 ): Founding {
   const stamp = {
-    signedBy: toId<EventBody["signedBy"]>(signer.id),
+    signedBy: toId<PeerId>(signer.id),
     createdAt: clock.wallMs(),
     salt: random(SALT_BYTES),
   };

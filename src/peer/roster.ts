@@ -3,6 +3,7 @@ import { required } from "../errors.ts";
 import type { Change, Observer, Replica } from "../pipeline/replica.ts";
 import type { GroupId, PeerId, UserId } from "../wire/ids.ts";
 import { find, type Labelled, withLabels } from "./labels.ts";
+import type { EventView } from "./views.ts";
 
 export const MAIN = "main";
 
@@ -27,6 +28,12 @@ export class Roster implements Observer {
 
   userOf(peer: PeerId): Labelled<UserId> {
     return this.user(required(this.#replica.projection.membership.userOf(peer), "the user of an admitted device"));
+  }
+
+  /** A device as the views show whoever wrote something. */
+  author(peer: PeerId): EventView["author"] {
+    const { id: user, name, label } = this.userOf(peer);
+    return { user, name, label, peer };
   }
 
   group(id: GroupId): Labelled<GroupId> {

@@ -59,12 +59,7 @@ export function rebuild(options: CoreOptions, salvage: Salvage, onProgress: (fra
   for (const page of inPages(salvage.records(onProgress))) {
     for (const [network, records] of page) refills.get(network)?.take(records);
   }
-  for (const refill of refills.values()) {
-    refill.finish();
-    // Which of our own events had been delivered is not known any more.
-    const { deliveries } = refill.replica.store;
-    store.transaction(() => deliveries.saveOutstanding(deliveries.writtenSince(0, refill.replica.me.peer)));
-  }
+  for (const refill of refills.values()) refill.finish();
 
   const lost = lostRecords(salvage, refills);
   const count = (isIn: (network: number) => boolean) => lost.filter(isIn).length;

@@ -70,15 +70,9 @@ export function restore(
 
   const refills = new Map<GroupId, Refill>();
   for (const [id, kept] of secrets) {
-    const reason = reasonToLeaveOut(id, kept);
-    if (!reason)
-      refills.set(
-        id,
-        new Refill(
-          store.transaction(() => asOldDevice(ports, store, id, kept)),
-          dirty.get(id),
-        ),
-      );
+    if (reasonToLeaveOut(id, kept)) continue;
+    const replica = store.transaction(() => asOldDevice(ports, store, id, kept));
+    refills.set(id, new Refill(replica, dirty.get(id)));
   }
   // A network that was erased while the backup was being made has records in it, but no secrets.
   const { crypto, chunks } = options;
@@ -91,10 +85,8 @@ export function restore(
     const refill = refills.get(id);
     if (!refill) return { id, name: "", outcome: "left_out", reason: reasonToLeaveOut(id, kept), events: 0 };
     refill.finish();
-    return succeed(
-      refill.replica,
-      recoveryCodes.find(({ network }) => network === id),
-    );
+    const recoveryCode = recoveryCodes.find(({ network }) => network === id);
+    return succeed(refill.replica, recoveryCode);
   });
 }
 

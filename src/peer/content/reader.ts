@@ -27,7 +27,6 @@ export class Reader {
   }
 
   view(row: ContentRow, event = this.open(row)): EventView {
-    const { id: user, name, label } = this.#roster.userOf(event.author);
     const edited = row.isEdited ? this.#latestEdit(event) : undefined;
     return {
       id: event.id,
@@ -36,7 +35,7 @@ export class Reader {
         ? shareData(this.#replica, this.#roster, event)
         : (edited?.payload.json ?? (event.payload as Json)).data,
       group: event.group,
-      author: { user, name, label, peer: event.author },
+      author: this.#roster.author(event.author),
       created_at: event.createdAt,
       clock: event.clock,
       tags: [...event.tags],

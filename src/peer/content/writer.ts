@@ -55,12 +55,7 @@ export function writeContent(replica: Replica, roster: Roster, events: NewEvent[
 /** Throws unless we may write an event of this type there. */
 export function groupToWriteIn(replica: Replica, roster: Roster, type: string, reference?: string): GroupId {
   const group = roster.findGroup(reference);
-  if (isReserved(type)) {
-    throw new SealsyncError(
-      "reserved_type",
-      `The type ${JSON.stringify(type)} belongs to Sealsync itself. Choose another.`,
-    );
-  }
+  requireUnreserved(type);
   requireRight(replica, group, { kind: "content", type });
   return group;
 }
@@ -95,6 +90,12 @@ function aimAt(replica: Replica, { id, author, type, group }: Event, op: "U" | "
   const own = replica.projection.membership.userOf(author) === replica.me.user;
   requireRight(replica, group, { kind: "content", type, op, own });
   return { id, author, type };
+}
+
+export function requireUnreserved(type: string): void {
+  if (!isReserved(type)) return;
+  const message = `The type ${JSON.stringify(type)} belongs to Sealsync itself. Choose another.`;
+  throw new SealsyncError("reserved_type", message);
 }
 
 export function requireRight({ projection, me }: Replica, group: GroupId, act: Act): void {

@@ -16,7 +16,6 @@ import {
   NEIGHBOURS_MAX,
 } from "../../limits.ts";
 import type { DropReason } from "../../pipeline/envelopes.ts";
-import { toError } from "../../pipeline/refusals.ts";
 import type { Change, Observer, Replica } from "../../pipeline/replica.ts";
 import type { Channel } from "../../sync/channel.ts";
 import { shortId } from "../../sync/push.ts";
@@ -24,6 +23,7 @@ import { Allowance } from "../../sync/rate.ts";
 import type { EphemeralBody } from "../../wire/ephemeral.ts";
 import { type GroupId, HINT_BYTES, type Hint, type PeerId, toId } from "../../wire/ids.ts";
 import type { MessageOf } from "../../wire/messages.ts";
+import { requireRight, requireUnreserved } from "../content/writer.ts";
 import { checked } from "../inputs.ts";
 import type { Roster } from "../roster.ts";
 import { requireReady } from "../standing.ts";
@@ -110,17 +110,12 @@ export class Ephemerals implements Ephemeral, Observer {
   }
 
   #requireAllowed(group: GroupId, type: string, json: Uint8Array): void {
-    const { projection, me } = this.#replica;
-    if (isReserved(type)) {
-      const message = `The type ${JSON.stringify(type)} belongs to Sealsync itself. Choose another.`;
-      throw new SealsyncError("reserved_type", message);
-    }
+    requireUnreserved(type);
     if (json.length > EPHEMERAL_DATA_BYTES_MAX) {
       const message = `An ephemeral event's data may be at most ${EPHEMERAL_DATA_BYTES_MAX} bytes of JSON. Send less, or store it.`;
       throw new SealsyncError("over_limit", message);
     }
-    const refusal = projection.membership.mayWrite(me.peer, group, { kind: "content", type });
-    if (refusal) throw toError(refusal);
+    requireRight(this.#replica, group, { kind: "content", type });
     if (this.#sending.take()) return;
     const message = `A device may send ${EPHEMERAL_SEND_RATE.perSecond} ephemeral events a second. Send fewer.`;
     throw new SealsyncError("rate_limited", message);
@@ -149,9 +144,8 @@ export class Ephemerals implements Ephemeral, Observer {
     return undefined;
   }
 
-  #deliver(group: GroupId, { type, author: peer, createdAt }: EphemeralBody, data: unknown): void {
-    const { id: user, name, label } = this.#roster.userOf(peer);
-    this.#options.deliver({ type, data, group, author: { user, name, label, peer }, created_at: createdAt });
+  #deliver(group: GroupId, { type, author, createdAt }: EphemeralBody, data: unknown): void {
+    this.#options.deliver({ type, data, group, author: this.#roster.author(author), created_at: createdAt });
   }
 
   #flood(sealed: Sealed, hops: number, had: number[]): number {

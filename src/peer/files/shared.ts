@@ -114,17 +114,16 @@ function counts({ projection: { membership, witnesses } }: Replica, { record, bo
 export function shareData(replica: Replica, roster: Roster, event: ShareEvent): ShareData {
   const { id } = event.payload;
   const shared = sharedInView(replica, event);
-  const signer = shared && replica.projection.membership.userOf(shared.body.signedBy);
-  if (!shared || !signer) return { id, event: null };
+  if (!shared || !replica.projection.membership.userOf(shared.body.signedBy)) return { id, event: null };
   const { body, target, payload, version, checked } = shared;
-  const { id: user, name, label } = roster.user(signer);
+
   return {
     id,
     event: {
       id,
       type: target.type,
       data: (payload as Json).data,
-      author: { user, name, label, peer: body.signedBy },
+      author: roster.author(body.signedBy),
       payload_version: version,
       created_at: body.createdAt,
       ...(body.expiresAt !== null && { expires_at: body.expiresAt }),

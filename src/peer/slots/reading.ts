@@ -18,12 +18,11 @@ export function placeOf({ projection }: Replica, event: SlotEvent): SlotPlace {
 }
 
 export function slotView(replica: Replica, roster: Roster, event: SlotEvent): SlotView {
-  const { id: user, name, label } = roster.userOf(event.author);
   return {
     ...placeOf(replica, event),
     value: event.payload.json?.data,
     id: event.id,
-    author: { user, name, label, peer: event.author },
+    author: roster.author(event.author),
     updated_at: event.createdAt,
   };
 }

@@ -4,7 +4,7 @@ import { REPLACED_PER_SLOT_WRITE_MAX } from "../../limits.ts";
 import { addressOf, type SlotEvent, type SlotName } from "../../pipeline/fill-slot.ts";
 import { toError } from "../../pipeline/refusals.ts";
 import type { Replica } from "../../pipeline/replica.ts";
-import type { GroupId } from "../../wire/ids.ts";
+import type { GroupId, UserId } from "../../wire/ids.ts";
 import { requireRoom } from "../content/writer.ts";
 import { requireReady } from "../standing.ts";
 import { writeAuth } from "../writes.ts";
@@ -17,7 +17,7 @@ export function writeSlot(replica: Replica, group: GroupId, name: SlotName, json
   requireReady(replica);
   if (json) requireRoom(replica);
   const address = addressOf(replica, group, name, me.user);
-  const right = chooseRight(replica, group, name, json !== null, store.slots.winner(address)?.user === me.user);
+  const right = chooseRight(replica, group, name, json !== null, store.slots.winner(address)?.user);
   const standing = () =>
     right.op === "C" ? [] : store.slots.standing(address, right.own ? me.user : null, REPLACED_PER_SLOT_WRITE_MAX);
   if (!json && standing().length === 0) return;
@@ -32,15 +32,15 @@ export function writeSlot(replica: Replica, group: GroupId, name: SlotName, json
   });
 }
 
-/** The widest right that we have, since a write under it outranks those under narrower ones. */
-function chooseRight(replica: Replica, group: GroupId, name: SlotName, hasValue: boolean, isOurs: boolean): Right {
-  const { store, projection, me } = replica;
+/** The widest right that we have, since a write under it outranks others. `holder` wrote the slot's value, if any. */
+function chooseRight(replica: Replica, group: GroupId, name: SlotName, hasValue: boolean, holder?: UserId): Right {
+  const { projection, me } = replica;
   const refusalOf = (right: Right) =>
     projection.membership.mayWrite(me.peer, group, { kind: "slot", ...name, ...right });
-  const isEmpty = !store.slots.winner(addressOf(replica, group, name, me.user));
+
   const op = hasValue ? "U" : "D";
   const widest: Right = { op, own: false };
-  const least: Right = isEmpty && hasValue ? { op: "C", own: false } : { op, own: isOurs || isEmpty };
+  const least: Right = !holder && hasValue ? { op: "C", own: false } : { op, own: !holder || holder === me.user };
   const refusal = refusalOf(least);
   if (refusal) throw toError(refusal);
   return refusalOf(widest) ? least : widest;
