@@ -3,10 +3,9 @@ import { fromHex } from "../../crypto/bytes.ts";
 import type { Event, PayloadOf } from "../../events/define.ts";
 import { file } from "../../events/types/file.ts";
 import type { Shelf } from "../../files/shelf.ts";
-import { CATALOGUE_BATCH_FILES, HOLDERS_CALLED_MAX } from "../../limits.ts";
+import { CATALOGUE_BATCH_FILES } from "../../limits.ts";
 import type { Replica } from "../../pipeline/replica.ts";
 import type { PeerId } from "../../wire/ids.ts";
-import type { ParcelId } from "../../wire/parcel.ts";
 import { isShare, openShared, type ShareEvent, sharedInView } from "./shared.ts";
 
 export type NamedFile = PayloadOf<typeof file> & { uploader: PeerId };
@@ -49,25 +48,4 @@ function tellIfChanged(replica: Replica, event: ShareEvent, record: number): voi
   if (!store.files.settleShare(record, sharedInView(replica, event) !== undefined)) return;
   store.changes.note({ kind: "share", group: event.group, subject: event.id, record });
   change.hasContent = true;
-}
-
-/** The other devices that may hold a parcel, the likeliest first. */
-export function likelyHolders(replica: Replica, id: ParcelId): PeerId[] {
-  const { store, projection, me } = replica;
-  const { membership } = projection;
-  const record = store.files.firstNaming(id);
-  if (record === undefined) return [];
-  const { event } = replica.open(store.records.bySeq(record));
-  const writers = [fileOf(replica, event)?.uploader ?? event.author, event.author];
-  const theirDevices = writers.flatMap((peer) => {
-    const user = membership.userOf(peer);
-    return user ? membership.devices(user).map((device) => device.id) : [];
-  });
-  const all = new Set([
-    ...writers,
-    ...theirDevices,
-    ...membership.readers(event.group),
-    ...membership.readers(replica.id),
-  ]);
-  return [...all].filter((peer) => peer !== me.peer && replica.isMember(peer)).slice(0, HOLDERS_CALLED_MAX);
 }

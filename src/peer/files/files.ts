@@ -2,14 +2,7 @@ import { required, SealsyncError } from "../../errors.ts";
 import { Fetcher } from "../../files/fetcher.ts";
 import { Parcel } from "../../files/parcel.ts";
 import { Shelf } from "../../files/shelf.ts";
-import {
-  CATALOGUE_DELAY_MS,
-  FETCH_AHEAD_BYTES_DEFAULT,
-  HOLDERS_CALLED_AT_ONCE,
-  HOLDERS_CALLED_MAX,
-  STRAY_CHUNKS_KEPT_MS,
-  TRANSFERS_MAX,
-} from "../../limits.ts";
+import { FETCH_AHEAD_BYTES_DEFAULT, TRANSFERS_MAX } from "../../limits.ts";
 import type { Observer, Replica } from "../../pipeline/replica.ts";
 import type { ChunkStore, Transport } from "../../ports.ts";
 import type { Channel } from "../../sync/channel.ts";
@@ -30,10 +23,11 @@ import {
   type UploadInput,
   uploadInput,
 } from "./api.ts";
-import { attach, attachNew, fileOf, likelyHolders, type NamedFile } from "./catalogue.ts";
+import { attach, fileOf, type NamedFile } from "./catalogue.ts";
 import { FileDownload } from "./download.ts";
+import { callHolders, unreachable } from "./holders.ts";
 import { isShare, sharedInView } from "./shared.ts";
-import { knowsEveryFile } from "./strays.ts";
+import { FileUpkeep } from "./upkeep.ts";
 import { FileUpload } from "./upload.ts";
 
 export interface FileSettings {
@@ -51,12 +45,7 @@ interface Parts {
 
 type Found = NamedFile & { id: string; parcel: Parcel };
 
-const rightsOf = ({ projection: { witnesses, membership } }: Replica) => ({
-  revision: witnesses.revision,
-  version: membership.version,
-});
-
-/** One network's files: its commands, its answers to neighbours, and the upkeep that follows the events. */
+/** One network's files: its commands, and its answers to neighbours. */
 export class NetworkFiles implements Files, Observer {
   readonly afterCommit: () => void;
   readonly #parts: Parts;
@@ -65,12 +54,11 @@ export class NetworkFiles implements Files, Observer {
   readonly #fetcher: Fetcher;
   readonly #uploads = new Set<FileUpload>();
   readonly #downloads = new Set<FileDownload>();
-  #judged: { revision: number; version: number };
 
   constructor(parts: Parts, { chunks, fetchAheadBytes = FETCH_AHEAD_BYTES_DEFAULT }: FileSettings) {
     const { replica, roster, timers, neighbourhood } = parts;
     this.#parts = parts;
-    this.#judged = rightsOf(replica);
+
     this.#reader = new Reader(replica, roster);
     this.#shelf = new Shelf({ crypto: replica.crypto, chunks, network: replica.id }, replica.store, replica.quotaBytes);
     this.#fetcher = new Fetcher(this.#shelf, {
@@ -78,16 +66,17 @@ export class NetworkFiles implements Files, Observer {
       timers,
       aheadBytes: fetchAheadBytes,
       neighbours: () => neighbourhood.channels.neighbours(),
-      callHolders: (id, round) => this.#callHolders(id, round),
+      callHolders: (id, round) => callHolders(replica, neighbourhood, id, round),
       onBadChunk: () => replica.countDrop("bad_chunk"),
     });
-    this.afterCommit = timers.soon(
-      () => CATALOGUE_DELAY_MS,
-      () => this.#followEvents(),
-    );
-    timers.attempt(() => this.#shelf.recover());
-    timers.after(STRAY_CHUNKS_KEPT_MS, () => this.#dropStrays());
-    timers.after(0, () => this.#followEvents());
+    this.afterCommit = new FileUpkeep({
+      replica,
+      timers,
+      channels: neighbourhood.channels,
+      shelf: this.#shelf,
+      onAttached: () => this.#fetcher.beginPass("ahead"),
+      onDropped: (id) => this.#failTransfers(id),
+    }).afterCommit;
   }
 
   upload(input: UploadInput): Upload {
@@ -113,9 +102,16 @@ export class NetworkFiles implements Files, Observer {
     this.#requirePlace();
     if (end === undefined) this.#fetcher.want(parcel);
     const download: FileDownload = new FileDownload({
-      ...{ crypto: replica.crypto, fetcher: this.#fetcher, timers, parcel, key, start, waitMs, onMore },
+      crypto: replica.crypto,
+      fetcher: this.#fetcher,
+      timers,
+      parcel,
+      key,
+      start,
+      waitMs,
+      onMore,
       end: Math.min(end ?? data.size, data.size),
-      unreachable: () => this.#unreachable(found),
+      unreachable: () => unreachable(this.#parts, found),
       onClose: () => this.#downloads.delete(download),
     });
     this.#downloads.add(download);
@@ -155,36 +151,10 @@ export class NetworkFiles implements Files, Observer {
     this.#parts.timers.attempt(() => this.#shelf.erase());
   }
 
-  /** Removal comes last, since an event that has yet to be attached may name a parcel that seems loose. */
-  #followEvents(): void {
-    const { replica, timers } = this.#parts;
-    this.#followRights();
-    const isAttaching = attachNew(replica, this.#shelf) > 0;
-    if (isAttaching) this.#fetcher.beginPass("ahead");
-    const dropped = isAttaching ? [] : this.#shelf.dropLoose();
-    for (const id of dropped) {
-      const error = new SealsyncError("unknown_event", "This file has been deleted, or has expired.");
-      this.#fetcher.fail(id, error);
-      for (const download of this.#downloads) if (download.parcel.id === id) download.fail(error);
-    }
-    if (isAttaching || dropped.length > 0) timers.after(0, () => this.#followEvents());
-  }
-
-  /** A change of membership can bring what a share shows into view. Only one that upsets a verdict can take it out. */
-  #followRights(): void {
-    const { replica } = this.#parts;
-    const [was, now] = [this.#judged, rightsOf(replica)];
-    if (was.revision === now.revision && was.version === now.version) return;
-    replica.store.transaction(() =>
-      replica.store.files.outdateShares(was.revision === now.revision ? "unshown" : "all"),
-    );
-    this.#judged = now;
-  }
-
-  #dropStrays(): void {
-    const { replica, neighbourhood, timers } = this.#parts;
-    if (knowsEveryFile(replica, neighbourhood.channels)) this.#shelf.dropStrays();
-    else timers.after(STRAY_CHUNKS_KEPT_MS, () => this.#dropStrays());
+  #failTransfers(id: ParcelId): void {
+    const error = new SealsyncError("unknown_event", "This file has been deleted, or has expired.");
+    this.#fetcher.fail(id, error);
+    for (const download of this.#downloads) if (download.parcel.id === id) download.fail(error);
   }
 
   #find(reference: string): Found {
@@ -212,31 +182,6 @@ export class NetworkFiles implements Files, Observer {
     throw new SealsyncError(
       "too_many_transfers",
       `${TRANSFERS_MAX} uploads and downloads are open. Wait for one to end.`,
-    );
-  }
-
-  #callHolders(id: ParcelId, round: number): void {
-    const { replica, neighbourhood } = this.#parts;
-    const first = (round * HOLDERS_CALLED_AT_ONCE) % HOLDERS_CALLED_MAX;
-    for (const peer of likelyHolders(replica, id).slice(first, first + HOLDERS_CALLED_AT_ONCE)) {
-      const host = replica.projection.addresses.get(peer)?.host;
-      if (host && !neighbourhood.channels.has(host)) neighbourhood.dialler.visitNow(host);
-    }
-  }
-
-  #unreachable({ uploader, parcel }: Found): SealsyncError {
-    const { replica, roster, neighbourhood } = this.#parts;
-    const user = replica.projection.membership.userOf(uploader);
-    const device = `The device that sent it${user ? `, ${roster.user(user).label}'s,` : ""}`;
-    const isNear = neighbourhood.channels.neighbours().some(({ peer, isQuiet }) => peer === uploader && !isQuiet);
-    const standing = replica.isMember(uploader) ? "cannot be reached" : "is no longer a member";
-    const cause =
-      uploader === replica.me.peer
-        ? "This device's copy is lost or damaged"
-        : `${device} ${isNear ? "has not delivered it" : standing}`;
-    return new SealsyncError(
-      "unreachable",
-      `No device in reach has supplied ${parcel.heldBytes > 0 ? "the rest of " : ""}this file. ${cause}.\nTry again when a device that holds it is online.`,
     );
   }
 }
