@@ -1,23 +1,8 @@
-/** Slots, streams, ephemeral events and webhooks. All peers must agree on the sizes of slots and ephemeral events. */
-import { KIB, MINUTE_MS, SECOND_MS } from "./units.ts";
-
-/** Holds a prefix and a UUID or a hash. */
-export const SLOT_KEY_CHARACTERS_MAX = 128;
-
-/** Writes that one write to a slot replaces. More are replaced by several in a row. */
-export const REPLACED_PER_SLOT_WRITE_MAX = 256;
+/** Slots, streams, ephemeral events and webhooks. */
+import { MINUTE_MS, SECOND_MS } from "./units.ts";
 
 /** Events that one read of a feed looks at, so that a filter which matches little cannot hold up the daemon. */
 export const FEED_SCAN_EVENTS_MAX = 8192;
-
-/** The JSON of an ephemeral event: room for a status line or a cursor, since each is flooded to the whole network. */
-export const EPHEMERAL_DATA_BYTES_MAX = 2 * KIB;
-
-/** The same with its type, author and signature, encrypted. */
-export const EPHEMERAL_BYTES_MAX = 4 * KIB;
-
-/** How far an ephemeral event travels. With 8 neighbours each, a network of any likely size is half as wide. */
-export const EPHEMERAL_HOPS_MAX = 8;
 
 /** Ephemeral events that one device sends in a network. Enough for a moving cursor. */
 export const EPHEMERAL_SEND_RATE = { burst: 40, perSecond: 10 };

@@ -1,9 +1,6 @@
 /** Expiry, rekey and purge. */
 import { DAY_MS, MINUTE_MS, SECOND_MS } from "./units.ts";
 
-/** The longest lifetime of an event. Each day on which something expires has a key of its own. */
-export const TTL_MS_MAX = 3650 * DAY_MS;
-
 /** How long a dirty or outdated key is kept, so that late events under it can still be read and rekeyed. */
 export const PURGE_GRACE_DEFAULT_MS = DAY_MS;
 

@@ -1,17 +1,5 @@
-/** Files. All peers must agree on the first four, which fix how a file is cut up and described. */
-import { KIB, MIB, MINUTE_MS, SECOND_MS } from "./units.ts";
-
-/** Large enough that a message's own cost does not show, and small enough to cross a slow link before it seems dead. */
-export const CHUNK_BYTES = 256 * KIB;
-
-/** Hashes in one index chunk, which is then as large as any other and covers 2 GiB. */
-export const HASHES_PER_INDEX = 8192;
-
-/** An upload keeps the hashes of its chunks in memory: 8 MiB at this size. */
-export const FILE_BYTES_MAX = 64 * 1024 * MIB;
-
-/** A file's name, and its media type. Any name that a file system allows fits. */
-export const FILE_NAME_CHARACTERS_MAX = 255;
+/** Files. */
+import { MIB, MINUTE_MS, SECOND_MS } from "./units.ts";
 
 /** Files up to this size are fetched before anyone asks, unless the operator says otherwise. Photos fit, films do not. */
 export const FETCH_AHEAD_BYTES_DEFAULT = 16 * MIB;

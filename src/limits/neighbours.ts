@@ -5,7 +5,7 @@ import { MINUTE_MS, SECOND_MS } from "./units.ts";
 /** Above this, a peer closes a channel every few seconds, to a neighbour that has enough others. */
 export const NEIGHBOURS_AMPLE = NEIGHBOURS_TARGET + 2;
 
-/** Above this, it does so even to one that has no other. */
+/** Above this, it does so even to one that has no other. All peers must agree on it: a push names no more than these. */
 export const NEIGHBOURS_MAX = 64;
 
 /** How often, on average, a peer with enough neighbours tries a new one. */

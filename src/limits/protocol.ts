@@ -1,5 +1,5 @@
 /** What all peers must agree on, or they disagree on what is valid. */
-import { KIB, MIB } from "./units.ts";
+import { DAY_MS, KIB, MIB } from "./units.ts";
 
 /** Holds a full page of records with room to spare. */
 export const FRAME_BYTES_MAX = MIB;
@@ -95,3 +95,33 @@ export const EVENTS_PER_KEY_MAX = 4096;
 
 /** Edits that one edit replaces: one for each device that edited unseen by the others. */
 export const REPLACED_PER_EDIT_MAX = 256;
+
+/** The longest lifetime of an event. Each day on which something expires has a key of its own. */
+export const TTL_MS_MAX = 3650 * DAY_MS;
+
+/** Holds a prefix and a UUID or a hash. */
+export const SLOT_KEY_CHARACTERS_MAX = 128;
+
+/** Writes that one write to a slot replaces. More are replaced by several in a row. */
+export const REPLACED_PER_SLOT_WRITE_MAX = 256;
+
+/** The JSON of an ephemeral event: room for a status line or a cursor, since each is flooded to the whole network. */
+export const EPHEMERAL_DATA_BYTES_MAX = 2 * KIB;
+
+/** The same with its type, author and signature, encrypted. */
+export const EPHEMERAL_BYTES_MAX = 4 * KIB;
+
+/** How far an ephemeral event travels. With 8 neighbours each, a network of any likely size is half as wide. */
+export const EPHEMERAL_HOPS_MAX = 8;
+
+/** Large enough that a message's own cost does not show, and small enough to cross a slow link before it seems dead. */
+export const CHUNK_BYTES = 256 * KIB;
+
+/** Hashes in one index chunk, which is then as large as any other and covers 2 GiB. */
+export const HASHES_PER_INDEX = 8192;
+
+/** An upload keeps the hashes of its chunks in memory: 8 MiB at this size. */
+export const FILE_BYTES_MAX = 64 * 1024 * MIB;
+
+/** A file's name, and its media type. Any name that a file system allows fits. */
+export const FILE_NAME_CHARACTERS_MAX = 255;
