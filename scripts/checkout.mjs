@@ -79,12 +79,16 @@ function isInstalled() {
   );
 }
 
+/** Whether this process runs under the npm that `installIfNeeded` started. */
+export const isOurInstall = () => process.env.SEALSYNC_INSTALLING === root;
+
 export function installIfNeeded() {
   if (isInstalled()) return;
   console.error("Installing dependencies. This takes a few minutes if SQLite has to be compiled.");
   const command = existsSync(join(root, "node_modules")) ? "install" : "ci";
+  const env = { ...process.env, SEALSYNC_INSTALLING: root };
   // On Windows npm is a batch file, which only a shell can run. Standard output is left to the command that follows.
-  const options = { cwd: root, stdio: ["ignore", 2, 2], shell: process.platform === "win32" };
+  const options = { cwd: root, env, stdio: ["ignore", 2, 2], shell: process.platform === "win32" };
   if (spawnSync("npm", [command, "--include=dev", "--no-audit", "--no-fund"], options).status !== 0) {
     throw new Error(`npm ${command} failed. Its messages are above.`);
   }

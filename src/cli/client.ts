@@ -8,6 +8,7 @@ import { codeOf } from "../daemon/errors.ts";
 import { dataFolder } from "../daemon/paths.ts";
 import { REPLY_TIMEOUT_MS } from "../limits.ts";
 import { CommandError, commandError, EXIT_FAILED, exitCodeOfStatus } from "./errors.ts";
+import { shellWord } from "./shell-word.ts";
 
 type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
 export type Query = Record<string, string | number | boolean | undefined>;
@@ -181,5 +182,5 @@ function daemonLost(): CommandError {
 /** How to call `sealsync` for this folder, in advice that can be pasted. */
 export function commandIn(folder: string): string {
   if (folder === dataFolder()) return "sealsync";
-  return `sealsync --dir ${/^[\w./:\\-]+$/.test(folder) ? folder : `"${folder}"`}`;
+  return `sealsync --dir ${shellWord(folder)}`;
 }

@@ -1,12 +1,12 @@
 /** A file that a command makes. It is private, and has its name only once it is whole and on disk. */
-import { closeSync, fsyncSync, lstatSync, openSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, fsyncSync, lstatSync, openSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { Option } from "commander";
 import { codeOf, explained, isNoSpace } from "../daemon/errors.ts";
 import { flushFolder, PRIVATE_FILE_MODE } from "../daemon/private-file.ts";
+import { renameFile } from "../daemon/rename.ts";
+import { endBy, STOP_SIGNALS } from "../daemon/signals.ts";
 import { SealsyncError } from "../errors.ts";
-
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 export const overwriteOption = (): Option => new Option("--overwrite", "replace the file if there is one");
 
@@ -32,20 +32,23 @@ export async function writeOutputFile(
   });
   const interrupted = (signal: NodeJS.Signals) => {
     rmSync(draft, { force: true });
-    process.kill(process.pid, signal);
+    endBy(signal);
   };
-  for (const signal of SIGNALS) process.once(signal, interrupted);
+  for (const signal of STOP_SIGNALS) process.once(signal, interrupted);
   try {
-    for await (const piece of pieces()) writing(() => writeFileSync(file, piece));
+    try {
+      for await (const piece of pieces()) writing(() => writeFileSync(file, piece));
+      writing(() => fsyncSync(file));
+    } finally {
+      closeSync(file);
+    }
     writing(() => {
-      fsyncSync(file);
       requireFree(path, mayOverwrite);
-      renameSync(draft, path);
+      renameFile(draft, path);
       flushFolder(dirname(path));
     });
   } finally {
-    for (const signal of SIGNALS) process.off(signal, interrupted);
-    closeSync(file);
+    for (const signal of STOP_SIGNALS) process.off(signal, interrupted);
     rmSync(draft, { force: true });
   }
 }

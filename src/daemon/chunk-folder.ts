@@ -8,7 +8,6 @@ import {
   openSync,
   readdirSync,
   readSync,
-  renameSync,
   rmSync,
   writeSync,
 } from "node:fs";
@@ -20,6 +19,7 @@ import type { ChunkStore } from "../ports.ts";
 import { codeOf, explained, isNoSpace } from "./errors.ts";
 import { FILES } from "./paths.ts";
 import { flushFolder, PRIVATE_FILE_MODE } from "./private-file.ts";
+import { renameFile } from "./rename.ts";
 
 const PRIVATE_FOLDER_MODE = 0o700;
 
@@ -75,7 +75,7 @@ export function chunkFolder(dataFolder: string, onChunk = () => {}): ChunkStore 
         withFile(name, constants.O_RDWR, fsyncSync);
         flushFolder(folder);
       }),
-    rename: (from, to) => attempt(() => renameSync(join(folder, from), join(folder, to))),
+    rename: (from, to) => attempt(() => renameFile(join(folder, from), join(folder, to))),
     remove: (name) => attempt(() => rmSync(join(folder, name), { force: true })),
   };
 }

@@ -1,5 +1,5 @@
 /** A database is built beside its place and moved there whole, so that no daemon ever starts on half of one. */
-import { closeSync, fsyncSync, openSync, renameSync, rmSync } from "node:fs";
+import { closeSync, fsyncSync, openSync, rmSync } from "node:fs";
 import { dirname } from "node:path";
 import type { Crypto } from "../crypto/crypto.ts";
 import type { CoreOptions } from "../peer/api.ts";
@@ -7,6 +7,7 @@ import { openDatabaseFile } from "./database.ts";
 import { explained } from "./errors.ts";
 import type { OpenFolder } from "./folder.ts";
 import { flushFolder } from "./private-file.ts";
+import { renameFile } from "./rename.ts";
 import { systemClock, systemRandom } from "./system.ts";
 
 const SIDE_FILES = ["-wal", "-shm"];
@@ -34,7 +35,7 @@ export function replaceDatabase<T>(crypto: Crypto, folder: OpenFolder, fill: (op
     }
     flushFile(draft);
     remove(databasePath, SIDE_FILES);
-    renameSync(draft, databasePath);
+    renameFile(draft, databasePath);
     flushFolder(dirname(databasePath));
     return result;
   } catch (error) {

@@ -15,7 +15,8 @@ interface Sources {
   freeBytes: number | undefined;
 }
 
-const OPEN_FILES = "/proc/self/fd";
+/** Linux and macOS have it. Elsewhere the figure is left out. */
+const OPEN_FILES = "/dev/fd";
 
 const one = (value: number | undefined): Sample[] => (value === undefined ? [] : [[value]]);
 

@@ -1,6 +1,6 @@
 /** Where the data folder is, and what is in it. */
 import { homedir } from "node:os";
-import { join, resolve } from "node:path";
+import { posix, resolve, win32 } from "node:path";
 
 export const FILES = {
   rootSecret: "root-secret.json",
@@ -17,12 +17,15 @@ export const FILES = {
 
 /** The absolute path of the chosen folder, or else of `$SEALSYNC_DIR`, or else of the platform's. */
 export function dataFolder(chosen?: string): string {
-  return resolve(chosen ?? (process.env.SEALSYNC_DIR || join(platformFolder(), "sealsync")));
+  return resolve(chosen ?? (process.env.SEALSYNC_DIR || platformFolder(process.platform, process.env, homedir)));
 }
 
-/** Never one that roams between machines, as two daemons must not share an identity. */
-function platformFolder(): string {
-  if (process.platform === "win32") return process.env.LOCALAPPDATA || join(homedir(), "AppData", "Local");
-  if (process.platform === "darwin") return join(homedir(), "Library", "Application Support");
-  return process.env.XDG_DATA_HOME || join(homedir(), ".local", "share");
+/** Never one that roams between machines, as two daemons must not share an identity. An account may have no home. */
+export function platformFolder(platform: string, env: Record<string, string | undefined>, home: () => string): string {
+  const { join, isAbsolute } = platform === "win32" ? win32 : posix;
+  // A relative one would make a new device of every folder that the command is run in.
+  const ifAbsolute = (path = "") => (isAbsolute(path) ? path : undefined);
+  if (platform === "win32") return join(ifAbsolute(env.LOCALAPPDATA) ?? join(home(), "AppData", "Local"), "sealsync");
+  if (platform === "darwin") return join(home(), "Library", "Application Support", "sealsync");
+  return join(ifAbsolute(env.XDG_DATA_HOME) ?? join(home(), ".local", "share"), "sealsync");
 }

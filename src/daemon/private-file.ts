@@ -7,12 +7,12 @@ import {
   openSync,
   readFileSync,
   realpathSync,
-  renameSync,
   rmSync,
   writeFileSync,
 } from "node:fs";
 import { dirname } from "node:path";
 import { codeOf } from "./errors.ts";
+import { renameFile } from "./rename.ts";
 
 export const PRIVATE_FILE_MODE = 0o600;
 
@@ -35,7 +35,7 @@ export function writePrivateFile(path: string, text: string): void {
   } finally {
     closeSync(file);
   }
-  renameSync(draft, path);
+  renameFile(draft, path);
   flushFolder(dirname(path));
 }
 
@@ -100,13 +100,19 @@ export function createIfMissing(path: string): void {
   }
 }
 
-/** Makes a new or changed name in the folder durable. Windows cannot open a folder, and journals names anyway. */
+/** A folder that we may write to but not read, or one on a file system that flushes none, such as a network share. */
+const CANNOT_FLUSH = ["EACCES", "EPERM", "EINVAL", "ENOTSUP"];
+
+/** Makes a new or changed name in the folder durable. Windows cannot flush a folder, and journals names anyway. */
 export function flushFolder(path: string): void {
   if (process.platform === "win32") return;
-  const folder = openSync(path, "r");
+  let folder: number | undefined;
   try {
+    folder = openSync(path, "r");
     fsyncSync(folder);
+  } catch (error) {
+    if (!CANNOT_FLUSH.includes(codeOf(error) ?? "")) throw error;
   } finally {
-    closeSync(folder);
+    if (folder !== undefined) closeSync(folder);
   }
 }

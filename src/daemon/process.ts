@@ -6,13 +6,12 @@ import { DAMAGE_LOG_MESSAGE, EXIT_DAMAGED, isDamage, REPAIR_ADVICE } from "./err
 import { tendHeap } from "./heap.ts";
 import { createLog, type LogLevel, logFile } from "./log.ts";
 import { FILES } from "./paths.ts";
+import { STOP_SIGNALS } from "./signals.ts";
 
 export interface ProcessOptions extends DaemonOptions {
   logLevel: LogLevel;
   logTo: "stderr" | "file";
 }
-
-const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /** Resolves once the daemon is ready. The process exits when it has stopped. */
 export async function runDaemon(options: ProcessOptions): Promise<Daemon> {

@@ -90,9 +90,7 @@ export async function restoreFolder(
   requireNoDevice(folder);
   const codes = recoveryCodes.map((text) => parseLink(crypto, text));
   const isNew = !existsSync(folder);
-  const toMake = [FILES.rootSecret, FILES.lock, FILES.chunks]
-    .map((name) => join(folder, name))
-    .filter((path) => !existsSync(path));
+  const toMake = [FILES.rootSecret, FILES.chunks, FILES.lock].filter((name) => !existsSync(join(folder, name)));
   const opened = await openFolder(folder, crypto, passphrase);
   try {
     requireNoDevice(folder);
@@ -104,7 +102,11 @@ export async function restoreFolder(
     });
   } catch (error) {
     // A daemon that came and went before we had the lock needs its root secret.
-    if (!existsSync(opened.databasePath)) for (const path of toMake) rmSync(path, { force: true, recursive: true });
+    for (const name of existsSync(opened.databasePath) ? [] : toMake) {
+      // Windows removes no lock that is held: neither ours, nor that of a daemon that takes it next.
+      if (name === FILES.lock && process.platform === "win32") opened.release();
+      rmSync(join(folder, name), { force: true, recursive: true });
+    }
     if (isNew && readdirSync(folder).length === 0) rmdirSync(folder);
     throw error;
   } finally {

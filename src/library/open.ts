@@ -88,6 +88,8 @@ const taken = (folder: string) =>
     `${folder} is open already, here or in another program. Close it, or choose another.`,
   );
 
-/** Also for a folder that has yet to be made. */
+/** Also for a folder that has yet to be made. Only the native call knows that `Data` and `data` may be one folder. */
 const realPathOf = (path: string): string =>
-  existsSync(path) || path === dirname(path) ? realpathSync(path) : join(realPathOf(dirname(path)), basename(path));
+  existsSync(path) || path === dirname(path)
+    ? realpathSync.native(path)
+    : join(realPathOf(dirname(path)), basename(path));

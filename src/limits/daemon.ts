@@ -51,6 +51,10 @@ export const RESERVE_BYTES = 256 * KIB;
 /** How much of the reserve is given up at a time. What a start does not need, others would soon take. */
 export const RESERVE_STEP_BYTES = 16 * KIB;
 
+/** Windows refuses to rename a file while another program looks at it. A daemon stands still for a second at most. */
+export const RENAME_TRIES_MAX = 50;
+export const RENAME_PAUSE_MS = 20;
+
 /** With less than this free the disk counts as full, as a batch from a neighbour no longer fits. */
 export const DISK_FREE_BYTES_MIN = MIB;
 

@@ -10,7 +10,7 @@ import { createLibp2p } from "libp2p";
 import { CONNECTIONS_MAX, INBOUND_HANDSHAKES_MAX, INBOUND_PER_SECOND_MAX } from "../limits.ts";
 import { Lobby } from "./lobby.ts";
 import { boundedYamux } from "./muxer.ts";
-import { guardServer } from "./runtime.ts";
+import { guardDial, guardServer } from "./runtime.ts";
 
 export const PROTOCOL = "/sealsync/1";
 
@@ -24,6 +24,8 @@ const guardedWebSockets: ReturnType<typeof webSockets> = (components) => {
   const transport = webSockets()(components);
   const create = transport.createListener.bind(transport);
   transport.createListener = (options) => guardServer(create(options));
+  const dial = transport.dial.bind(transport);
+  transport.dial = (address, options) => guardDial(() => dial(address, options));
   return transport;
 };
 

@@ -1,4 +1,4 @@
-/** Fills the gaps between Node 20 and what libp2p expects. Import it before libp2p. */
+/** Fills the gaps between Node 20 and what libp2p expects, and bounds its WebSockets. Import it before libp2p. */
 import { type ClientOptions, WebSocket, type WebSocketServer } from "ws";
 import { required } from "../errors.ts";
 import { DIAL_TIMEOUT_MS, WEBSOCKET_MESSAGE_BYTES_MAX } from "../limits.ts";
@@ -35,7 +35,21 @@ class GuardedWebSocket extends WebSocket {
 }
 
 if (!("withResolvers" in Promise)) Object.assign(Promise, { withResolvers });
-if (!("WebSocket" in globalThis)) Object.assign(globalThis, { WebSocket: GuardedWebSocket });
+
+/**
+ * libp2p dials with the global `WebSocket`, before it first waits. Node 20 has none, and that of later versions has none
+ * of our bounds. The global is ours only for that moment, as a program that has us as a library may use it too.
+ */
+export function guardDial<Dialling>(dial: () => Dialling): Dialling {
+  const theirs = Object.getOwnPropertyDescriptor(globalThis, "WebSocket");
+  Object.defineProperty(globalThis, "WebSocket", { value: GuardedWebSocket, configurable: true });
+  try {
+    return dial();
+  } finally {
+    if (theirs) Object.defineProperty(globalThis, "WebSocket", theirs);
+    else Reflect.deleteProperty(globalThis, "WebSocket");
+  }
+}
 
 /**
  * libp2p takes no options for its server, which would buffer a message of 100 MiB for any stranger. Only its own is

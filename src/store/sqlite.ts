@@ -20,6 +20,8 @@ export function openDatabase(source: string | Uint8Array): SqliteDatabase {
     sqlite.pragma("journal_mode = WAL");
     // With a write-ahead log the default is NORMAL, which can lose acknowledged writes in a power cut.
     sqlite.pragma("synchronous = FULL");
+    // On macOS a plain fsync stops at the drive's cache. Elsewhere this changes nothing.
+    sqlite.pragma("fullfsync = ON");
     // Overwrites what is deleted, free pages too, so that a discarded secret is gone from the file.
     sqlite.pragma("secure_delete = ON");
     sqlite.pragma("temp_store = MEMORY");

@@ -9,13 +9,13 @@ import { readRootFile } from "../../daemon/root-file.ts";
 import { MIB } from "../../limits/units.ts";
 import { DISK_FREE_BYTES_LEAST } from "../../limits.ts";
 import { counted } from "../format.ts";
+import { shellWord } from "../shell-word.ts";
 import { note, ok, problem, type Verdict } from "./finding.ts";
 
 const OTHERS_ANY = 0o077;
 const OTHERS_WRITE = 0o022;
 
 const inMib = (bytes: number) => `${Math.round(bytes / MIB).toLocaleString("en")} MiB`;
-const quoted = (path: string) => (/^[\w./-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`);
 
 export function checkDisk(folder: string): Verdict[] {
   const { bavail, bsize } = statfsSync(folder);
@@ -33,7 +33,7 @@ export function checkFiles(folder: string): Verdict[] {
     .flatMap((entry) => {
       // The daemon's drafts come and go.
       const stats = statSync(join(folder, entry), { throwIfNoEntry: false });
-      return stats ? { entry, path: quoted(join(folder, entry)), mode: stats.mode, uid: stats.uid } : [];
+      return stats ? { entry, path: shellWord(join(folder, entry)), mode: stats.mode, uid: stats.uid } : [];
     });
   const { mode, uid } = statSync(folder);
   // People write the config file themselves, and it holds no secret.
@@ -44,7 +44,8 @@ export function checkFiles(folder: string): Verdict[] {
   const paths = (list: typeof files) => list.map(({ path }) => path).join(" ");
 
   const problems = [
-    (mode & OTHERS_WRITE) !== 0 && problem("Other users may change the folder.", `Run: chmod go-w ${quoted(folder)}`),
+    (mode & OTHERS_WRITE) !== 0 &&
+      problem("Other users may change the folder.", `Run: chmod go-w ${shellWord(folder)}`),
     open.length > 0 && problem(`Other users have access to ${names(open)}.`, `Run: chmod go= ${paths(open)}`),
     foreign.length > 0 &&
       problem(`Another user owns ${names(foreign)}.`, `As root, run: chown ${uid} ${paths(foreign)}`),
