@@ -28,4 +28,4 @@ steps:
       count: 4
       sees: [before the copy, after the copy, under a later key, after the rollback]
   - expect: { on: bob, warnings: [rolled_back] }
-  - expect: { on: alice, warnings: [], devices: { bob: 1 } }
+  - expect: { on: alice, warnings: [log_shrunk], devices: { bob: 1 } }

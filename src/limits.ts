@@ -13,6 +13,7 @@ export * from "./limits/files.ts";
 export * from "./limits/handshakes.ts";
 export * from "./limits/library.ts";
 export * from "./limits/neighbours.ts";
+export * from "./limits/proofs.ts";
 export * from "./limits/protocol.ts";
 export * from "./limits/search.ts";
 export * from "./limits/sync.ts";

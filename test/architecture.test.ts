@@ -14,7 +14,7 @@ const LAYERS = [
   ["events"],
   ["pipeline"],
   ["keys", "sync"],
-  ["files"],
+  ["files", "proofs"],
   ["peer", "net"],
   ["daemon"],
   ["app"],

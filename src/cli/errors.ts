@@ -13,6 +13,8 @@ const EXIT_CODES = {
   no_folder: EXIT_FAILED,
   no_network: EXIT_FAILED,
   not_pending: EXIT_FAILED,
+  no_proof: EXIT_FAILED,
+  proof_false: EXIT_FAILED,
   cancelled: EXIT_FAILED,
   internal: EXIT_FAILED,
 } as const;

@@ -17,6 +17,7 @@ import { registerMembers } from "./commands/members.ts";
 import { registerNetworks } from "./commands/networks.ts";
 import { registerPassphrase } from "./commands/passphrase.ts";
 import { registerPolicy } from "./commands/policy.ts";
+import { registerProofs } from "./commands/proofs.ts";
 import { registerReach } from "./commands/reach.ts";
 import { registerSearch } from "./commands/search.ts";
 import { registerSend } from "./commands/send.ts";
@@ -37,6 +38,7 @@ const SECTIONS = {
   "Files and sharing:": [registerFiles],
   "People:": [registerMembers, registerDevices, registerGroups],
   "Rights:": [registerChanges, registerPolicy],
+  "Proofs:": [registerProofs],
   "Apps:": [registerSlots, registerWebhooks],
   "More:": [registerSim],
 };

@@ -44,6 +44,15 @@ export type Label =
   // Files
   | "chunk-hash"
   | "parcel-id"
+  // Proofs
+  | "log-head"
+  | "head-link"
+  | "state-head"
+  | "state-fact"
+  | "state-blind"
+  | "state-salt"
+  | "state-start"
+  | "state-filler"
   // Links
   | "link-checksum"
   // On this device only

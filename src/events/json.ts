@@ -45,7 +45,7 @@ export const json = z.codec(anyBytes, z.custom<Json>(), {
   },
 });
 
-function isTooDeep(value: unknown, levelsLeft: number): boolean {
+export function isTooDeep(value: unknown, levelsLeft: number): boolean {
   if (typeof value !== "object" || value === null) return false;
   return levelsLeft === 0 || Object.values(value).some((inner) => isTooDeep(inner, levelsLeft - 1));
 }

@@ -28,6 +28,7 @@ import type {
   WriteInput,
   WriteOptions,
 } from "./inputs.ts";
+import type { Proofs } from "./proofs/api.ts";
 import type { LifetimeInput, Slots } from "./slots/api.ts";
 import type {
   AuditView,
@@ -91,6 +92,7 @@ export interface Peer {
   readonly webhooks: Webhooks;
   readonly files: Files;
   readonly shares: Shares;
+  readonly proofs: Proofs;
   readonly invites: Invites;
   readonly members: Members;
   readonly groups: Groups;

@@ -6,6 +6,7 @@ import { Neighbourhood } from "../sync/neighbourhood.ts";
 import type { Switchboard } from "../sync/switchboard.ts";
 import { Timers } from "../sync/timers.ts";
 import type { GroupId, PeerId } from "../wire/ids.ts";
+import { isProofMessage } from "../wire/proofs.ts";
 import { answerJoin } from "./admitter.ts";
 import type { Devices, Groups, Invites, Members, Peer } from "./api.ts";
 import { Backlog } from "./backlog.ts";
@@ -22,6 +23,7 @@ import { Joiner } from "./joiner.ts";
 import { depart, refusalToDepart, undeliveredGroups } from "./leaving.ts";
 import { MemberChanges } from "./member-changes.ts";
 import { membersOf } from "./members.ts";
+import { NetworkProofs } from "./proofs/proofs.ts";
 import { Roster } from "./roster.ts";
 import type { Slots } from "./slots/api.ts";
 import { slotsOf } from "./slots/slots.ts";
@@ -44,6 +46,7 @@ export class NetworkPeer implements Peer {
   readonly webhooks: Webhooks;
   readonly files: NetworkFiles;
   readonly shares: Shares;
+  readonly proofs: NetworkProofs;
   readonly invites: Invites;
   readonly members: Members;
   readonly groups: Groups;
@@ -92,7 +95,10 @@ export class NetworkPeer implements Peer {
         hasRefused: (host) => this.#joiner.hasRefused(host),
         onAuthSynced: () => this.#caughtUp(),
         onEphemeral: (channel, message) => this.ephemeral.receive(channel, message),
-        onOtherMessage: (channel, message) => this.files.receive(channel, message),
+        onOtherMessage: (channel, message) =>
+          isProofMessage(message)
+            ? this.proofs.receive(this.proofs.holders.contactOn(channel), message)
+            : this.files.receive(channel, message),
         onExclusionHeard: () => this.#exclusionHeard(),
         onMoved: this.#upkeep.noticesSoon,
       },
@@ -112,6 +118,7 @@ export class NetworkPeer implements Peer {
       settings,
     );
     this.shares = sharesOf(replica, this.#roster);
+    this.proofs = new NetworkProofs(replica, this.#roster, this.#timers, this.#neighbourhood);
     this.invites = invitesOf(replica, this.#roster, transport, neighbours);
     this.members = membersOf(replica, this.#roster);
     this.groups = groupsOf(replica, this.#roster);
@@ -131,6 +138,7 @@ export class NetworkPeer implements Peer {
       this.events,
       this.ephemeral,
       this.files,
+      this.proofs,
     ];
   }
 
@@ -146,6 +154,7 @@ export class NetworkPeer implements Peer {
       search: this.#joiner.isAsking ? this.#neighbourhood.dialler.search : "catching_up",
       undelivered: this.#undelivered(),
       strayDrops: this.#switchboard.drops,
+      logFaults: this.proofs.faults(),
       wasRolledBack: this.#upkeep.wasRolledBack,
       wasRestored: this.#upkeep.wasRestored,
     });
@@ -173,6 +182,7 @@ export class NetworkPeer implements Peer {
   /** `isFinal` says that the daemon lives on without this peer. */
   stop(isFinal: boolean): void {
     this.files.stop();
+    this.proofs.stop(isFinal);
     this.#timers.stop();
     this.#neighbourhood.stop(isFinal);
     this.replica.observers = [];
@@ -195,6 +205,7 @@ export class NetworkPeer implements Peer {
     if (!isIntroduced(replica)) introduce(replica, this.#switchboard.transport, replica.projection.join?.name ?? null);
     this.#evicting.caughtUp();
     this.#backlog.compared();
+    this.proofs.compared();
     this.#departIfDelivered();
   }
 

@@ -8,6 +8,8 @@ import { gap, isExhausted, isSettled } from "../sync/round.ts";
 import type { GroupId } from "../wire/ids.ts";
 import { LANES } from "../wire/record.ts";
 import { OVER_QUOTA } from "./content/writer.ts";
+import type { LogFaultView } from "./proofs/api.ts";
+import { warningOf } from "./proofs/faults.ts";
 import type { Roster } from "./roster.ts";
 import { REASONS, reasonOf } from "./standing.ts";
 import { purgeView } from "./sweeps.ts";
@@ -23,6 +25,7 @@ export interface StatusSources {
   undelivered: GroupId[];
   /** Drops that belong to no network. */
   strayDrops: Record<string, number>;
+  logFaults: LogFaultView[];
   wasRolledBack: boolean;
   wasRestored: boolean;
 }
@@ -51,7 +54,8 @@ export function networkView(sources: StatusSources): NetworkView {
     storage: { bytes: replica.store.usage.bytes(), quota_bytes: replica.quotaBytes },
     purge: purgeView(replica),
     dropped: { ...strayDrops, ...replica.drops },
-    warnings: warnings(sources),
+    log_faults: sources.logFaults,
+    warnings: [...warnings(sources), ...sources.logFaults.map(warningOf)],
   };
 }
 

@@ -1,4 +1,5 @@
 /** What the core shows, in the shapes of the HTTP API. Ids are hexadecimal and times are Unix milliseconds. */
+import type { LogFaultView } from "./proofs/api.ts";
 
 export type NetworkState = "joining" | "pending" | "ready" | "refused" | "removed";
 
@@ -42,6 +43,8 @@ export interface NetworkView {
   purge: PurgeView;
   /** Frames and records dropped since the start, by reason. */
   dropped: Record<string, number>;
+  /** The devices whose logs have not only grown. Each also has a warning. */
+  log_faults: LogFaultView[];
   /** What a person should know: a rolled-back folder, own events that do not count, missing keys. */
   warnings: { code: string; message: string }[];
 }

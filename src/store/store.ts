@@ -1,6 +1,7 @@
 import { fromHex } from "../crypto/bytes.ts";
 import type { Database } from "../ports.ts";
 import { type GroupId, toId } from "../wire/ids.ts";
+import { Arrivals } from "./arrivals.ts";
 import { Changes } from "./changes.ts";
 import { Content } from "./content.ts";
 import { Contexts } from "./contexts.ts";
@@ -11,6 +12,7 @@ import { EventIndex } from "./events.ts";
 import { Files } from "./files.ts";
 import { Imports } from "./imports.ts";
 import { KeyUse } from "./key-use.ts";
+import { LogTables } from "./log.ts";
 import { Parked } from "./parked.ts";
 import { Progress } from "./progress.ts";
 import { Receipts } from "./receipts.ts";
@@ -24,6 +26,7 @@ import { Spans } from "./spans.ts";
 import { Sql } from "./sql.ts";
 import { Tombstones } from "./tombstones.ts";
 import { Usage } from "./usage.ts";
+import { Watched } from "./watched.ts";
 import { WebhookCursors } from "./webhook-cursors.ts";
 import { Words } from "./words.ts";
 
@@ -57,6 +60,9 @@ function networkStore(sql: Sql, network: number, id: GroupId) {
     keyUse: new KeyUse(sql, network),
     progress: new Progress(sql, network),
     deliveries: new Deliveries(sql, network),
+    arrivals: new Arrivals(sql, network),
+    log: new LogTables(sql, network),
+    watched: new Watched(sql, network),
     transaction: <T>(work: () => T): T => sql.transaction(work),
     scrubAfterCommit: (): void => sql.scrubAfterCommit(),
     erase(): void {

@@ -30,6 +30,7 @@ import {
 import { type GroupId, ID_BYTES } from "./ids.ts";
 import { packRecords, unpackRecords } from "./page.ts";
 import { type ChunkMessage, chunkMessages, chunkParts, decodeChunk } from "./parcel.ts";
+import { proofMessages } from "./proofs.ts";
 import { DIGEST_BYTES, LANES } from "./record.ts";
 
 export const HELLO_NONCE_BYTES = 16;
@@ -143,6 +144,7 @@ const anyMessage = z.discriminatedUnion("type", [
   message("case", { id: count, records, more: z.boolean() }),
 
   ...chunkMessages,
+  ...proofMessages,
 ]);
 
 /**

@@ -276,6 +276,20 @@ test("the example to-do list syncs with another device, and its process ends by 
   expect((await todo.exited).code).toBe(0);
 });
 
+/** The client has no methods for these routes. */
+async function provesAndDismisses(id) {
+  const call = (method, path, input) => client.request(method, `/v1/networks/${id}${path}`, input);
+  const { ids } = await call("POST", "/events", { body: { events: [{ type: "note", data: 0 }] } });
+  const { head: earlier } = await call("GET", `/events/${ids[0]}/proof`);
+  await call("POST", "/heads/consistency", { body: { earlier } });
+  await call("GET", "/members/alice/proof", { query: { trait: "admin" } });
+  await call("GET", "/slots/shared/topic/proof");
+  await call("GET", `/events/${ids[0]}/receipts`);
+  await call("POST", "/receipts", { body: { events: [{ id: ids[0] }] } });
+  const { others } = await call("GET", "/heads");
+  await call("DELETE", `/heads/${others[0].peer}/fault`);
+}
+
 test("every route is described and documented, and every reply so far is exactly as described", async () => {
   const { id } = await client.create({ name: "rest", user: "bot" });
   await library.join({ link: (await client.network(id).invites.create()).link, user: "alice" });
@@ -289,6 +303,7 @@ test("every route is described and documented, and every reply so far is exactly
   await client.network(id).groups.create({ name: "club" });
   await client.request("PUT", alice, { query: { group: "club" } });
   for (const method of ["PUT", "DELETE"]) await client.request(method, `${alice}/traits/admin`);
+  await provesAndDismisses(id);
   await client.request("DELETE", alice);
   for (const path of ["/health", "/metrics", "/v1/backup"]) await daemon.fetch(path);
   await (await daemon.fetch("/v1/backup", { method: "POST", body: '{"passphrase": "correct horse"}' })).blob();

@@ -23,6 +23,7 @@ import { fileRoutes } from "./routes/files.ts";
 import { groupRoutes } from "./routes/groups.ts";
 import { memberRoutes } from "./routes/members.ts";
 import { networkRoutes } from "./routes/networks.ts";
+import { proofRoutes } from "./routes/proofs.ts";
 import { reachRoutes } from "./routes/reach.ts";
 
 const description = route(
@@ -44,6 +45,7 @@ const ROUTES = [
   ...appRoutes,
   ...eventRoutes,
   ...fileRoutes,
+  ...proofRoutes,
 ];
 
 export type AnyRoute = (typeof ROUTES)[number];

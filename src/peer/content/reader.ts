@@ -54,15 +54,7 @@ export class Reader {
 
   /** The event that a person means by an id, or by its first 8 digits or more. */
   find(reference: string, { isHidden = false } = {}): ContentRow | undefined {
-    if (!/^[0-9a-f]{8,64}$/i.test(reference)) {
-      throw new SealsyncError("bad_input", "An event's id has 64 hexadecimal digits. Its first 8 or more will do.");
-    }
-    const [row, other] = this.withId(reference.toLowerCase(), { nowMs: this.#replica.clock.wallMs(), isHidden });
-    if (!other || !row) return row;
-    throw new SealsyncError(
-      "ambiguous_name",
-      `More than one event starts so. Say which: ${toHex(row.id)}, ${toHex(other.id)}.`,
-    );
+    return onlyEvent(this.withId(digitsOf(reference), { nowMs: this.#replica.clock.wallMs(), isHidden }));
   }
 
   /**
@@ -82,6 +74,20 @@ export class Reader {
     const replica = this.#replica;
     return latest && (replica.open(replica.store.records.bySeq(latest.record)).event as Event<PayloadOf<typeof edit>>);
   }
+}
+
+export function digitsOf(reference: string): string {
+  if (/^[0-9a-f]{8,64}$/i.test(reference)) return reference.toLowerCase();
+  throw new SealsyncError("bad_input", "An event's id has 64 hexadecimal digits. Its first 8 or more will do.");
+}
+
+/** Refuses to choose among events whose ids start alike. */
+export function onlyEvent<Row extends { id: Uint8Array }>([row, other]: Row[]): Row | undefined {
+  if (!other || !row) return row;
+  throw new SealsyncError(
+    "ambiguous_name",
+    `More than one event starts so. Say which: ${toHex(row.id)}, ${toHex(other.id)}.`,
+  );
 }
 
 export function unknownEvent(reference: string): never {

@@ -12,7 +12,7 @@ import { type SlotPlace, type Slots, slotInput, slotReadInput, slotsInput, slotW
 import { slotView, winnerOf } from "./reading.ts";
 import { writeSlot } from "./writing.ts";
 
-const nameOf = (scope: SlotPlace["scope"], key: string): SlotName => ({
+export const nameOf = (scope: SlotPlace["scope"], key: string): SlotName => ({
   scope: scope === "own" ? "Own" : "Shared",
   key,
 });

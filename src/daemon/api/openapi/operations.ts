@@ -1,6 +1,7 @@
 /** A name, a summary and a reply for each route. `N` stands for `/v1/networks/:network`. */
 import { z } from "zod";
 import { describing, operation } from "./operation.ts";
+import { PROOF_OPERATIONS } from "./proofs.ts";
 import * as view from "./views.ts";
 
 const { id, count } = view;
@@ -98,6 +99,8 @@ export const OPERATIONS = describing({
   ),
   "POST N/webhooks": operation("addWebhook", "Have an address called", view.webhook.extend({ secret: text })),
   "DELETE N/webhooks/:webhook": operation("removeWebhook", "Remove a webhook", withId),
+
+  ...PROOF_OPERATIONS,
 
   "GET N/members": operation("listMembers", "A group's members", z.object({ members: z.array(view.member) })),
   "GET N/members/:user": operation("getMember", "One user", view.member),

@@ -2,6 +2,7 @@
 import { z } from "zod";
 import { REASONS } from "../../../peer/standing.ts";
 import type { ReasonCode } from "../../../peer/views.ts";
+import { logFault } from "./proofs.ts";
 
 const text = z.string();
 const texts = z.array(text);
@@ -47,6 +48,7 @@ export const network = z
     storage: z.object({ bytes: count, quota_bytes: count }),
     purge: z.object({ keys: count, next_at: time.nullable(), last_at: time.nullable() }),
     dropped: z.record(text, count),
+    log_faults: z.array(logFault),
     warnings: z.array(warning),
   })
   .meta({ id: "Network" });
