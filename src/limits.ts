@@ -15,6 +15,7 @@ export * from "./limits/library.ts";
 export * from "./limits/neighbours.ts";
 export * from "./limits/proofs.ts";
 export * from "./limits/protocol.ts";
+export * from "./limits/relays.ts";
 export * from "./limits/search.ts";
 export * from "./limits/sync.ts";
 export * from "./limits/threads.ts";

@@ -71,13 +71,43 @@ export interface TransportListener {
   discovered(host: HostId, addresses: string[]): void;
   /** The user has named a daemon by its address, and it is connected now. */
   introduced(host: HostId, addresses: string[]): void;
-  /** `Transport.addresses()` has changed, or the machine has woken from sleep. */
+  /** Our addresses have changed, a relay has come within reach, or the machine has woken from sleep. */
   moved(): void;
+}
+
+export interface DialTarget {
+  addresses: string[];
+  host?: HostId;
+  /** For a link's relayed address, which names no host: what to show to the relay that answers there. */
+  pass?(relay: HostId): Uint8Array;
+}
+
+export interface KnownRelay {
+  host: HostId;
+  addresses: string[];
+  /** Whoever shows one of these to that relay may call us through it. */
+  passes: Uint8Array[];
+}
+
+/** Connections by way of a third daemon. The core says who belongs together, and the transport does the rest. */
+export interface Relaying {
+  /** Whether this daemon relays for others. */
+  readonly isOffered: boolean;
+  /** The hosts of one network, which may call each other through this daemon. Replaces the last list. */
+  serve(network: string, hosts: HostId[]): void;
+  /** The relays of one network, at which to keep a slot. Replaces the last list. */
+  use(network: string, relays: KnownRelay[]): void;
+  /** Where that network's members and joiners may call this daemon through those relays. */
+  addresses(network: string): string[];
+  isRelayed(host: HostId): boolean;
+  /** Tries now and then to replace a relayed connection by a direct one. The listener notices nothing of it. */
+  seekDirect(target: { host: HostId; addresses: string[] }): void;
 }
 
 /** Carries frames between daemons. It may lose, repeat and reorder them, and is trusted with nothing. */
 export interface Transport {
   readonly id: HostId;
+  readonly relaying?: Relaying;
   /** Multiaddrs at which others may reach this daemon, the likeliest first, without a `/p2p` part. */
   addresses(): string[];
   listen(listener: TransportListener): void;
@@ -86,7 +116,7 @@ export interface Transport {
    * once, later: with the daemon's id after `connected`, or with nothing. Addresses are untrusted and may be junk.
    * A connection that has fallen silent does not count. If a new one is made, it ends, with `disconnected`.
    */
-  dial(target: { addresses: string[]; host?: HostId }, done: (host: HostId | undefined) => void): void;
+  dial(target: DialTarget, done: (host: HostId | undefined) => void): void;
   /** Queues a frame. It is lost if there is no connection, or if the queue is at its limit. */
   send(host: HostId, frame: Uint8Array): void;
   /** Whether so much is queued for `host` that bulk data should wait. */

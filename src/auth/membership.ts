@@ -200,6 +200,13 @@ export class Membership {
     return invite && inviteInfo(invite);
   }
 
+  /** The invites by which a device joined that has since been removed, alone or with its user. */
+  invitesOfRemoved(): Set<InviteId> {
+    const main = this.#main;
+    const removed = [...(main?.devices.values() ?? [])].filter(({ id }) => this.status(id) === "removed");
+    return new Set(removed.flatMap(({ link }) => (link && main?.invites.get(link)?.id) ?? []));
+  }
+
   /** Every invite and recovery key in the graph, skipped ones too. The list only grows, and at its end. */
   doors(): readonly InviteId[] {
     return this.#network.doors;

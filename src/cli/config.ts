@@ -5,6 +5,7 @@ import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from "yaml
 import { endpointOf } from "../daemon/listening.ts";
 import { SealsyncError } from "../errors.ts";
 import { CONFIG_FILE_BYTES_MAX } from "../limits.ts";
+import { readAnnounced } from "../net/typed-address.ts";
 import { readTextFile } from "../text-file.ts";
 import { repeated } from "./values.ts";
 
@@ -62,5 +63,6 @@ function parse(option: Option, node: unknown, earlier: unknown, folder: string):
   if (option.flags.endsWith("<file>")) return resolve(folder, text);
   // The daemon checks this too, but no longer knows the line.
   if (option.name() === "listen") endpointOf(text);
+  if (option.name() === "announce") readAnnounced([text]);
   return option.parseArg ? option.parseArg(text, earlier) : text;
 }

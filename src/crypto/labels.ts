@@ -34,6 +34,7 @@ export type Label =
   | "invite-door"
   | "door-key"
   | "door-hint"
+  | "relay-pass"
   | "transit-key"
   | "transit-hint"
   | "level-sum"

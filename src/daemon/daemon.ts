@@ -4,6 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { loadCrypto } from "../crypto/backend.ts";
 import type { Crypto } from "../crypto/crypto.ts";
 import { TRANSPORT_STOP_MS } from "../limits.ts";
+import { readAnnounced } from "../net/typed-address.ts";
 import { createCore } from "../peer/core.ts";
 import type { Log } from "../ports.ts";
 import type { Services } from "./api/route.ts";
@@ -27,6 +28,10 @@ export interface DaemonOptions {
   /** An absolute path. */
   folder: string;
   listen: Partial<Listening>;
+  /** Addresses at which others reach us though we do not listen there, as a person would type them. */
+  announce?: string[];
+  /** Whether to relay for the members of our networks. */
+  relay?: boolean;
   mdns: boolean;
   /** With no choice, the fastest back end that loads. */
   crypto?: Crypto["name"];
@@ -66,6 +71,7 @@ export async function startHost(options: DaemonOptions, log: Log): Promise<Host>
   };
 
   try {
+    const announce = readAnnounced(options.announce ?? []);
     const crypto = loadCrypto(options.crypto);
     const { roots, databasePath, release } = await openFolder(folder, crypto, passphrase);
     let isStarted = false;
@@ -99,7 +105,14 @@ export async function startHost(options: DaemonOptions, log: Log): Promise<Host>
     // It takes a second to load, which a start that is refused need not wait for.
     const { Libp2pTransport } = await import("../net/transport.ts");
     const transport = await bindOrChooseAgain(listening, choose, ({ peers }) =>
-      Libp2pTransport.open({ seed: core.hostSeed, listen: peers, mdns: options.mdns, log }),
+      Libp2pTransport.open({
+        seed: core.hostSeed,
+        listen: peers,
+        announce,
+        relay: options.relay,
+        mdns: options.mdns,
+        log,
+      }),
     );
     undo.push(() => Promise.race([transport.stop(), sleep(TRANSPORT_STOP_MS, undefined, { ref: false })]));
     undo.push(() => core.stop());
@@ -108,7 +121,9 @@ export async function startHost(options: DaemonOptions, log: Log): Promise<Host>
     const version = packageVersion();
     const status = (): StatusView => ({
       peer_id: transport.id,
-      addresses: transport.addresses(),
+      addresses: transport.listening(),
+      announced: announce,
+      relaying: transport.relaying.status(),
       networks: core.networks(),
       version,
       pid: process.pid,

@@ -1,4 +1,5 @@
 import type { DiscoveryStatus } from "../net/discovery.ts";
+import type { RelayingStatus } from "../net/relay/status.ts";
 import type { NetworkView } from "../peer/views.ts";
 
 export interface Warning {
@@ -11,6 +12,9 @@ export interface Warning {
 export interface StatusView {
   peer_id: string;
   addresses: string[];
+  /** Where others are told to reach it, besides where it listens. */
+  announced: string[];
+  relaying: RelayingStatus;
   networks: NetworkView[];
   version: string;
   pid: number;

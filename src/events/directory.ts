@@ -15,6 +15,7 @@ interface Notice {
 export interface PublishedAddress extends Notice, Superseded {
   host: HostId;
   addresses: string[];
+  relay?: true;
 }
 
 export interface PublishedPrekey extends Notice, Superseded {

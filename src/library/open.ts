@@ -13,7 +13,7 @@ import { Gate, toApiError } from "./gate.ts";
 import { networkOf, promised } from "./network.ts";
 
 export interface OpenOptions
-  extends Pick<DaemonOptions, "passphrase" | "purgeGraceMs" | "quotaBytes" | "fetchAheadBytes"> {
+  extends Pick<DaemonOptions, "announce" | "relay" | "passphrase" | "purgeGraceMs" | "quotaBytes" | "fetchAheadBytes"> {
   /** Holds this device's keys and events, and is made if need be. A daemon can use it too, but not at the same time. */
   folder: string;
   /** Multiaddrs at which other devices connect. The default is TCP and WebSockets on all interfaces. */
@@ -34,6 +34,8 @@ const amount = z.int().min(0).optional();
 const openOptions = z.strictObject({
   folder: z.string().min(1, "must not be empty"),
   listen: z.array(z.string()).optional(),
+  announce: z.array(z.string()).optional(),
+  relay: z.boolean().optional(),
   mdns: z.boolean().default(true),
   log: z.custom<Log>((log) => typeof log === "function", "must be a function").optional(),
   passphrase: z.string().min(1, "must not be empty").optional(),

@@ -30,7 +30,7 @@ export const isVirtual = (interfaceName: string): boolean => VIRTUAL_INTERFACE.t
 
 export const isRoutable = (ip: string): boolean => !isUnusable(ip);
 
-/** Reads `/ip4/IP/tcp/PORT` or `/ip6/…`, with or without `/ws`. Names are left out: looking one up contacts a server. */
+/** Reads `/ip4/IP/tcp/PORT` or `/ip6/…`, with or without `/ws`. These are all that we listen on, or take from the LAN. */
 export function parseAddress(text: string): Address | undefined {
   const [, family, ip = "", port, ws] = /^\/ip([46])\/([0-9a-f.:]{2,45})\/tcp\/(\d{1,5})(\/ws)?$/i.exec(text) ?? [];
   if (isIP(ip) !== Number(family) || Number(port) > 0xffff) return undefined;
@@ -40,6 +40,35 @@ export function parseAddress(text: string): Address | undefined {
 export function isDialable(text: string): boolean {
   const address = parseAddress(text);
   return address !== undefined && address.port > 0 && isRoutable(address.ip);
+}
+
+/** Where a daemon may be dialled: an IP address or a name, with TCP, WebSockets or WebSockets over TLS. */
+export interface Remote {
+  name: string;
+  /** Absent if a name may stand for either. */
+  family?: number;
+  port: number;
+  isWebSocket: boolean;
+}
+
+const REMOTE = /^\/(ip[46]|dns[46]?)\/([\w.:-]{1,253})\/tcp\/([1-9]\d{0,4})(\/ws|\/tls\/ws|\/wss)?$/;
+/** A resolver reads a last label that is a number as part of an IP address. */
+const HOST_NAME = /^([\w-]{1,63}\.)*(?!(\d+|0x[\da-f]*)$)[\w-]{1,63}$/i;
+
+export function parseRemote(text: string): Remote | undefined {
+  const [, kind = "", name = "", port, ws] = REMOTE.exec(text) ?? [];
+  const family = Number(kind.at(-1)) || undefined;
+  const isValid = kind.startsWith("ip") ? isIP(name) === family && isRoutable(name) : HOST_NAME.test(name);
+  if (!isValid || Number(port) > 0xffff) return undefined;
+  return { name, family, port: Number(port), isWebSocket: ws !== undefined };
+}
+
+export const isRemote = (text: string): boolean => parseRemote(text) !== undefined;
+
+/** Whether it is likely to work from another network. */
+export function isPublic(text: string): boolean {
+  const name = parseRemote(text)?.name;
+  return name !== undefined && !(isIP(name) && (isPrivate(name) || isLoopback(name)));
 }
 
 export function isOnLoopback(text: string): boolean {

@@ -8,6 +8,9 @@ const ADVICE = {
   noRoute: "That machine cannot be reached from here. Check the address, and that both are on one network.",
   silent: "Nothing answers there. Check the address, and that the firewall of that machine lets the port through.",
   foreign: 'What listens on that port is no Sealsync daemon. Use a "listening" address from its status, not the API.',
+  unknownName: "That name could not be looked up. Check it, or give the IP address.",
+  certificate:
+    "The TLS certificate there is not valid for that name, or not trusted. For an authority of your own, start the daemon with NODE_EXTRA_CA_CERTS.",
 } as const;
 
 const BY_CODE: Record<string, keyof typeof ADVICE> = {
@@ -28,5 +31,6 @@ export function explainDial(error: unknown): SealsyncError {
   if (error instanceof SealsyncError) return error;
   const { code, error: inner, message = "" } = error as { code?: string; error?: { code?: string }; message?: string };
   if (/dial self/i.test(message)) return dialFailure("own", error);
-  return dialFailure(BY_CODE[code ?? inner?.code ?? ""] ?? "foreign", error);
+  const cause = code ?? inner?.code ?? "";
+  return dialFailure(BY_CODE[cause] ?? (/CERT|LEAF_SIGNATURE/.test(cause) ? "certificate" : "foreign"), error);
 }

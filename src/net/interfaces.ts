@@ -34,6 +34,8 @@ export function isOnLink(ip: string, from: Attachment[]): boolean {
  */
 export function isStranded(ip: string, before: Attachment[], now: Attachment[]): boolean {
   const isKept = (old: Attachment) => now.some(({ name, address }) => name === old.name && address === old.address);
+  // Of a WebSocket that was dialled by name we know no address.
+  if (!isIP(ip)) return !before.every(isKept);
   const lost = before.filter((old) => isIP(old.address) === isIP(ip) && !isKept(old));
   return isOnLink(ip, lost) || (lost.length > 0 && !isLoopback(ip) && !isOnLink(ip, before));
 }

@@ -3,8 +3,9 @@
  * queues an answer to every ping of a stranger who reads none.
  */
 import { yamux } from "@chainsafe/libp2p-yamux";
-import type { MessageStream, StreamMuxerFactory } from "@libp2p/interface";
+import type { MessageStream, Stream, StreamMuxerFactory } from "@libp2p/interface";
 import {
+  CIRCUITS_PER_TRUNK_MAX,
   SEND_QUEUE_BYTES_MAX,
   STREAM_WINDOW_BYTES_MAX,
   STREAMS_PER_CONNECTION_MAX,
@@ -17,9 +18,15 @@ const TYPE_OFFSET = 1;
 const LENGTH_OFFSET = 8;
 const TYPE_DATA = 0;
 
+const trunks = new WeakSet<Stream>();
+
+/** Lets the connection that carries this stream take a trunk's circuits as well. */
+export function makeRoomForCircuits(trunk: Stream): void {
+  trunks.add(trunk);
+}
+
 export function boundedYamux(): StreamMuxerFactory {
   const factory = yamux({
-    maxInboundStreams: STREAMS_PER_CONNECTION_MAX,
     enableKeepAlive: false,
     streamOptions: { maxStreamWindowSize: STREAM_WINDOW_BYTES_MAX },
   })();
@@ -27,7 +34,12 @@ export function boundedYamux(): StreamMuxerFactory {
     protocol: factory.protocol,
     createStreamMuxer(connection) {
       holdToFlowControl(connection);
-      return factory.createStreamMuxer(connection);
+      const muxer = factory.createStreamMuxer(connection);
+      const forCircuits = () => (muxer.streams.some((stream) => trunks.has(stream)) ? CIRCUITS_PER_TRUNK_MAX : 0);
+      // Its option would be the same for every connection, a stranger's too.
+      return Object.defineProperty(muxer, "maxInboundStreams", {
+        get: () => STREAMS_PER_CONNECTION_MAX + forCircuits(),
+      });
     },
   };
 }

@@ -2,6 +2,7 @@
 import { once } from "node:events";
 import type { Connection, Stream } from "@libp2p/interface";
 import {
+  HANDOVER_MS_MAX,
   HANG_UP_MS,
   RECEIVE_QUEUE_BYTES_MAX,
   SEND_QUEUE_BYTES_CONGESTED,
@@ -32,6 +33,10 @@ export class Pipe implements Holder {
   #isClosed = false;
   #isFlushDue = false;
   #isDeliveryDue = false;
+  #isHeld = false;
+  /** Set once another pipe has taken over: whether our side of this one ends first. */
+  #retirement: "leading" | "following" | undefined;
+  #finishing: Promise<void> | undefined;
 
   constructor(connection: Connection, stream: Stream, owner: PipeOwner) {
     this.connection = connection;
@@ -65,6 +70,26 @@ export class Pipe implements Holder {
     return true;
   }
 
+  /** While it is held, frames wait here. */
+  hold(isHeld: boolean): void {
+    if (this.#isHeld && !isHeld) this.#deliverSoon();
+    this.#isHeld = isHeld;
+  }
+
+  get isRetired(): boolean {
+    return this.#retirement !== undefined;
+  }
+
+  /**
+   * Ends in good order, with all frames delivered both ways. The leading side ends its stream now. The other answers
+   * with the end of its own, and leaves the connection to the leader, who by then has read everything.
+   */
+  retire(role: "leading" | "following"): void {
+    if (this.#retirement === "leading") return;
+    this.#retirement = role;
+    if (role === "leading") this.#finish(AbortSignal.timeout(HANDOVER_MS_MAX)).catch(() => this.#end("write_failed"));
+  }
+
   /** Ends the connection at once, with whatever is queued. */
   evict(): void {
     this.connection.abort(new Error("The queues of all connections are full"));
@@ -76,17 +101,24 @@ export class Pipe implements Holder {
     if (this.#isClosed) return;
     this.#isClosed = true;
     budget.leave(this);
-    const signal = AbortSignal.timeout(HANG_UP_MS);
+    const signal = AbortSignal.timeout(this.isRetired && this.#stream.readableEnded ? HANDOVER_MS_MAX : HANG_UP_MS);
     try {
-      while (this.#writer.queuedBytes > 0) this.#stream.send(this.#writer.takeWrite());
       if (this.#stream.readStatus === "paused") this.#stream.resume();
-      await this.#stream.close({ signal });
+      await this.#finish(signal);
       // Ending the connection resets the stream, and the other side would lose what it has yet to read.
       if (!this.#stream.readableEnded) await once(this.#stream, "end", { signal });
-      await this.connection.close({ signal });
+      const isLeft = this.#retirement === "following" && this.connection.status === "open";
+      await (isLeft ? once(this.connection, "close", { signal }) : this.connection.close({ signal }));
     } catch (cause) {
       this.connection.abort(new Error("The connection did not close in good order", { cause }));
     }
+  }
+
+  /** Sends what is queued, and ends our side of the stream. */
+  async #finish(signal: AbortSignal): Promise<void> {
+    while (this.#writer.queuedBytes > 0) this.#stream.send(this.#writer.takeWrite());
+    this.#finishing ??= this.#stream.close({ signal });
+    await this.#finishing;
   }
 
   /** Waits for the end of the caller's turn, so that all it sends goes out in as few writes as can be. */
@@ -118,7 +150,7 @@ export class Pipe implements Holder {
   }
 
   #deliver(): void {
-    const frames = this.#reader.takeBatch();
+    const frames = this.#isHeld ? [] : this.#reader.takeBatch();
     if (frames === "bad_length") {
       this.#end("bad_frame");
       return;
@@ -127,6 +159,7 @@ export class Pipe implements Holder {
     if (this.#isClosed) return;
     this.#pace();
     this.#account();
+    if (this.#isHeld) return;
     if (this.#reader.queuedBytes > 0) this.#deliverSoon();
     else if (this.#stream.readableEnded) this.#end("closed");
   }

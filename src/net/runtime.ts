@@ -2,6 +2,7 @@
 import { type ClientOptions, WebSocket, type WebSocketServer } from "ws";
 import { required } from "../errors.ts";
 import { DIAL_TIMEOUT_MS, WEBSOCKET_MESSAGE_BYTES_MAX } from "../limits.ts";
+import { creditToClient } from "./proxy.ts";
 
 function withResolvers<T>() {
   let settle: { resolve(value: T): void; reject(reason: unknown): void } | undefined;
@@ -55,9 +56,10 @@ export function guardDial<Dialling>(dial: () => Dialling): Dialling {
  * libp2p takes no options for its server, which would buffer a message of 100 MiB for any stranger. Only its own is
  * changed, as a program that has us as a library may run others.
  */
-export function guardServer<Listener extends object>(listener: Listener): Listener {
-  const server = "wsServer" in listener ? (listener.wsServer as WebSocketServer) : undefined;
-  const { options } = required(server, "the WebSocket server of libp2p's listener");
-  Object.assign(options, { WebSocket: GuardedWebSocket, maxPayload: WEBSOCKET_MESSAGE_BYTES_MAX });
+export function guardServer<Listener extends object>(listener: Listener, isProxied: boolean): Listener {
+  const found = "wsServer" in listener ? (listener.wsServer as WebSocketServer) : undefined;
+  const server = required(found, "the WebSocket server of libp2p's listener");
+  if (isProxied) server.prependListener("connection", (_, request) => creditToClient(request));
+  Object.assign(server.options, { WebSocket: GuardedWebSocket, maxPayload: WEBSOCKET_MESSAGE_BYTES_MAX });
   return listener;
 }

@@ -2,37 +2,52 @@
 import { networkInterfaces } from "node:os";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Connection, Stream } from "@libp2p/interface";
-import { multiaddr } from "@multiformats/multiaddr";
-import { ADDRESS_POLL_MS, ADDRESSES_MAX, DIAL_TIMEOUT_MS, SILENCE_MS_MAX, STREAM_WAIT_MS } from "../limits.ts";
-import type { HostId, Log, Transport, TransportListener } from "../ports.ts";
-import { isDialable, rankAddresses } from "./addresses.ts";
-import { Connections } from "./connections.ts";
+import {
+  ADDRESS_POLL_MS,
+  ADDRESSES_MAX,
+  DIAL_TIMEOUT_MS,
+  DIRECT_HEAD_START,
+  REDIAL_MS_MAX,
+  SILENCE_MS_MAX,
+  STREAM_WAIT_MS,
+} from "../limits.ts";
+import type { DialTarget, HostId, Log, Transport, TransportListener } from "../ports.ts";
+import { parseCircuitAddress } from "../wire/circuit-address.ts";
+import { isOnLoopback, isRemote, parseRemote, rankAddresses } from "./addresses.ts";
+import { Connections, ipOf } from "./connections.ts";
 import { dialFailure, explainDial } from "./dial-failure.ts";
+import { Dials } from "./dials.ts";
 import { Discovery, type DiscoveryStatus } from "./discovery.ts";
 import { isFrameLength } from "./framing.ts";
 import { attachments, isStranded } from "./interfaces.ts";
-import { createNode, type Node, PROTOCOL } from "./libp2p.ts";
+import { createNode, isInUse, type Node, PROTOCOL } from "./libp2p.ts";
 import { raceStaggered } from "./race.ts";
+import { Libp2pRelaying } from "./relay/relaying.ts";
 
 export interface TransportOptions {
   /** 32 secret bytes, from which the identity is made. */
   seed: Uint8Array;
   /** Multiaddrs to listen on. */
   listen: string[];
+  /** Multiaddrs at which others reach us though we do not listen there: a proxy's, or a forwarded port. */
+  announce?: string[];
+  /** Whether to relay for the hosts that the core names. */
+  relay?: boolean;
   mdns: boolean;
   log: Log;
 }
 
-type Target = Parameters<Transport["dial"]>[0];
-
 export class Libp2pTransport implements Transport {
   readonly id: HostId;
+  readonly relaying: Libp2pRelaying;
   readonly #node: Node;
   readonly #options: TransportOptions;
   readonly #connections: Connections;
   /** libp2p gives dials of one address the same connection, and it must get one stream. */
   readonly #streamsOpening = new WeakMap<Connection, Promise<void>>();
-  readonly #dials = new Set<AbortController>();
+  readonly #dials = new Dials();
+  /** For each relayed daemon, the direct addresses that were tried a moment ago. */
+  readonly #triedDirect = new Map<HostId, Set<string>>();
   readonly #poll: NodeJS.Timeout;
   /** By the wall clock, as the steady one stands still while the machine sleeps. */
   #polledAtMs = Date.now();
@@ -44,7 +59,8 @@ export class Libp2pTransport implements Transport {
 
   /** Binds the addresses, or throws. Streams are accepted from the call of `listen` on. */
   static async open(options: TransportOptions): Promise<Libp2pTransport> {
-    const node = await createNode(options.seed, options.listen);
+    const isProxied = options.announce?.some((address) => parseRemote(address)?.isWebSocket);
+    const node = await createNode(options.seed, options.listen, { isRelay: options.relay, isProxied });
     await node.start();
     return new Libp2pTransport(node, options);
   }
@@ -61,6 +77,15 @@ export class Libp2pTransport implements Transport {
       },
       options.log,
     );
+    this.relaying = new Libp2pRelaying({
+      node,
+      dials: this.#dials,
+      connections: this.#connections,
+      isOffered: options.relay ?? false,
+      log: options.log,
+      changed: () => this.#later(() => this.#listener?.moved()),
+      seekDirect: (target) => this.#seekDirect(target),
+    });
     this.#addresses = this.#currentAddresses();
     this.#poll = setInterval(() => this.#lookAround(), ADDRESS_POLL_MS);
     node.addEventListener("connection:open", ({ detail }) => this.#expectStream(detail));
@@ -68,7 +93,15 @@ export class Libp2pTransport implements Transport {
     node.addEventListener("peer:disconnect", ({ detail }) => void node.peerStore.delete(detail));
   }
 
+  /** Where a proxy stands in front of loopback, that is of no use to others. */
   addresses(): string[] {
+    const { announce = [] } = this.#options;
+    const own = this.#addresses.filter((address) => announce.length === 0 || !isOnLoopback(address));
+    return [...new Set([...announce, ...own])];
+  }
+
+  /** Those that we listen on. */
+  listening(): string[] {
     return [...this.#addresses];
   }
 
@@ -80,20 +113,21 @@ export class Libp2pTransport implements Transport {
     this.#listener = listener;
     const accept = (stream: Stream, connection: Connection) => this.#adopt(connection, stream);
     void this.#node.handle(PROTOCOL, accept, { maxInboundStreams: 1 });
+    this.relaying.listen();
     if (!this.#options.mdns) return;
     const found = (host: HostId, addresses: string[]) => this.#later(() => listener.discovered(host, addresses));
     this.#discovery = new Discovery({ id: this.id, addresses: () => this.#addresses, found }, this.#attached);
   }
 
-  dial(target: Target, done: (host: HostId | undefined) => void): void {
+  dial(target: DialTarget, done: (host: HostId | undefined) => void): void {
     void this.#reach(target).then((host) => {
-      if (target.host) this.#discovery?.noteDial(target.host, host !== undefined);
+      if (target.host) this.#discovery?.noteDial(target.host, host !== undefined && !this.relaying.isRelayed(host));
       this.#later(() => done(host));
     });
   }
 
   /** A dial that the user asked for. It has the core call on whoever answers, or throws `unreachable` with the cause. */
-  async introduce(target: Target): Promise<HostId> {
+  async introduce(target: DialTarget): Promise<HostId> {
     if (target.addresses.some((address) => this.#addresses.includes(address))) throw dialFailure("own");
     const failures = new Map<string, unknown>();
     const host = await this.#reach(target, failures);
@@ -121,25 +155,25 @@ export class Libp2pTransport implements Transport {
     this.#isStopped = true;
     clearInterval(this.#poll);
     await Promise.all([this.#discovery?.stop(), this.#connections.closeAll()]);
+    this.#dials.abortAll();
+    this.relaying.moved(() => true);
     await this.#node.stop();
   }
 
-  async #reach({ addresses, host }: Target, failures?: Map<string, unknown>): Promise<HostId | undefined> {
+  async #reach(target: DialTarget, failures?: Map<string, unknown>): Promise<HostId | undefined> {
+    const { host } = target;
     if (host === this.id) return undefined;
     // If it is we who were held up, what the other side sent meanwhile has yet to be read.
     if (host !== undefined && this.#connections.newest(host)) await nextTurn();
     if (host !== undefined && this.#connections.isLive(host)) return host;
-    const others = [...new Set(addresses)].filter(
-      (address) => isDialable(address) && !this.#addresses.includes(address),
-    );
-    return raceStaggered(others.slice(0, ADDRESSES_MAX), async (address, lost) => {
+    return raceStaggered(this.#inOrder(target.addresses), async (address, lost) => {
       try {
-        const connection = this.#connections.liveAt(address) ?? (await this.#connect(address, lost));
+        const connection = this.#connections.liveAt(address) ?? (await this.#connect(address, target, lost));
         const answered = connection.remotePeer.toString();
-        if (host !== undefined && answered !== host) throw dialFailure("other");
         // The other side sends on the newest stream, so a loser must not open one.
         lost.throwIfAborted();
-        await this.#openStream(connection);
+        if (host !== undefined && answered !== host) throw dialFailure("other");
+        if (connection !== this.#connections.live(answered)) await this.#openStream(connection, address);
         return answered;
       } catch (error) {
         failures?.set(address, explainDial(error));
@@ -148,30 +182,52 @@ export class Libp2pTransport implements Transport {
     });
   }
 
-  /** Names no peer id, or libp2p would merge the dials of one daemon's addresses and try them one after another. */
-  async #connect(address: string, lost: AbortSignal): Promise<Connection> {
-    const attempt = new AbortController();
-    const giveUp = () => attempt.abort();
-    const timer = setTimeout(giveUp, DIAL_TIMEOUT_MS);
-    lost.addEventListener("abort", giveUp);
-    this.#dials.add(attempt);
-    try {
-      return await this.#node.dial(multiaddr(address), { signal: attempt.signal, force: true });
-    } catch (error) {
-      throw attempt.signal.aborted ? dialFailure("silent", error) : error;
-    } finally {
-      clearTimeout(timer);
-      lost.removeEventListener("abort", giveUp);
-      this.#dials.delete(attempt);
-    }
+  /** The likeliest direct ones, then those through relays, then the rest. */
+  #inOrder(addresses: string[]): string[] {
+    const direct = this.#directAmong(addresses);
+    const relayed = [...new Set(addresses)].filter((text) => {
+      const circuit = parseCircuitAddress(text);
+      return circuit && circuit.relay !== this.id && this.#directAmong([circuit.address]).length > 0;
+    });
+    return direct.toSpliced(DIRECT_HEAD_START, 0, ...relayed).slice(0, ADDRESSES_MAX);
   }
 
-  #openStream(connection: Connection): Promise<void> {
+  #directAmong(addresses: string[]): string[] {
+    const own = [...this.#addresses, ...(this.#options.announce ?? [])];
+    return [...new Set(addresses)].filter((address) => isRemote(address) && !own.includes(address));
+  }
+
+  /** Names no peer id, or libp2p would merge the dials of one daemon's addresses and try them one after another. */
+  #connect(address: string, target: DialTarget, lost: AbortSignal): Promise<Connection> {
+    const circuit = parseCircuitAddress(address);
+    if (circuit) return this.#dials.attempt(lost, (signal) => this.relaying.connect(circuit, target, signal));
+    return this.#dials.connect(address, lost, (to, signal) => this.#node.dial(to, { signal, force: true }));
+  }
+
+  #seekDirect(target: { host: HostId; addresses: string[] }): void {
+    const { host } = target;
+    const tried = this.#triedDirect.get(host) ?? new Set();
+    const untried = this.#directAmong(target.addresses)
+      .slice(0, ADDRESSES_MAX)
+      .filter((address) => !tried.has(address));
+    if (untried.length === 0 || !this.#connections.isRelayed(host)) return;
+    if (tried.size === 0) setTimeout(() => this.#triedDirect.delete(host), REDIAL_MS_MAX).unref();
+    this.#triedDirect.set(host, new Set([...tried, ...untried]));
+    void raceStaggered(untried, async (address, lost) => {
+      const connection = await this.#connect(address, target, lost);
+      lost.throwIfAborted();
+      if (connection.remotePeer.toString() !== host) throw dialFailure("other");
+      // The other side may have been quicker.
+      if (this.#connections.isRelayed(host)) await this.#openStream(connection, address);
+    });
+  }
+
+  #openStream(connection: Connection, address: string): Promise<void> {
     const opening =
       this.#streamsOpening.get(connection) ??
       connection
         .newStream(PROTOCOL, { signal: AbortSignal.timeout(DIAL_TIMEOUT_MS) })
-        .then((stream) => this.#adopt(connection, stream));
+        .then((stream) => this.#adopt(connection, stream, address));
     this.#streamsOpening.set(connection, opening);
     return opening;
   }
@@ -179,15 +235,14 @@ export class Libp2pTransport implements Transport {
   /** Ends connections that come to nothing: a stranger's, one that lost a race, one to the wrong daemon. */
   #expectStream(connection: Connection): void {
     setTimeout(() => {
-      const isInUse = connection.streams.some((stream) => stream.protocol === PROTOCOL);
-      if (connection.status === "open" && !isInUse) connection.abort(new Error("No stream was opened"));
+      if (connection.status === "open" && !isInUse(connection)) connection.abort(new Error("No stream was opened"));
     }, STREAM_WAIT_MS).unref();
   }
 
-  #adopt(connection: Connection, stream: Stream): void {
+  #adopt(connection: Connection, stream: Stream, address?: string): void {
     if (this.#isStopped) throw new Error("The transport has stopped");
-    this.#connections.add(connection, stream);
-    this.#discovery?.noteDial(connection.remotePeer.toString(), true);
+    this.#connections.add(connection, stream, address);
+    if (connection.direct) this.#discovery?.noteDial(connection.remotePeer.toString(), true);
   }
 
   /** Whatever one daemon's frames set off, the others are still served. */
@@ -201,7 +256,7 @@ export class Libp2pTransport implements Transport {
   }
 
   #currentAddresses(): string[] {
-    return rankAddresses(this.#node.services.listeners.getAddrs().map(String), networkInterfaces());
+    return rankAddresses(this.#node.services.internals.transportManager.getAddrs().map(String), networkInterfaces());
   }
 
   #lookAround(): void {
@@ -210,15 +265,19 @@ export class Libp2pTransport implements Transport {
     const hasSlept = Date.now() - this.#polledAtMs > SILENCE_MS_MAX;
     this.#polledAtMs = Date.now();
     this.#connections.tidy();
+    this.relaying.tick();
     this.#discovery?.probe(this.#connections.liveIps());
     if (!hasSlept && JSON.stringify(now) === JSON.stringify(before)) return;
 
     this.#attached = now;
     this.#addresses = this.#currentAddresses();
     this.#options.log("info", hasSlept ? "woke from sleep" : "addresses changed", { count: this.#addresses.length });
-    this.#connections.hangUpWhere((ip) => hasSlept || isStranded(ip, before, now), "moved");
+    const isLost = (connection: Connection) => hasSlept || isStranded(ipOf(connection), before, now);
+    this.#connections.hangUpWhere(isLost, "moved");
+    this.relaying.moved(isLost);
+    this.#triedDirect.clear();
     // These went out by the old routes. The core dials again.
-    for (const attempt of this.#dials) attempt.abort();
+    this.#dials.abortAll();
     this.#discovery?.moved(now);
     this.#later(() => this.#listener?.moved());
   }

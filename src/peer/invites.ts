@@ -7,6 +7,7 @@ import { revokeInvite } from "../events/types/revoke-invite.ts";
 import { LINK_OWN_ADDRESSES_MAX } from "../limits.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import type { Transport } from "../ports.ts";
+import { shortAddress } from "../wire/circuit-address.ts";
 import type { PeerId } from "../wire/ids.ts";
 import { formatLink } from "../wire/link.ts";
 import type { Invites } from "./api.ts";
@@ -21,7 +22,7 @@ import { writeAuth } from "./writes.ts";
 export function invitesOf(replica: Replica, roster: Roster, transport: Transport, neighbours: () => PeerId[]): Invites {
   const { crypto, id: network } = replica;
 
-  /** Our likeliest addresses, then one of each other member's, those online first, then the rest as far as they fit. */
+  /** Ours, through relays too, then one of each other member's, those online first, then the rest as far as they fit. */
   function linkAddresses(): string[] {
     const { addresses: published } = replica.projection;
     const others = [...new Set([...neighbours(), ...published.keys()])]
@@ -29,7 +30,10 @@ export function invitesOf(replica: Replica, roster: Roster, transport: Transport
       .map((peer) => published.get(peer)?.addresses ?? []);
     const own = transport.addresses();
     const firsts = others.flatMap((addresses) => addresses.slice(0, 1));
-    return [...new Set([...own.slice(0, LINK_OWN_ADDRESSES_MAX), ...firsts, ...own, ...others.flat()])];
+    const likeliest = own
+      .slice(0, LINK_OWN_ADDRESSES_MAX)
+      .toSpliced(1, 0, ...(transport.relaying?.addresses(network) ?? []));
+    return [...new Set([...likeliest, ...firsts, ...own, ...others.flat()].map(shortAddress))];
   }
 
   function stateOf({ revoked, used, uses, expiresAt }: InviteInfo): InviteView["state"] {

@@ -24,6 +24,7 @@ import { depart, refusalToDepart, undeliveredGroups } from "./leaving.ts";
 import { MemberChanges } from "./member-changes.ts";
 import { membersOf } from "./members.ts";
 import { NetworkProofs } from "./proofs/proofs.ts";
+import { Relays } from "./relays.ts";
 import { Roster } from "./roster.ts";
 import type { Slots } from "./slots/api.ts";
 import { slotsOf } from "./slots/slots.ts";
@@ -60,6 +61,7 @@ export class NetworkPeer implements Peer {
   readonly #sweeps: Sweeps;
   readonly #joiner: Joiner;
   readonly #neighbourhood: Neighbourhood;
+  readonly #relays: Relays | undefined;
   readonly #onErased: () => void;
   readonly #deliveredTo = new Set<PeerId>();
   #isExclusionHeard = false;
@@ -127,6 +129,10 @@ export class NetworkPeer implements Peer {
 
     this.#sweeps = new Sweeps(replica, this.#timers, this.#neighbourhood.channels);
 
+    const { relaying } = transport;
+    const onChange = this.#upkeep.noticesSoon;
+    this.#relays = relaying && new Relays({ replica, switchboard, relaying, timers: this.#timers, onChange });
+
     const witnessing = new Witnessing(replica, settledSeq);
     replica.observers = [
       this.#evicting,
@@ -139,6 +145,7 @@ export class NetworkPeer implements Peer {
       this.ephemeral,
       this.files,
       this.proofs,
+      ...(this.#relays ? [this.#relays] : []),
     ];
   }
 
@@ -155,6 +162,7 @@ export class NetworkPeer implements Peer {
       undelivered: this.#undelivered(),
       strayDrops: this.#switchboard.drops,
       logFaults: this.proofs.faults(),
+      isRelayed: (host) => this.#switchboard.transport.relaying?.isRelayed(host) ?? false,
       wasRolledBack: this.#upkeep.wasRolledBack,
       wasRestored: this.#upkeep.wasRestored,
     });
@@ -186,6 +194,7 @@ export class NetworkPeer implements Peer {
     this.#timers.stop();
     this.#neighbourhood.stop(isFinal);
     this.replica.observers = [];
+    if (isFinal) this.#relays?.stop();
     if (isFinal) this.events.endFeeds();
   }
 

@@ -1,6 +1,7 @@
 import { neededKeys } from "../keys/repair.ts";
 import { FAILURE_SHOWN_MS, IN_SYNC_AGE_MS_MAX } from "../limits.ts";
 import type { Replica } from "../pipeline/replica.ts";
+import type { HostId } from "../ports.ts";
 import type { Channel } from "../sync/channel.ts";
 import type { Neighbourhood } from "../sync/neighbourhood.ts";
 import type { RecordSet } from "../sync/record-set.ts";
@@ -26,6 +27,7 @@ export interface StatusSources {
   /** Drops that belong to no network. */
   strayDrops: Record<string, number>;
   logFaults: LogFaultView[];
+  isRelayed(host: HostId): boolean;
   wasRolledBack: boolean;
   wasRestored: boolean;
 }
@@ -36,7 +38,7 @@ export function networkView(sources: StatusSources): NetworkView {
   const { set } = neighbourhood.channels.exchange;
   const code = reasonOf(replica, sources.search);
   const parked = replica.store.parked.counts();
-  const neighbours = neighbourhood.channels.neighbours().map((channel) => neighbourView(replica, roster, set, channel));
+  const neighbours = neighbourhood.channels.neighbours().map((channel) => neighbourView(sources, set, channel));
   return {
     id,
     name: projection.names.ofGroup(id) ?? "",
@@ -65,7 +67,7 @@ export function isInSync({ clock, hasPutOff }: Replica, set: RecordSet, channel:
   return isFresh && !hasPutOff && LANES.every((lane) => isSettled({ set, channel }, lane));
 }
 
-function neighbourView(replica: Replica, roster: Roster, set: RecordSet, channel: Channel): NeighbourView {
+function neighbourView({ replica, roster, isRelayed }: StatusSources, set: RecordSet, channel: Channel): NeighbourView {
   const user = roster.userOf(channel.peer);
   const unfinished = LANES.filter((lane) => !isExhausted({ set, channel }, lane));
   return {
@@ -73,6 +75,7 @@ function neighbourView(replica: Replica, roster: Roster, set: RecordSet, channel
     user: user.id,
     name: user.label,
     host: channel.host,
+    relayed: isRelayed(channel.host),
     answering: !channel.isQuiet,
     in_sync: isInSync(replica, set, channel),
     behind: unfinished.reduce((sum, lane) => sum + Math.max(0, gap({ set, channel }, lane)), 0),

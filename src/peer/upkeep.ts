@@ -1,3 +1,4 @@
+import type { PublishedAddress } from "../events/directory.ts";
 import { ack } from "../events/types/ack.ts";
 import { address } from "../events/types/address.ts";
 import { counterAbove, discardOldPrekeys, isPrekeyDue, publishPrekey } from "../keys/prekeys.ts";
@@ -32,19 +33,23 @@ export function introduce(replica: Replica, transport: Transport, name: string |
   });
 }
 
-function currentAddress(transport: Transport): { host: string; addresses: string[] } {
-  const addresses = transport.addresses().filter(({ length }) => length <= ADDRESS_CHARACTERS_MAX);
-  return { host: transport.id, addresses: addresses.slice(0, ADDRESSES_MAX) };
+function currentAddress({ id }: Replica, transport: Transport): Pick<PublishedAddress, "host" | "addresses" | "relay"> {
+  const fits = ({ length }: string) => length <= ADDRESS_CHARACTERS_MAX;
+  const relayed = transport.relaying?.addresses(id).filter(fits) ?? [];
+  const direct = transport.addresses().filter(fits);
+  const addresses = [...direct.slice(0, ADDRESSES_MAX - relayed.length), ...relayed];
+  return { host: transport.id, addresses, ...(transport.relaying?.isOffered && { relay: true }) };
 }
 
 function publishAddress(replica: Replica, transport: Transport): void {
   const counter = counterAbove(replica.projection.addresses.get(replica.me.peer));
-  writeAuth(replica, replica.id, address, { counter, ...currentAddress(transport) });
+  writeAuth(replica, replica.id, address, { counter, ...currentAddress(replica, transport) });
 }
 
-function hasMoved({ projection, me }: Replica, transport: Transport): boolean {
-  const [published, { host, addresses }] = [projection.addresses.get(me.peer), currentAddress(transport)];
-  return published?.host !== host || published.addresses.join() !== addresses.join();
+function hasMoved(replica: Replica, transport: Transport): boolean {
+  const published = replica.projection.addresses.get(replica.me.peer);
+  const { host, addresses, relay } = currentAddress(replica, transport);
+  return published?.host !== host || published.relay !== relay || published.addresses.join() !== addresses.join();
 }
 
 /**

@@ -64,6 +64,8 @@ export interface NeighbourView {
   name: string;
   /** Its daemon's `peer_id`. */
   host: string;
+  /** Whether it is reached through a relay. */
+  relayed: boolean;
   /** False once it has missed a comparison. It is dropped from the list some seconds later. */
   answering: boolean;
   in_sync: boolean;

@@ -1,12 +1,13 @@
+import { inviteIdOf } from "../events/proof.ts";
 import { DIAL_PATIENCE_MS, REDIAL_MS_FIRST, REDIAL_MS_MAX, REVISIT_MS_MAX, REVISIT_REMOVED_MS } from "../limits.ts";
-import type { HostId } from "../ports.ts";
+import type { DialTarget, HostId } from "../ports.ts";
+import { parseCircuitAddress } from "../wire/circuit-address.ts";
+import { inviteDoor, relayPass } from "./doors.ts";
 import { chance } from "./rate.ts";
 import type { Wiring } from "./session.ts";
 
 /** A daemon that may be in the network, or a bare address from a link. */
-interface Target {
-  host?: HostId;
-  addresses: string[];
+interface Target extends DialTarget {
   /** Lower goes first. */
   rank: number;
   isRemoved?: boolean;
@@ -198,8 +199,12 @@ export class Dialler {
       claimed.add(host);
       targets.set(key, { host, addresses: [...new Set([...(nearby ?? []), ...addresses])], rank: nearby ? 0.5 : 1 });
     }
-    const fromLink = hasChannels ? [] : (join?.addresses ?? []);
-    for (const address of fromLink) targets.set(address, { addresses: [address], rank: 0 });
+    if (hasChannels || !join) return targets;
+    const { crypto, id } = replica;
+    const pass = (relay: HostId) => relayPass(crypto, inviteDoor(crypto, id, inviteIdOf(crypto, join.secret)), relay);
+    // A relay that is a member can admit us itself.
+    const relays = join.addresses.flatMap((address) => parseCircuitAddress(address)?.address ?? []);
+    for (const address of [...join.addresses, ...relays]) targets.set(address, { addresses: [address], rank: 0, pass });
     return targets;
   }
 }

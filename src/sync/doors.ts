@@ -28,3 +28,8 @@ export function doorKeys(crypto: Crypto, door: Door, from: HostId, to: HostId): 
     key: derive(crypto, door.secret, "door-key", ...ends),
   };
 }
+
+/** What a link's holder shows to be put through to a member. Each relay has its own, and learns nothing of the door. */
+export function relayPass(crypto: Crypto, door: Door, relay: HostId): Uint8Array {
+  return derive(crypto, door.secret, "relay-pass", utf8(relay));
+}

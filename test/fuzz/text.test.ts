@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
+import { multiaddr } from "@multiformats/multiaddr";
 import { expect } from "vitest";
 import { parse, stringify } from "yaml";
 import { findScenarioFiles, formatScenario, parseScenario } from "../../sim/scenario/file.ts";
@@ -10,9 +11,10 @@ import { PRESET_NAMES, resolvePolicy } from "../../src/auth/presets.ts";
 import { loadCrypto } from "../../src/crypto/backend.ts";
 import { queryReader } from "../../src/daemon/api/query.ts";
 import { ANNOUNCED_ADDRESSES_MAX } from "../../src/limits.ts";
-import { isDialable, isOnLoopback } from "../../src/net/addresses.ts";
+import { isDialable, isOnLoopback, parseRemote } from "../../src/net/addresses.ts";
 import { announcementOf, asksForUs, readAnnouncement } from "../../src/net/announcement.ts";
 import { feedInput, pageInput } from "../../src/peer/inputs.ts";
+import { formatCircuitAddress, parseCircuitAddress } from "../../src/wire/circuit-address.ts";
 import { formatLink, parseLink } from "../../src/wire/link.ts";
 import { bodyFromText, bodyToText, LINK_BODY_BYTES_MAX } from "../../src/wire/link-text.ts";
 import { team } from "../team.ts";
@@ -35,6 +37,22 @@ fuzz("links", () => ({
     const link = parseLink(crypto, text);
     expect([link.network.length, link.secret.length]).toEqual([64, 32]);
     return true;
+  },
+}));
+
+fuzz("published addresses", () => ({
+  make(dice) {
+    const address = dice.pick([...addresses, "/dns/sync.example.org/tcp/443/tls/ws", "/dns4/example.org/tcp/4001"]);
+    return mutateText(dice, address + dice.pick(["", "/p2p-circuit", `/p2p/12D3KooW${"a".repeat(44)}/p2p-circuit`]));
+  },
+  feed(text) {
+    const circuit = parseCircuitAddress(text);
+    if (circuit) expect(formatCircuitAddress(circuit)).toBe(text);
+    const address = circuit?.address ?? text;
+    const remote = parseRemote(address);
+    // What we have checked is what libp2p will dial.
+    if (remote) expect(Number(multiaddr(address).getComponents()[1].value)).toBe(remote.port);
+    return remote;
   },
 }));
 

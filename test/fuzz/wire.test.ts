@@ -14,6 +14,7 @@ import { decodeSignedEvent, encodeBody } from "../../src/wire/event.ts";
 import { decodeMessage, encodeMessage } from "../../src/wire/messages.ts";
 import { DIGEST_BYTES } from "../../src/wire/record.ts";
 import { encodeRekeys, Rekey } from "../../src/wire/rekey.ts";
+import { decodeTrunkMessage, encodeTrunkMessage } from "../../src/wire/trunk.ts";
 import { team } from "../team.ts";
 import { fuzz } from "./harness.ts";
 import { mutateBytes, mutateCbor, noise } from "./mutate.ts";
@@ -82,6 +83,18 @@ fuzz("messages", () => {
       const decoded = decodeMessage(plaintext);
       if (decoded) expect(hex(encodeMessage(network, decoded.message))).toBe(hex(plaintext));
       return decoded;
+    },
+  };
+});
+
+fuzz("messages on a trunk", () => {
+  const schema = schemaOf(decodeTrunkMessage);
+  return {
+    make: (dice) => mutateCbor(dice, sampleOf(dice, schema)),
+    feed(bytes) {
+      const message = decodeTrunkMessage(bytes);
+      if (message) expect(hex(encodeTrunkMessage(message))).toBe(hex(bytes));
+      return message;
     },
   };
 });

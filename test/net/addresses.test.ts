@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { isDialable, rankAddresses } from "../../src/net/addresses.ts";
 import { announcementOf, readAnnouncement } from "../../src/net/announcement.ts";
 import { isStranded } from "../../src/net/interfaces.ts";
-import { readTypedAddress } from "../../src/net/typed-address.ts";
+import { readAnnounced, readTypedAddress } from "../../src/net/typed-address.ts";
 
 test("the LAN comes before bridges, TCP before WebSockets, loopback last and link-local never", () => {
   const ranked = [
@@ -83,3 +83,20 @@ test.each([
     message: expect.stringContaining(cause),
   });
 });
+
+test.each([
+  ["wss://sync.example.org", "/dns/sync.example.org/tcp/443/tls/ws"],
+  ["https://sync.example.org:8443/", "/dns/sync.example.org/tcp/8443/tls/ws"],
+  ["sync.example.org:4001", "/dns/sync.example.org/tcp/4001"],
+  ["/dns6/sync.example.org/tcp/443/wss", "/dns6/sync.example.org/tcp/443/tls/ws"],
+  ["[2001:db8::1]:4001", "/ip6/2001:db8::1/tcp/4001"],
+])("%s is announced as %s", (typed, address) => {
+  expect(readAnnounced([typed])).toEqual([address]);
+});
+
+test.each(["sync.example.org", "wss://example.org/sync", "0.0.0.0:4001", "0x7f.0x1:4001", "/dnsaddr/example.org"])(
+  "%s cannot be announced",
+  (typed) => {
+    expect(() => readAnnounced([typed])).toThrow("Announce one such as");
+  },
+);

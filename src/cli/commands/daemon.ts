@@ -26,6 +26,8 @@ interface StartFlags extends PassphraseFlag {
   quota?: number;
   fetchAhead?: number;
   listen?: string[];
+  announce?: string[];
+  relay?: boolean;
   api?: Endpoint;
   mdns?: boolean;
   detach?: boolean;
@@ -36,6 +38,13 @@ interface StartFlags extends PassphraseFlag {
 export function registerDaemon(program: Command, context: Context): void {
   define(program, "start", "run the daemon", "start --detach", "start --listen /ip4/0.0.0.0/tcp/4001 --no-mdns")
     .option("--listen <multiaddr>", "where other daemons connect; may be repeated (default: all interfaces)", repeated)
+    .option(
+      "--announce <address>",
+      "where they reach it through a proxy or a forwarded port; may be repeated",
+      repeated,
+    )
+    .option("--relay", "relay for members who cannot reach each other")
+    .option("--no-relay", "relay for nobody")
     .option("--api <host:port>", "where the HTTP API listens (default: on loopback)", endpoint)
     .option("--mdns", "look for daemons on the LAN (the default)")
     .option("--no-mdns", "neither look for daemons on the LAN nor be seen by them")
@@ -68,6 +77,8 @@ async function start(context: Context, command: Command): Promise<void> {
   const options: ProcessOptions = {
     folder,
     listen: { peers: flags.listen, api: flags.api },
+    announce: flags.announce,
+    relay: flags.relay,
     mdns: flags.mdns ?? true,
     crypto: flags.crypto,
     passphrase: await readFolderPassphrase(folder, flags.passphraseFile),

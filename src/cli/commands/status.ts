@@ -7,6 +7,7 @@ import type { NeighbourView, NetworkState, NetworkView } from "../../peer/views.
 import type { Context } from "../context.ts";
 import { define } from "../define.ts";
 import { counted, roughly, shortId } from "../format.ts";
+import { relayRows } from "../relay-rows.ts";
 import { bold, dim, out, type Style, styled, type Text } from "../terminal.ts";
 import { describePurge } from "./amend.ts";
 
@@ -48,6 +49,7 @@ export function daemonRows(folder: string, api: string, status: StatusView): Tex
     [dim("process"), String(status.pid)],
     [dim("API"), api],
     ...status.addresses.map((address, index) => [dim(index === 0 ? "listening" : ""), address]),
+    ...relayRows(status),
     ...describeDiscovery(status).map((line, index) => [dim(index === 0 ? "discovery" : ""), line]),
     [dim("crypto"), status.crypto],
     ...status.warnings.map(({ message }) => [dim("warning"), styled("yellow", message)]),
@@ -103,7 +105,7 @@ function describeProgress({ held, to_come }: NetworkView["records"]): string {
 }
 
 function describeNeighbour(neighbour: NeighbourView): string {
-  return `${neighbour.name}, on device ${shortId(neighbour.peer)}: ${standingOf(neighbour)}`;
+  return `${neighbour.name}, on device ${shortId(neighbour.peer)}: ${standingOf(neighbour)}${neighbour.relayed ? ", relayed" : ""}`;
 }
 
 function standingOf({ answering, in_sync, behind, last_seen_at }: NeighbourView): string {

@@ -13,6 +13,8 @@ export const address = defineUpkeep({
     counter: count,
     host: word,
     addresses: z.array(z.string().max(ADDRESS_CHARACTERS_MAX)).max(ADDRESSES_MAX),
+    /** Set by a member who relays for the others. */
+    relay: z.literal(true).optional(),
   }),
   supersede: ({ projection }, { id, clock, author, payload }) =>
     projection.addresses.offer(author, { id, clock, ...payload }),

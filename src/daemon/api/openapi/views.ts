@@ -21,6 +21,7 @@ const neighbour = z
     user: id,
     name: text,
     host: text.describe("Its daemon's peer_id."),
+    relayed: flag.describe("Whether it is reached through a relay."),
     answering: flag,
     in_sync: flag,
     behind: count.describe("At least this many of its records are still to come."),
@@ -56,6 +57,13 @@ export const network = z
 export const status = z.object({
   peer_id: text,
   addresses: texts,
+  announced: texts.describe("Where others are told to reach it, besides where it listens."),
+  relaying: z.object({
+    serving: z.object({ slots: count, circuits: count, bytes: count }).nullable().describe("Null unless it relays."),
+    slots: z.array(
+      z.object({ host: text, address: text, state: z.enum(["connecting", "reserved", "unreachable", "refused"]) }),
+    ),
+  }),
   networks: z.array(network),
   version: text,
   pid: count,
