@@ -82,9 +82,10 @@ export class World {
   }
 
   /** Adds a device with an empty disk, and starts it. The name becomes part of its address. */
-  add(name: string): Device {
+  add(name: string, settings: Device["settings"] = {}): Device {
     if (this.#devices.has(name)) throw new Error(`There is a device named ${name} already`);
     const device = new Device(name, this.#around);
+    device.settings = settings;
     this.#devices.set(name, device);
     device.start();
     return device;

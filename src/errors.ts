@@ -25,6 +25,8 @@ export const ERROR_STATUS = {
   unknown_event: 404,
   unknown_slot: 404,
   unknown_webhook: 404,
+  unknown_mailbox: 404,
+  unknown_box: 404,
   not_ready: 409,
   already_member: 409,
   conflict: 409,

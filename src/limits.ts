@@ -12,6 +12,7 @@ export * from "./limits/dialling.ts";
 export * from "./limits/files.ts";
 export * from "./limits/handshakes.ts";
 export * from "./limits/library.ts";
+export * from "./limits/mailbox.ts";
 export * from "./limits/neighbours.ts";
 export * from "./limits/proofs.ts";
 export * from "./limits/protocol.ts";

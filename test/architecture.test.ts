@@ -15,6 +15,7 @@ const LAYERS = [
   ["pipeline"],
   ["keys", "sync"],
   ["files", "proofs"],
+  ["mailbox"],
   ["peer", "net"],
   ["daemon"],
   ["app"],

@@ -42,7 +42,7 @@ export class Device {
   readonly address: string;
   readonly roots: RootStore;
   /** Given to the core at each start. */
-  settings: Pick<CoreOptions, "purgeGraceMs" | "quotaBytes"> = {};
+  settings: Pick<CoreOptions, "purgeGraceMs" | "quotaBytes" | "isMailbox" | "chunks"> = {};
   readonly clock: DeviceClock;
   /** The real back end, with each encryption reported to the world's events. */
   readonly crypto: Crypto;

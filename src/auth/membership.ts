@@ -12,9 +12,9 @@ import { isEntitled, isSafe, readingUsers } from "./key-rights.ts";
 import { Network, positionKey, type View } from "./network.ts";
 import { admissionOf, exclusionOf, idsUpTo, statusIn } from "./proofs.ts";
 import { inOrder } from "./replay.ts";
-import { refusalOf, topicRow } from "./rights.ts";
+import { refusalOf, topicRow, writeRefusal } from "./rights.ts";
 import { NOT_IN_GROUP } from "./rules.ts";
-import { compareDevices } from "./standing.ts";
+import { compareDevices, compareStanding, standingOf } from "./standing.ts";
 import {
   deviceReads,
   devicesOf,
@@ -174,6 +174,19 @@ export class Membership {
     const view = this.#network.now(group);
     const devices = view ? readingUsers(view).flatMap((user) => devicesOf(view.main.state, user)) : [];
     return devices.flatMap(({ id, removal }) => (removal ? [] : id)).sort();
+  }
+
+  /** The devices of the network's admins, the highest standing first. */
+  admins(): PeerId[] {
+    const view = this.#network.now();
+    if (!view) return [];
+    const { state } = view.own;
+    return readingUsers(view)
+      .filter((user) => !writeRefusal(state.policy.matrix, roleOf(state, user), { kind: "admin" }))
+      .flatMap((user) => devicesOf(state, user))
+      .flatMap((device) => (device.removal ? [] : standingOf(state, device)))
+      .sort(compareStanding)
+      .map(({ peer }) => peer);
   }
 
   reads(peer: PeerId, group: GroupId): boolean {

@@ -1,5 +1,5 @@
 /** The policy engine: whether a role may do an operation on an event. */
-import { ANY, isReservedKey, type Op } from "./manifest.ts";
+import { ANY, isReservedKey, type Op, OUTSIDER } from "./manifest.ts";
 import { LIFETIME, type Matrix, type Row, type Rule } from "./matrix.ts";
 import type { Act, Refusal, Topic } from "./types.ts";
 
@@ -90,9 +90,22 @@ export function topicRow(matrix: Matrix, topic: Topic): Governed {
   return rowOf(matrix, `${topic.scope}(${slotEntry(matrix, topic.scope, topic.key)})`);
 }
 
+/** An admin is one who may put another user out. Under a policy that lets nobody do so, everyone is. */
+function adminRefusal(matrix: Matrix, role: Role): Refusal | undefined {
+  const removals = [...matrix.values()].filter(
+    ({ event, kind }) => kind === "control" && event.endsWith(`, ${OUTSIDER})`),
+  );
+  const rules = removals
+    .flatMap(({ rules }) => rules)
+    .filter(({ ops, operators }) => ops.has("C") && !operators.has("Self"));
+  if (rules.length === 0 || removals.some((row) => !refusalOf(row, role, { op: "C" }))) return undefined;
+  return missingRight("remove members", rules);
+}
+
 /** Why the role may not write this, or nothing if it may. */
 export function writeRefusal(matrix: Matrix, role: Role, act: Act, closedGates: readonly string[] = []) {
   if (act.kind === "upkeep") return undefined;
+  if (act.kind === "admin") return adminRefusal(matrix, role);
   const op = act.op ?? "C";
   return refusalOf(topicRow(matrix, act), role, { op, sender: op !== "C" && act.own === true, closedGates });
 }

@@ -95,7 +95,7 @@ interface Write {
 export type Topic = { kind: "content"; type: string } | { kind: "slot"; scope: "Shared" | "Own"; key: string };
 
 /** What an event that is not a control event does. */
-export type Act = (Topic & Write) | { kind: "upkeep" };
+export type Act = (Topic & Write) | { kind: "upkeep" } | { kind: "admin" };
 
 export type Verdict =
   | { kind: "counts" }

@@ -13,6 +13,7 @@ import { registerImport } from "./commands/import.ts";
 import { registerInvites } from "./commands/invites.ts";
 import { registerJoin } from "./commands/join.ts";
 import { registerLog } from "./commands/log.ts";
+import { registerMailbox } from "./commands/mailbox.ts";
 import { registerMembers } from "./commands/members.ts";
 import { registerNetworks } from "./commands/networks.ts";
 import { registerPassphrase } from "./commands/passphrase.ts";
@@ -33,7 +34,7 @@ import { nonEmpty } from "./values.ts";
 const SECTIONS = {
   "The daemon:": [registerDaemon, registerStatus, registerReach],
   "The data folder:": [registerPassphrase, registerBackup],
-  "Networks:": [registerNetworks, registerJoin, registerInvites],
+  "Networks:": [registerNetworks, registerJoin, registerInvites, registerMailbox],
   "Messages:": [registerSend, registerLog, registerSearch, registerAmend, registerImport],
   "Files and sharing:": [registerFiles],
   "People:": [registerMembers, registerDevices, registerGroups],

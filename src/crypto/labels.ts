@@ -54,6 +54,16 @@ export type Label =
   | "state-salt"
   | "state-start"
   | "state-filler"
+  // Mailboxes
+  | "mailbox-tag"
+  | "mailbox-door"
+  | "box-id"
+  | "box-deed"
+  | "tray-id"
+  | "roster-signature"
+  | "stamp-key"
+  | "letter-key"
+  | "letter-signature"
   // Links
   | "link-checksum"
   // On this device only

@@ -40,6 +40,7 @@ export interface DaemonOptions {
   purgeGraceMs?: number;
   quotaBytes?: number;
   fetchAheadBytes?: number;
+  isMailbox?: boolean;
   /** Called whenever a full chunk of a file is read or written. */
   onChunk?: () => void;
 }
@@ -97,6 +98,7 @@ export async function startHost(options: DaemonOptions, log: Log): Promise<Host>
       purgeGraceMs,
       quotaBytes,
       fetchAheadBytes,
+      isMailbox: options.isMailbox,
     });
     const protection = new Protection({ folder, crypto, roots, database, core });
     if (passphrase !== undefined && !protection.hasPassphrase) await protection.replace(passphrase);
@@ -125,6 +127,7 @@ export async function startHost(options: DaemonOptions, log: Log): Promise<Host>
       announced: announce,
       relaying: transport.relaying.status(),
       networks: core.networks(),
+      ...(core.mailbox && { mailbox: core.mailbox.status() }),
       version,
       pid: process.pid,
       started_at: startedAt,

@@ -1,3 +1,4 @@
+import type { MailboxStatus } from "../mailbox/api.ts";
 import type { DiscoveryStatus } from "../net/discovery.ts";
 import type { RelayingStatus } from "../net/relay/status.ts";
 import type { NetworkView } from "../peer/views.ts";
@@ -16,6 +17,8 @@ export interface StatusView {
   announced: string[];
   relaying: RelayingStatus;
   networks: NetworkView[];
+  /** Set on a mailbox, which is in no network. */
+  mailbox?: MailboxStatus;
   version: string;
   pid: number;
   started_at: number;

@@ -3,6 +3,7 @@ import { z } from "zod";
 import type { Signer } from "../crypto/signing.ts";
 import { eventId, inviteId, secret, sharedKey, userId, word } from "../wire/fields.ts";
 import type { PeerId, UserId } from "../wire/ids.ts";
+import { mailboxId } from "../wire/mailbox.ts";
 import { joinRefusal } from "../wire/messages.ts";
 
 export const localSecret = z.discriminatedUnion("type", [
@@ -10,6 +11,8 @@ export const localSecret = z.discriminatedUnion("type", [
   z.strictObject({ type: z.literal("host_secret"), seed: secret }),
   /** The seed of a peer whose fingerprint was shown before it had a network to join. */
   z.strictObject({ type: z.literal("spare_secret"), seed: secret }),
+  /** Makes the device a mailbox: the seed of its signing key, and the secret in its link. */
+  z.strictObject({ type: z.literal("mailbox_secret"), seed: secret, link: secret }),
   /** A secret was destroyed that an old copy of the database still holds under the present root secret. */
   z.strictObject({ type: z.literal("stale_root") }),
   z.strictObject({ type: z.literal("peer_secret"), seed: secret, user: userId }),
@@ -28,6 +31,7 @@ export const localSecret = z.discriminatedUnion("type", [
     ]),
     name: word.nullable(),
     addresses: z.array(z.string()),
+    mailbox: z.strictObject({ id: mailboxId, addresses: z.array(z.string()) }).optional(),
     answer: z.union([joinRefusal, z.literal("pending")]).nullable(),
   }),
   /** An address that this device's operator has asked it to call, and the key that signs the calls. */
@@ -48,6 +52,7 @@ export const localSecret = z.discriminatedUnion("type", [
 export type LocalSecret = z.output<typeof localSecret>;
 export type PrekeySecret = Extract<LocalSecret, { type: "prekey_secret" }>;
 export type WebhookSecret = Extract<LocalSecret, { type: "webhook" }>;
+export type MailboxSecret = Extract<LocalSecret, { type: "mailbox_secret" }>;
 export type JoinSecret = Extract<LocalSecret, { type: "join_secret" }>;
 
 /** A secret with the number by which it can be discarded. */

@@ -4,6 +4,7 @@ import type { EventId, GroupId, Hint, PeerId } from "../wire/ids.ts";
 import { Latest, Names, type PublishedAddress, type PublishedPrekey } from "./directory.ts";
 import { Keyring } from "./keyring.ts";
 import type { Identity, JoinSecret, Kept, PrekeySecret, WebhookSecret } from "./local.ts";
+import { MailboxList } from "./mailboxes.ts";
 import { Witnesses } from "./witnesses.ts";
 
 /**
@@ -14,6 +15,7 @@ export class Projection {
   readonly membership = new Membership();
   readonly witnesses = new Witnesses(this.membership);
   readonly names = new Names(this.membership, this.witnesses);
+  readonly mailboxes = new MailboxList(this.membership, this.witnesses);
   readonly keyring: Keyring;
   readonly signingKeys = new Map<PeerId, Uint8Array>();
   readonly addresses = new Latest<PublishedAddress>();

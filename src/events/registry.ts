@@ -14,6 +14,7 @@ import { group } from "./types/group.ts";
 import { invite } from "./types/invite.ts";
 import { key } from "./types/key.ts";
 import { keyShare } from "./types/key-share.ts";
+import { mailbox } from "./types/mailbox.ts";
 import { name } from "./types/name.ts";
 import { prekey } from "./types/prekey.ts";
 import { removeDevice } from "./types/remove-device.ts";
@@ -25,7 +26,7 @@ import { witness } from "./types/witness.ts";
 
 const CONTROL: EventType[] = [found, group, invite, revokeInvite, admit, change, removeDevice, evict, ack];
 const UPKEEP: EventType[] = [key, keyShare, prekey, address, name, witness, retire];
-const ACTS: EventType[] = [slot, edit, deletion, file, share];
+const ACTS: EventType[] = [slot, edit, deletion, file, share, mailbox];
 
 const OWN_TYPES = new Map([...CONTROL, ...UPKEEP, ...ACTS].map((each) => [each.type, each]));
 

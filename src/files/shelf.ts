@@ -92,7 +92,8 @@ export class Shelf {
   }
 
   /** The reply to a member's request. The member checks each chunk, so we need to only once it has met a bad one. */
-  serve({ parcel: id, number, check }: MessageOf<"get_chunk">): Message {
+  serve({ parcel: id, number, check }: MessageOf<"get_chunk">, isCongested: boolean): Message {
+    if (isCongested) return { type: "no_chunk", parcel: id, number, reason: "busy" };
     const row = this.#store.files.get(toHex(id));
     const parcel = row?.bytes ? new Parcel(this.depot, row) : undefined;
     const bytes = check ? parcel?.get(number) : parcel?.unchecked(number);

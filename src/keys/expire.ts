@@ -12,7 +12,7 @@ export function expire(replica: Replica, beforeMs: number): boolean {
   if (events.length + records.length === 0) return false;
   replica.transact(() => {
     const indexed = events.flatMap(({ lane, clock, id }) => store.events.remove(lane, clock, id) ?? []);
-    for (const seq of [...indexed, ...records]) replica.remove(seq);
+    for (const seq of [...indexed, ...records]) replica.remove(seq, { isGone: false });
     const announced = events.findLast(({ lane }) => lane === "auth");
     if (announced) {
       replica.change.hasProjected = true;

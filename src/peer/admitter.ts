@@ -7,7 +7,7 @@ import { admit } from "../events/types/admit.ts";
 import { shareFirstKeys } from "../keys/share.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import { type Hint, toId } from "../wire/ids.ts";
-import type { JoinRefusal, Message, MessageOf } from "../wire/messages.ts";
+import type { JoinRefusal, JoinRequest, Message } from "../wire/messages.ts";
 import { refusalTo, writeAuth, writeName } from "./writes.ts";
 
 const REASONS: Partial<Record<Refusal["code"], JoinRefusal>> = {
@@ -20,7 +20,7 @@ const REASONS: Partial<Record<Refusal["code"], JoinRefusal>> = {
 const refused = (reason: JoinRefusal): Message => ({ type: "refused", reason });
 
 /** Returns nothing if the joiner should start over. */
-export function answerJoin(replica: Replica, request: MessageOf<"join_request">): Message | undefined {
+export function answerJoin(replica: Replica, request: JoinRequest): Message | undefined {
   const { signingKey, claim, name, prekey } = request;
   const { membership, keyring, controlEvents } = replica.projection;
   if (!replica.isMember()) return undefined;

@@ -6,6 +6,7 @@
 
 import type { Crypto } from "../crypto/crypto.ts";
 import type { Verifier } from "../crypto/verifier.ts";
+import type { Mailbox } from "../mailbox/api.ts";
 import type { Cancel, ChunkStore, Clock, Database, Log, Random, RootStore, Transport } from "../ports.ts";
 import type { BackupPage } from "./backup/sections.ts";
 import type { Comparison } from "./content/imports.ts";
@@ -28,6 +29,7 @@ import type {
   WriteInput,
   WriteOptions,
 } from "./inputs.ts";
+import type { Mailboxes } from "./mailboxes/api.ts";
 import type { Proofs } from "./proofs/api.ts";
 import type { LifetimeInput, Slots } from "./slots/api.ts";
 import type {
@@ -59,12 +61,16 @@ export interface CoreOptions {
   chunks?: ChunkStore;
   /** Files up to this size are fetched before anyone asks for them. */
   fetchAheadBytes?: number;
+  /** Makes a device that is in no network a mailbox, which it then stays. */
+  isMailbox?: boolean;
 }
 
 /** One device, in any number of networks. */
 export interface Core {
   /** 32 secret bytes, the same at every start, from which the transport makes its identity. */
   readonly hostSeed: Uint8Array;
+  /** Set on a mailbox, once it has started. A mailbox is in no network. */
+  readonly mailbox: Mailbox | undefined;
   /** Begins to talk to other devices. Call it once, before anything else below. */
   start(transport: Transport): void;
   /** Cancels every timer and ignores the transport from now on. The caller closes the database and the transport. */
@@ -93,6 +99,7 @@ export interface Peer {
   readonly files: Files;
   readonly shares: Shares;
   readonly proofs: Proofs;
+  readonly mailboxes: Mailboxes;
   readonly invites: Invites;
   readonly members: Members;
   readonly groups: Groups;

@@ -8,6 +8,7 @@ import { type Drawer, Vault } from "../events/vault.ts";
 import { chunksInMemory } from "../files/in-memory.ts";
 import { keepOnlyNetworks } from "../files/shelf.ts";
 import { NETWORKS_MAX } from "../limits.ts";
+import { becomeMailbox, FrontDoor, mailboxSecretIn } from "../mailbox/mailbox.ts";
 import { Replica } from "../pipeline/replica.ts";
 import type { ChunkStore, Transport } from "../ports.ts";
 import { Store } from "../store/store.ts";
@@ -28,8 +29,11 @@ export const createCore = (options: CoreOptions): Core => new Device(options);
 
 type DeviceSecret = Extract<LocalSecret, { type: "host_secret" | "spare_secret" }>;
 
+const OWN_FOLDER = "To be a member, run another daemon with a --dir of its own.";
+
 class Device implements Core {
   readonly hostSeed: Uint8Array;
+  mailbox: FrontDoor | undefined;
   readonly #ports: CoreOptions & { vault: Vault; chunks: ChunkStore };
   readonly #store: Store;
   readonly #vault: Drawer;
@@ -41,9 +45,15 @@ class Device implements Core {
     this.#ports = { ...ports, chunks: ports.chunks ?? chunksInMemory(), vault: new Vault(ports, this.#store) };
     this.#vault = this.#ports.vault.device;
     this.hostSeed = this.#secret("host_secret").seed;
+    if (ports.isMailbox) becomeMailbox(this.#ports, this.#store);
   }
 
   start(transport: Transport): void {
+    if (mailboxSecretIn(this.#vault)) {
+      this.#switchboard = new Switchboard(this.#ports, transport);
+      this.mailbox = new FrontDoor(this.#ports, this.#store, this.#switchboard);
+      return;
+    }
     const replicas = this.#store.networks().map((store) => new Replica(this.#ports, store));
     this.#switchboard = new Switchboard(this.#ports, transport);
     for (const replica of replicas) this.#run(replica);
@@ -54,6 +64,7 @@ class Device implements Core {
 
   stop(): void {
     for (const peer of this.#peers.values()) peer.stop(false);
+    this.mailbox?.stop();
     this.#switchboard?.stop();
   }
 
@@ -67,6 +78,7 @@ class Device implements Core {
   }
 
   backup(): Iterable<BackupPage> {
+    this.#refuseOnMailbox("It needs no backup: if it is lost, add a new one, and the members fill it.");
     return backupPages(this.#ports, this.#store);
   }
 
@@ -80,12 +92,14 @@ class Device implements Core {
   }
 
   create(input: CreateInput): NetworkView & { recovery_code: string } {
+    this.#refuseOnMailbox(OWN_FOLDER);
     const { policy, ...names } = checked(createInput, input);
     const entry = asFounder(this.#ports, this.#started.transport, { ...names, policy: resolvePolicy(policy) });
     return { ...this.#enter(entry).status(), recovery_code: entry.recoveryCode };
   }
 
   join(input: JoinInput): NetworkView & { recovery_code?: string } {
+    this.#refuseOnMailbox(OWN_FOLDER);
     const { link: text, user: name = null } = checked(joinInput, input);
     const link = parseLink(this.#ports.crypto, text);
     const peer = this.#peers.get(link.network);
@@ -133,6 +147,10 @@ class Device implements Core {
     const peer = new NetworkPeer(replica, this.#started, this.#ports, () => this.#peers.delete(replica.id));
     this.#peers.set(replica.id, peer);
     return peer;
+  }
+
+  #refuseOnMailbox(advice: string): void {
+    if (this.mailbox) throw new SealsyncError("conflict", `This daemon is a mailbox, and is in no network. ${advice}`);
   }
 
   get #started(): Switchboard {

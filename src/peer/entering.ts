@@ -83,6 +83,6 @@ export function asSameJoiner(link: Link, name: string | null, { as }: JoinSecret
   return { network: link.network, recoveryCode: undefined, prepare };
 }
 
-function joinSecret({ secret, addresses }: Link, as: JoinSecret["as"], name: string | null): JoinSecret {
-  return { type: "join_secret", secret, as, name, addresses, answer: null };
+function joinSecret({ secret, addresses, mailbox }: Link, as: JoinSecret["as"], name: string | null): JoinSecret {
+  return { type: "join_secret", secret, as, name, addresses, ...(mailbox && { mailbox }), answer: null };
 }

@@ -9,7 +9,7 @@ import type { Replica } from "../pipeline/replica.ts";
 import type { Transport } from "../ports.ts";
 import { shortAddress } from "../wire/circuit-address.ts";
 import type { PeerId } from "../wire/ids.ts";
-import { formatLink } from "../wire/link.ts";
+import { formatLink, type Link } from "../wire/link.ts";
 import type { Invites } from "./api.ts";
 import { formatFingerprint, parseFingerprint } from "./fingerprint.ts";
 import { checked, inviteInput } from "./inputs.ts";
@@ -19,7 +19,13 @@ import { requireReady } from "./standing.ts";
 import type { InviteView } from "./views.ts";
 import { writeAuth } from "./writes.ts";
 
-export function invitesOf(replica: Replica, roster: Roster, transport: Transport, neighbours: () => PeerId[]): Invites {
+export function invitesOf(
+  replica: Replica,
+  roster: Roster,
+  transport: Transport,
+  neighbours: () => PeerId[],
+  mailbox: () => Link["mailbox"],
+): Invites {
   const { crypto, id: network } = replica;
 
   /** Ours, through relays too, then one of each other member's, those online first, then the rest as far as they fit. */
@@ -56,7 +62,15 @@ export function invitesOf(replica: Replica, roster: Roster, transport: Transport
       const user = kind === "device" ? replica.me.user : undefined;
       return {
         id,
-        link: formatLink(crypto, { kind, network, secret, user, pinned: !!fingerprint, addresses: linkAddresses() }),
+        link: formatLink(crypto, {
+          kind,
+          network,
+          secret,
+          user,
+          pinned: !!fingerprint,
+          addresses: linkAddresses(),
+          mailbox: mailbox(),
+        }),
       };
     },
 

@@ -11,12 +11,12 @@ import { inviteDoor } from "../sync/doors.ts";
 import type { Other } from "../sync/session.ts";
 import type { RequestBody } from "../sync/transcript.ts";
 import { toId } from "../wire/ids.ts";
-import type { Message } from "../wire/messages.ts";
+import type { JoinRequest, Message } from "../wire/messages.ts";
 import { foundsNetwork, takeFounding } from "./founding.ts";
 
 export interface JoinerOptions {
   hasNeighbours(): boolean;
-  onAdmitted(host: HostId): void;
+  onAdmitted(host: HostId | undefined): void;
 }
 
 /** The link holder's side of joining. Whoever answers is a stranger, so an admission counts only with its evidence. */
@@ -58,9 +58,18 @@ export class Joiner {
         this.#mayAsk(host) ? this.#request(join, link, recoveryNumber) : undefined,
       onAnswer: (session, [answer]) => {
         session.close();
-        if (answer) this.#answered(answer, session.other);
+        if (answer) this.answered(answer, session.other);
       },
     };
+  }
+
+  /** What to leave at a mailbox, or nothing if we hold no link. */
+  letter(): JoinRequest | undefined {
+    const { crypto, me, projection } = this.#replica;
+    if (!projection.join) return undefined;
+    this.#link ??= proofSigner(crypto, projection.join.secret);
+    const { claim, prekey, name } = this.#request(projection.join, this.#link, 0);
+    return { signingKey: me.signer.publicKey, claim, prekey, name };
   }
 
   /** A refusal cannot be checked, so it stops us from asking that daemon again, and not from asking others. */
@@ -82,7 +91,7 @@ export class Joiner {
     return true;
   }
 
-  #request({ as, name }: JoinSecret, link: Signer, number: number): RequestBody {
+  #request({ as, name }: JoinSecret, link: Signer, number: number): RequestBody & { type: "join_request" } {
     const { crypto, id, me, projection } = this.#replica;
     const { seed } = required([...projection.prekeySecrets.values()].at(-1), "a joiner's prekey");
     const claimed = as.kind === "recovery" ? { ...as, number } : as;
@@ -90,7 +99,8 @@ export class Joiner {
     return { type: "join_request", claim, prekey: prekeyFromSeed(crypto, seed).publicKey, name };
   }
 
-  #answered(answer: Message, from: Other): void {
+  /** `from` is the member who said so, and is left out for an answer that waited at a mailbox. */
+  answered(answer: Message, from?: Other): void {
     const replica = this.#replica;
     if (answer.type === "admitted") {
       const founding = { group: replica.id, controlKey: answer.controlKey, record: answer.founding };
@@ -103,12 +113,12 @@ export class Joiner {
         this.#note(null);
       });
       this.#wasAdmitted = true;
-      this.#options.onAdmitted(from.host);
+      this.#options.onAdmitted(from?.host);
     } else if (answer.type === "pending" || answer.type === "refused") {
       // Once we hold our own admission, only a member can cast doubt on it, and only while nobody else accepts us.
-      if (replica.isMember() && (!replica.isMember(from.peer) || this.#options.hasNeighbours())) return;
+      if (replica.isMember() && (!from || !replica.isMember(from.peer) || this.#options.hasNeighbours())) return;
       this.#note(answer.type === "refused" ? answer.reason : "pending");
-      if (answer.type === "refused") this.#refusers.add(from.host);
+      if (from && answer.type === "refused") this.#refusers.add(from.host);
     } else replica.countDrop("unexpected_message");
   }
 

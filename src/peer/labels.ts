@@ -48,6 +48,7 @@ const UNKNOWN = {
   device: "unknown_device",
   invite: "unknown_invite",
   webhook: "unknown_webhook",
+  mailbox: "unknown_mailbox",
 } satisfies Record<string, ErrorCode>;
 
 /** Finds an item by its id, the start of that, its label or its name. Of several, only one may be `isCurrent`. */

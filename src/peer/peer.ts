@@ -21,6 +21,7 @@ import { groupsOf } from "./groups.ts";
 import { invitesOf } from "./invites.ts";
 import { Joiner } from "./joiner.ts";
 import { depart, refusalToDepart, undeliveredGroups } from "./leaving.ts";
+import { NetworkMailboxes } from "./mailboxes/mailboxes.ts";
 import { MemberChanges } from "./member-changes.ts";
 import { membersOf } from "./members.ts";
 import { NetworkProofs } from "./proofs/proofs.ts";
@@ -48,6 +49,7 @@ export class NetworkPeer implements Peer {
   readonly files: NetworkFiles;
   readonly shares: Shares;
   readonly proofs: NetworkProofs;
+  readonly mailboxes: NetworkMailboxes;
   readonly invites: Invites;
   readonly members: Members;
   readonly groups: Groups;
@@ -69,6 +71,7 @@ export class NetworkPeer implements Peer {
   constructor(replica: Replica, switchboard: Switchboard, settings: FileSettings, onErased: () => void) {
     const { transport } = switchboard;
     const neighbours = () => this.#neighbourhood.channels.neighbours().map(({ peer }) => peer);
+    const mailboxes = () => this.mailboxes.channels();
     const settledSeq = () => this.#neighbourhood.channels.exchange.settledSeq;
     this.id = replica.id;
     this.replica = replica;
@@ -90,6 +93,7 @@ export class NetworkPeer implements Peer {
           handOver: (peer, hints) => handOver(replica, peer, hints),
           accept: (asked, keys) => acceptKeys(replica, asked, keys),
         },
+        mailboxes,
         knock: () => this.#joiner.knock(),
         isAsking: () => this.#joiner.isAsking,
         wanted: () => this.#neighboursWanted(),
@@ -106,6 +110,13 @@ export class NetworkPeer implements Peer {
       },
     );
 
+    this.mailboxes = new NetworkMailboxes({
+      replica,
+      switchboard,
+      exchange: this.#neighbourhood.channels.exchange,
+      joiner: this.#joiner,
+    });
+
     const isCatchingUp = () => this.#neighbourhood.channels.exchange.isPulling || replica.store.parked.hasWoken();
     const handedOut = () => this.#neighbourhood.channels.exchange.recordsServed;
     this.events = new ContentEvents(replica, this.#roster, { timers: this.#timers, isCatchingUp, handedOut });
@@ -116,12 +127,12 @@ export class NetworkPeer implements Peer {
     });
     this.webhooks = webhooksOf(replica, this.#roster, this.events);
     this.files = new NetworkFiles(
-      { replica, roster: this.#roster, timers: this.#timers, neighbourhood: this.#neighbourhood, transport },
+      { replica, roster: this.#roster, timers: this.#timers, neighbourhood: this.#neighbourhood, transport, mailboxes },
       settings,
     );
     this.shares = sharesOf(replica, this.#roster);
     this.proofs = new NetworkProofs(replica, this.#roster, this.#timers, this.#neighbourhood);
-    this.invites = invitesOf(replica, this.#roster, transport, neighbours);
+    this.invites = invitesOf(replica, this.#roster, transport, neighbours, () => this.mailboxes.forLink());
     this.members = membersOf(replica, this.#roster);
     this.groups = groupsOf(replica, this.#roster);
     this.#backlog = new Backlog(replica, this.#neighbourhood.channels);
@@ -141,6 +152,7 @@ export class NetworkPeer implements Peer {
       new MemberChanges(replica),
       this.#roster,
       this.#neighbourhood,
+      this.mailboxes,
       this.events,
       this.ephemeral,
       this.files,
@@ -158,7 +170,8 @@ export class NetworkPeer implements Peer {
       replica: this.replica,
       roster: this.#roster,
       neighbourhood: this.#neighbourhood,
-      search: this.#joiner.isAsking ? this.#neighbourhood.dialler.search : "catching_up",
+      mailboxes: this.mailboxes,
+      search: this.#joiner.isAsking ? (this.mailboxes.search ?? this.#neighbourhood.dialler.search) : "catching_up",
       undelivered: this.#undelivered(),
       strayDrops: this.#switchboard.drops,
       logFaults: this.proofs.faults(),
@@ -193,6 +206,7 @@ export class NetworkPeer implements Peer {
     this.proofs.stop(isFinal);
     this.#timers.stop();
     this.#neighbourhood.stop(isFinal);
+    this.mailboxes.stop();
     this.replica.observers = [];
     if (isFinal) this.#relays?.stop();
     if (isFinal) this.events.endFeeds();

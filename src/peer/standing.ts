@@ -14,6 +14,10 @@ export const REASONS: Record<ReasonCode, [state: NetworkState, reason: string]> 
     "joining",
     "The daemons within reach do not know this invite. A member who has it must come online; this device keeps trying.",
   ],
+  at_mailbox: [
+    "joining",
+    "The request waits at the network's mailbox, and the next member to come online answers it. This device can be off meanwhile.",
+  ],
   catching_up: ["joining", "Admitted. Fetching the members and keys."],
   awaiting_approval: ["pending", "An admin has to approve this user. Ask one to run: sealsync approve"],
   invite_expired: ["refused", "This link has expired. Ask for a new one."],

@@ -9,6 +9,7 @@ import { gap, isExhausted, isSettled } from "../sync/round.ts";
 import type { GroupId } from "../wire/ids.ts";
 import { LANES } from "../wire/record.ts";
 import { OVER_QUOTA } from "./content/writer.ts";
+import type { NetworkMailboxes } from "./mailboxes/mailboxes.ts";
 import type { LogFaultView } from "./proofs/api.ts";
 import { warningOf } from "./proofs/faults.ts";
 import type { Roster } from "./roster.ts";
@@ -20,6 +21,7 @@ export interface StatusSources {
   replica: Replica;
   roster: Roster;
   neighbourhood: Neighbourhood;
+  mailboxes: NetworkMailboxes;
   /** What a joiner is doing. */
   search: ReasonCode;
   /** The groups that must get our last events before we leave. */
@@ -39,6 +41,7 @@ export function networkView(sources: StatusSources): NetworkView {
   const code = reasonOf(replica, sources.search);
   const parked = replica.store.parked.counts();
   const neighbours = neighbourhood.channels.neighbours().map((channel) => neighbourView(sources, set, channel));
+  const { mailboxes } = sources.mailboxes.list();
   return {
     id,
     name: projection.names.ofGroup(id) ?? "",
@@ -46,6 +49,7 @@ export function networkView(sources: StatusSources): NetworkView {
     ...(code && { reason: REASONS[code][1], reason_code: code }),
     me: { user: me.user, peer: me.peer, name: roster.user(me.user).name || (projection.join?.name ?? "") },
     neighbours,
+    mailboxes,
     records: {
       held: set.sketches.auth.size + set.sketches.content.size,
       awaiting_key: parked.key,
@@ -88,6 +92,7 @@ function warnings({
   replica,
   roster,
   neighbourhood,
+  mailboxes,
   undelivered,
   wasRolledBack,
   wasRestored,
@@ -125,5 +130,6 @@ function warnings({
       replica.isMember() &&
       "The members within reach do not accept this device. If that lasts, join again with your recovery code or a new link.",
   };
-  return Object.entries(all).flatMap(([code, message]) => (message ? { code, message } : []));
+  const own = Object.entries(all).flatMap(([code, message]) => (message ? { code, message } : []));
+  return [...own, ...mailboxes.warnings()];
 }

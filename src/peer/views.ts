@@ -1,4 +1,6 @@
 /** What the core shows, in the shapes of the HTTP API. Ids are hexadecimal and times are Unix milliseconds. */
+
+import type { MailboxView } from "./mailboxes/api.ts";
 import type { LogFaultView } from "./proofs/api.ts";
 
 export type NetworkState = "joining" | "pending" | "ready" | "refused" | "removed";
@@ -8,6 +10,7 @@ export type ReasonCode =
   | "searching" // joining: the first attempts are under way
   | "unreachable" // joining: no daemon answers at the link's addresses or on the LAN
   | "unanswered" // joining: daemons answer, but none knows this invite
+  | "at_mailbox" // joining: the request waits at a mailbox for a member to come online
   | "catching_up" // joining: admitted, and fetching the membership and keys
   | "awaiting_approval"
   | "invite_expired"
@@ -28,6 +31,7 @@ export interface NetworkView {
   reason_code?: ReasonCode;
   me: { user: string; peer: string; name: string };
   neighbours: NeighbourView[];
+  mailboxes: MailboxView[];
   records: {
     held: number;
     /** Held, but waiting for a key: those of groups that we only carry, and any whose key has yet to come. */
@@ -36,7 +40,7 @@ export interface NetworkView {
     awaiting_membership: number;
     /** At least this many are still to come from neighbours that answer. */
     to_come: number;
-    /** This device's own content events that no other device is known to hold. */
+    /** This device's own content events that no other device or mailbox is known to hold. */
     undelivered: number;
   };
   storage: { bytes: number; quota_bytes: number };

@@ -23,6 +23,7 @@ export type DropReason =
   | "rate_limited"
   | "not_member"
   | "bad_chunk"
+  | "bad_stamp"
   | "malformed_record"
   | "undecryptable_record"
   | "malformed_event"

@@ -35,7 +35,8 @@ export interface ReplicaPorts {
 export class Change {
   readonly added: { record: SyncRecord; isPushed: boolean }[] = [];
   addedBytes = 0;
-  readonly dropped: { record: Pick<SyncRecord, "lane" | "digest">; wasHeld: boolean }[] = [];
+  /** `isGone` says that it is deleted or superseded, so that nobody needs it. No clock is trusted that far. */
+  readonly dropped: { record: Pick<SyncRecord, "lane" | "digest">; wasHeld: boolean; isGone?: boolean }[] = [];
   /** The hints under which records that we dropped may be worth fetching again. The empty one stands for all. */
   readonly reopened: string[] = [];
   /** Events numbered above this were accepted in this transaction. */
@@ -173,9 +174,9 @@ export class Replica {
   }
 
   /** Takes a record out of our set. */
-  remove(seq: number): void {
+  remove(seq: number, { isGone } = { isGone: true }): void {
     const record = this.store.records.remove(seq);
-    if (record) this.change.dropped.push({ record, wasHeld: true });
+    if (record) this.change.dropped.push({ record, wasHeld: true, isGone });
   }
 
   isOverQuota(): boolean {

@@ -45,7 +45,8 @@ function park(
 function drop(replica: Replica, { dropped, envelope }: Exclude<SetAside, Parked>): void {
   replica.countDrop(dropped);
   if (!envelope) return;
-  if (envelope.seq === undefined) replica.change.dropped.push({ record: envelope.record, wasHeld: false });
-  else replica.remove(envelope.seq);
+  const isGone = dropped === "deleted";
+  if (envelope.seq === undefined) replica.change.dropped.push({ record: envelope.record, wasHeld: false, isGone });
+  else replica.remove(envelope.seq, { isGone });
   if (dropped === "deleted" && "event" in envelope) bury(replica, envelope);
 }

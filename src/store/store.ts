@@ -2,6 +2,7 @@ import { fromHex } from "../crypto/bytes.ts";
 import type { Database } from "../ports.ts";
 import { type GroupId, toId } from "../wire/ids.ts";
 import { Arrivals } from "./arrivals.ts";
+import { Boxes } from "./boxes.ts";
 import { Changes } from "./changes.ts";
 import { Content } from "./content.ts";
 import { Contexts } from "./contexts.ts";
@@ -13,6 +14,7 @@ import { Files } from "./files.ts";
 import { Imports } from "./imports.ts";
 import { KeyUse } from "./key-use.ts";
 import { LogTables } from "./log.ts";
+import { MailboxNotes } from "./mailbox-notes.ts";
 import { Parked } from "./parked.ts";
 import { Progress } from "./progress.ts";
 import { Receipts } from "./receipts.ts";
@@ -56,6 +58,8 @@ function networkStore(sql: Sql, network: number, id: GroupId) {
     rekeys: new Rekeys(sql, network),
     receipts: new Receipts(sql, network),
     files: new Files(sql, network),
+    boxes: new Boxes(sql, network),
+    mailboxNotes: new MailboxNotes(sql, network),
     usage: new Usage(sql, network),
     keyUse: new KeyUse(sql, network),
     progress: new Progress(sql, network),

@@ -3,17 +3,18 @@ import { KEY_BYTES } from "../crypto/crypto.ts";
 import { prekeyFromSeed } from "../crypto/sealing.ts";
 import { HELLO_NONCES_KEPT, HELLO_RATE, HELLO_RATE_PER_HOST, SESSION_MS_MAX, SESSION_RENEWAL_MS } from "../limits.ts";
 import type { HostId } from "../ports.ts";
-import { type Hint, toId } from "../wire/ids.ts";
+import { type Hint, toId, type UserId } from "../wire/ids.ts";
 import { HELLO_NONCE_BYTES, type Message, type MessageOf } from "../wire/messages.ts";
 import type { Door } from "./doors.ts";
 import { Allowance } from "./rate.ts";
-import { Session, type Wiring } from "./session.ts";
+import { type Party, Session, type Wiring } from "./session.ts";
 import { signerOf, signFor } from "./transcript.ts";
 
 export interface Requests {
   onSyncRequest(session: Session, request: MessageOf<"sync_request">): void;
   /** Returns the answer, or nothing to make the joiner start over. */
   onJoinRequest(request: MessageOf<"join_request">): Message | undefined;
+  recoveryNumber(user: UserId): number;
 }
 
 type Errand = "sync_request" | "join_request";
@@ -33,13 +34,13 @@ interface Visitor {
 
 /** The answering side of the handshake: a hello gets a prekey, and a request sealed to that opens a session. */
 export class Answerer {
-  readonly #wiring: Wiring;
+  readonly #wiring: Wiring<Party>;
   readonly #requests: Requests;
   /** Apart, so that those who hold a link, even a dead one, cannot keep members from meeting. */
   readonly #hellos: Record<Errand, Allowance>;
   readonly #visitors = new Map<HostId, Visitor>();
 
-  constructor(wiring: Wiring, requests: Requests) {
+  constructor(wiring: Wiring<Party>, requests: Requests) {
     this.#wiring = wiring;
     this.#requests = requests;
     const { clock } = wiring.replica;
@@ -60,7 +61,7 @@ export class Answerer {
     }
     visitor.nonces = [toHex(nonce), ...visitor.nonces].slice(0, HELLO_NONCES_KEPT);
 
-    const recoveryNumber = recovering ? replica.projection.membership.nextRecoveryNumber(recovering) : 0;
+    const recoveryNumber = recovering ? this.#requests.recoveryNumber(recovering) : 0;
     const prekey = this.#prekey(host, errand);
     switchboard.sendAtDoor(host, door, signFor(this.#wiring, host, { type: "offer", nonce, prekey, recoveryNumber }));
   }

@@ -6,13 +6,15 @@ import type { Cancel, HostId } from "../ports.ts";
 import { type Hint, type PeerId, toId, type UserId } from "../wire/ids.ts";
 import { HELLO_NONCE_BYTES, type Message, type MessageOf } from "../wire/messages.ts";
 import type { Door } from "./doors.ts";
-import { Session, type Wiring } from "./session.ts";
+import { type Party, Session, type Wiring } from "./session.ts";
 import type { Timers } from "./timers.ts";
 import { type RequestBody, signerOf, signFor } from "./transcript.ts";
 
 export interface Purpose {
   door: Door;
   recovering: UserId | null;
+  /** Takes the place of the hello. */
+  knock?(nonce: Uint8Array): void;
   /** What to seal to an offered prekey, or nothing to let this offer pass. */
   request(offer: MessageOf<"offer">, from: { host: HostId; peer: PeerId }): RequestBody | undefined;
   /** Takes over a session, with the first messages that came under it. */
@@ -23,7 +25,7 @@ export interface Purpose {
 export class Call {
   readonly host: HostId;
   readonly purpose: Purpose;
-  readonly #wiring: Wiring;
+  readonly #wiring: Wiring<Party>;
   readonly #timers: Timers;
   /** When each open hello was sent. */
   readonly #hellos = new Map<string, number>();
@@ -34,7 +36,13 @@ export class Call {
   #cancelRetry: Cancel = () => {};
   #onEnd: ((isAnswered: boolean) => void) | undefined;
 
-  constructor(wiring: Wiring, timers: Timers, host: HostId, purpose: Purpose, onEnd: (isAnswered: boolean) => void) {
+  constructor(
+    wiring: Wiring<Party>,
+    timers: Timers,
+    host: HostId,
+    purpose: Purpose,
+    onEnd: (isAnswered: boolean) => void,
+  ) {
     this.host = host;
     this.purpose = purpose;
     this.#wiring = wiring;
@@ -53,7 +61,13 @@ export class Call {
     }
     const nonce = replica.random(HELLO_NONCE_BYTES);
     this.#hellos.set(toHex(nonce), replica.clock.steadyMs());
-    switchboard.sendAtDoor(this.host, this.purpose.door, { type: "hello", nonce, recovering: this.purpose.recovering });
+    const { door, recovering, knock } = this.purpose;
+    if (knock) knock(nonce);
+    else switchboard.sendAtDoor(this.host, door, { type: "hello", nonce, recovering });
+  }
+
+  isWaitingFor(nonce: Uint8Array): boolean {
+    return this.#hellos.has(toHex(nonce));
   }
 
   /** Returns false unless `offer` is the first answer to any of our open hellos. */

@@ -45,6 +45,8 @@ export class Channel {
   exhausted: Partial<Record<Lane, Uint8Array>> = {};
   /** Since when pulls of each lane have been leaving something behind. */
   readonly unfinishedSince: Partial<Record<Lane, number>> = {};
+  /** Told of each record that it lists, and that we know to be deleted or superseded. */
+  onGone: ((digest: Uint8Array) => void) | undefined;
   /** Our sketch as it stood when it began to read it. */
   sketchServed: { lane: Lane; symbols: Uint8Array } | undefined;
   readonly keysAsked = { since: 0, authSize: 0, hints: new Set<Hint>() };

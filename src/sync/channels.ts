@@ -3,7 +3,7 @@ import type { HostId } from "../ports.ts";
 import type { Message, MessageOf } from "../wire/messages.ts";
 import { Channel } from "./channel.ts";
 import { Exchange, type ExchangeOptions } from "./exchange.ts";
-import { merge } from "./push.ts";
+import { joinPushes } from "./push.ts";
 import type { Session, Wiring } from "./session.ts";
 import type { Timers } from "./timers.ts";
 import { inquire, serveCase, vet } from "./vetting.ts";
@@ -151,15 +151,4 @@ export class Channels {
     if (isNews) channel.tasks.start("inquire", inquire(replica));
     else if (this.#isTrusted(channel)) this.#options.onExclusionHeard();
   }
-}
-
-/** Pushes that arrived together make one batch, and so one transaction. */
-function joinPushes(messages: Message[]): Message[] {
-  const joined: Message[] = [];
-  for (const message of messages) {
-    const last = joined.at(-1);
-    if (message.type === "push" && last?.type === "push") Object.assign(last, merge(last, message));
-    else joined.push(message);
-  }
-  return joined;
 }

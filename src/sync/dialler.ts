@@ -183,6 +183,7 @@ export class Dialler {
     const targets = new Map<string, Target>();
     for (const host of switchboard.hosts()) targets.set(host, { host, addresses: [], rank: 1 });
     for (const [host, addresses] of switchboard.nearby) targets.set(host, { host, addresses, rank: 1 });
+    for (const { host } of replica.projection.mailboxes.all()) targets.delete(host);
     // A removed device dials us to hear of its removal, unless it holds us as removed too. Only one who is left without
     // neighbours can be in that position, and it looks in on those that are in sight anyway.
     for (const [peer, { host }] of published) {

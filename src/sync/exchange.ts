@@ -1,7 +1,7 @@
 import { sameBytes } from "../crypto/bytes.ts";
 import { hash } from "../crypto/derive.ts";
 import { NO_SPACE_PAUSE_MS, SESSION_MS_MAX, SUMMARY_DELAY_MS } from "../limits.ts";
-import type { Change } from "../pipeline/replica.ts";
+import type { Change, Replica } from "../pipeline/replica.ts";
 import { takeRecords } from "../pipeline/runner.ts";
 import { LEVEL_SUM_BYTES, type Message, type MessageOf, type Summary } from "../wire/messages.ts";
 import { LANES } from "../wire/record.ts";
@@ -23,6 +23,8 @@ export interface ExchangeOptions {
   trusted(): Channel[];
   /** Those of them that hold us to be one too. */
   neighbours(): Channel[];
+  /** The mailboxes that have let us in. They are pushed to and pulled from, and are given no key. */
+  mailboxes(): Channel[];
   /** Called each time we hold all of a neighbour's `auth` lane, and its keys. */
   onAuthSynced(): void;
   onEphemeral(channel: Channel, message: MessageOf<"ephemeral">): void;
@@ -49,7 +51,7 @@ export class Exchange {
     this.set = new RecordSet(wiring.replica.store);
     this.#wiring = wiring;
     this.#options = options;
-    this.#pusher = new Pusher(wiring, timers, options.neighbours);
+    this.#pusher = new Pusher(wiring, timers, () => [...options.neighbours(), ...options.mailboxes()]);
     this.#compareSoon = timers.soon(
       () => SUMMARY_DELAY_MS,
       () => this.#compareAfterChange(),
@@ -67,7 +69,8 @@ export class Exchange {
   }
 
   get isPulling(): boolean {
-    return this.#options.neighbours().some(({ tasks }) => tasks.isRunning("pull"));
+    const { neighbours, mailboxes } = this.#options;
+    return [...neighbours(), ...mailboxes()].some(({ tasks }) => tasks.isRunning("pull"));
   }
 
   /** The channels whose live transit secrets would open a recorded frame with group keys in it. */
@@ -97,7 +100,7 @@ export class Exchange {
     this.set.saveIfDue();
   }
 
-  /** `message` must be from a member. Returns false if it is not one of ours. */
+  /** `message` must be from a member, or be one that a mailbox may send. Returns false if it is not one of ours. */
   receive(channel: Channel, message: Message): boolean {
     const { replica, switchboard } = this.#wiring;
     const carriesKeys =
@@ -120,9 +123,16 @@ export class Exchange {
       case "get_sketch":
       case "get_list":
       case "get_records":
-      case "get_keys":
         if (!switchboard.transport.isCongested(channel.host))
           this.#answer(channel, serve(this.#round(channel), message));
+        return true;
+      case "get_keys":
+        if (!switchboard.transport.isCongested(channel.host))
+          channel.send({
+            type: "keys",
+            id: message.id,
+            keys: this.#options.repair.handOver(channel.peer, message.hints),
+          });
         return true;
       case "sketch":
       case "list":
@@ -191,7 +201,7 @@ export class Exchange {
     if (channel.theirs && !this.#isPaused) channel.tasks.start("pull", this.#pullAll(this.#round(channel)));
   }
 
-  *#pullAll(round: Round): Task {
+  *#pullAll(round: Round<Replica>): Task {
     const { replica, channel } = round;
     replica.takeUpPutOff();
     this.#catchUps.set(channel, replica.store.events.lastSeq());
@@ -203,16 +213,17 @@ export class Exchange {
     }
     if (!replica.isMember()) return;
     // Over the quota nothing is parked, so a delete under a key that we lack comes in only after that key.
-    if (isWhole || replica.isOverQuota()) yield* repairKeys(round);
+    const mayHaveKeys = replica.isMember(channel.peer);
+    if (mayHaveKeys && (isWhole || replica.isOverQuota())) yield* repairKeys(round, this.#options.repair);
     if (!isWhole) return;
     this.#options.onAuthSynced();
     if (!replica.isOverQuota()) yield* pullLane(round, "content");
   }
 
-  #round(channel: Channel): Round {
+  #round(channel: Channel): Round<Replica> {
     const take = (records: Uint8Array[], isForwarded: boolean) =>
       this.#take(channel, records, isForwarded ? [] : undefined);
-    return { replica: this.#wiring.replica, set: this.set, repair: this.#options.repair, channel, take };
+    return { replica: this.#wiring.replica, set: this.set, channel, take };
   }
 
   #take(channel: Channel, records: Uint8Array[], reached: Arrival["reached"]): void {

@@ -73,7 +73,7 @@ export class Fetch {
     const room = Math.min(RECORDS_PER_PAGE_MAX, Math.ceil(channel.pageBytes / this.#recordBytes));
     const [digests, claims]: [Uint8Array[], string[]] = [[], []];
     while (digests.length < room && this.#queue.length > 0) {
-      for (const digest of set.wantedOf(this.#queue.splice(0, room - digests.length))) {
+      for (const digest of set.wantedOf(this.#queue.splice(0, room - digests.length), channel.onGone)) {
         const claim = toHex(digest);
         if (isPatient && set.claimed.has(claim)) this.isAnyLeft = true;
         else {

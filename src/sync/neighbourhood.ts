@@ -65,7 +65,7 @@ export class Neighbourhood implements Subscriber, Observer {
         options.onAuthSynced();
       },
     });
-    this.outbox = new Outbox(replica, this.channels);
+    this.outbox = new Outbox(replica, this.channels, options.mailboxes);
     this.dialler = new Dialler(wiring, {
       isVisiting: (host) => this.channels.has(host) || this.#isCalling(host),
       isShut: options.hasRefused,
@@ -74,6 +74,7 @@ export class Neighbourhood implements Subscriber, Observer {
     });
     this.#answerer = new Answerer(wiring, {
       onJoinRequest: options.onJoinRequest,
+      recoveryNumber: (user) => replica.projection.membership.nextRecoveryNumber(user),
       onSyncRequest: (session, { summary }) => {
         this.#answerer.offerNext(session);
         this.channels.adopt(session, summary ? [{ type: "summary", summary }] : []);
@@ -114,10 +115,10 @@ export class Neighbourhood implements Subscriber, Observer {
   }
 
   /** Gives up knocking, and calls on the admitter first: it alone is sure to know us. */
-  admittedBy(host: HostId): void {
+  admittedBy(host: HostId | undefined): void {
     for (const call of this.#calls) call.end(true);
     this.dialler.forgive();
-    this.#call(host, this.#syncing(), () => {});
+    if (host) this.#call(host, this.#syncing(), () => {});
   }
 
   atDoor(host: HostId, door: Door, message: Message): void {

@@ -1,15 +1,17 @@
 import { toHex } from "../crypto/bytes.ts";
 import { DELIVERY_MARKS_MAX } from "../limits.ts";
 import type { Change, Observer, Replica } from "../pipeline/replica.ts";
+import type { Channel } from "./channel.ts";
 import type { Channels } from "./channels.ts";
 
 /**
- * Counts our own events that no other device is known to hold. The proof of delivery is a neighbour's summary that names
+ * Counts our own events that no other device or mailbox is known to hold. The proof of delivery is a neighbour's summary that names
  * a fingerprint which our content has had since. So the count may be too high for a while, and is never too low.
  */
 export class Outbox implements Observer {
   readonly #replica: Replica;
   readonly #channels: Channels;
+  readonly #mailboxes: () => Channel[];
   /** For each recent fingerprint, how many events we had written by then. Oldest first. */
   readonly #marks = new Map<string, number>();
   /** These two count from the last delivery before the start. */
@@ -17,9 +19,10 @@ export class Outbox implements Observer {
   #delivered = 0;
   #committing = 0;
 
-  constructor(replica: Replica, channels: Channels) {
+  constructor(replica: Replica, channels: Channels, mailboxes: () => Channel[]) {
     this.#replica = replica;
     this.#channels = channels;
+    this.#mailboxes = mailboxes;
     this.#written = replica.store.deliveries.outstanding();
     this.#mark();
   }
@@ -43,7 +46,8 @@ export class Outbox implements Observer {
 
   takeReceipts(): void {
     if (this.#marks.size === 0) return;
-    const receipts = this.#channels.neighbours().flatMap(({ theirs }) => [theirs?.content, theirs?.sated?.content]);
+    const holders = [...this.#channels.neighbours(), ...this.#mailboxes()];
+    const receipts = holders.flatMap(({ theirs }) => [theirs?.content, theirs?.sated?.content]);
     for (const receipt of receipts) {
       if (receipt) this.#delivered = Math.max(this.#delivered, this.#marks.get(toHex(receipt)) ?? 0);
     }

@@ -3,10 +3,11 @@ import { FORWARD_INTERVAL_MS, FORWARD_NEIGHBOURS_MEAN, NEIGHBOURS_MAX, PUSH_BYTE
 import { append } from "../lists.ts";
 import type { Change } from "../pipeline/replica.ts";
 import type { PeerId } from "../wire/ids.ts";
+import type { Message } from "../wire/messages.ts";
 import type { Channel } from "./channel.ts";
 import { chance } from "./rate.ts";
 import { fillPage } from "./serve.ts";
-import type { Wiring } from "./session.ts";
+import type { Party, Wiring } from "./session.ts";
 import type { Timers } from "./timers.ts";
 
 /** Where the records of a transaction came from. */
@@ -26,13 +27,13 @@ export const shortId = (peer: PeerId): number => Number.parseInt(peer.slice(0, 8
 
 /** Sends new records on unasked. A neighbour that a push misses finds the record at the next comparison. */
 export class Pusher {
-  readonly #wiring: Wiring;
+  readonly #wiring: Wiring<Party>;
   readonly #neighbours: () => Channel[];
   readonly #forwardSoon: () => void;
   #waiting: Parcel[] = [];
   #forwardedAt = Number.NEGATIVE_INFINITY;
 
-  constructor(wiring: Wiring, timers: Timers, neighbours: () => Channel[]) {
+  constructor(wiring: Wiring<Party>, timers: Timers, neighbours: () => Channel[]) {
     this.#wiring = wiring;
     this.#neighbours = neighbours;
     // The first of a burst goes on at once. Those that follow are gathered, to share a frame and a transaction.
@@ -84,9 +85,20 @@ export class Pusher {
 }
 
 /** Only those who have both have the whole. */
-export function merge(first: Parcel, second: Parcel): Parcel {
+function merge(first: Parcel, second: Parcel): Parcel {
   return {
     records: [...first.records, ...second.records],
     reached: first.reached.filter((id) => second.reached.includes(id)),
   };
+}
+
+/** Pushes that arrived together make one batch, and so one transaction. */
+export function joinPushes(messages: Message[]): Message[] {
+  const joined: Message[] = [];
+  for (const message of messages) {
+    const last = joined.at(-1);
+    if (message.type === "push" && last?.type === "push") Object.assign(last, merge(last, message));
+    else joined.push(message);
+  }
+  return joined;
 }

@@ -13,8 +13,8 @@ export class RecordSet {
   /** Digests that some neighbour is sending us now. */
   readonly claimed = new Set<string>();
   readonly #store: NetworkStore;
-  /** The least recently offered first. */
-  readonly #refused = new Set<string>();
+  /** The least recently offered first, each with whether it is gone for everyone. */
+  readonly #refused = new Map<string, boolean>();
   #unsaved = 0;
 
   constructor(store: NetworkStore) {
@@ -24,14 +24,14 @@ export class RecordSet {
 
   apply({ added, dropped, reopened }: Change): void {
     for (const start of new Set(reopened.map((hint) => hint.slice(0, 2 * DIGEST_PART_BYTES)))) {
-      for (const digest of this.#refused) if (digest.startsWith(start)) this.#refused.delete(digest);
+      for (const digest of this.#refused.keys()) if (digest.startsWith(start)) this.#refused.delete(digest);
     }
     for (const { record } of added) {
       this.sketches[record.lane].add(record.digest);
       this.#unsaved++;
     }
-    for (const { record, wasHeld } of dropped) {
-      this.#refuse(toHex(record.digest));
+    for (const { record, wasHeld, isGone = false } of dropped) {
+      this.#refuse(toHex(record.digest), isGone);
       if (!wasHeld) continue;
       this.sketches[record.lane].remove(record.digest);
       this.#unsaved = Number.POSITIVE_INFINITY;
@@ -39,10 +39,14 @@ export class RecordSet {
   }
 
   /** Leaves out what we hold, and what we have dropped before. */
-  wantedOf(digests: Uint8Array[]): Uint8Array[] {
+  wantedOf(digests: Uint8Array[], onGone?: (digest: Uint8Array) => void): Uint8Array[] {
     const held = this.#store.records.heldAmong(digests);
     const lacking = digests.filter((_, index) => !held.has(index));
-    return this.#refused.size === 0 ? lacking : lacking.filter((digest) => !this.#isRefused(toHex(digest)));
+    return this.#refused.size === 0 ? lacking : lacking.filter((digest) => !this.#isRefused(digest, onGone));
+  }
+
+  forgetRefusals(): void {
+    this.#refused.clear();
   }
 
   /** Saves both lanes, since a start reads every record that came after the older of the two. */
@@ -54,15 +58,18 @@ export class RecordSet {
     this.#unsaved = 0;
   }
 
-  #isRefused(digest: string): boolean {
-    if (this.#refused.has(digest)) this.#refuse(digest);
-    return this.#refused.has(digest);
+  #isRefused(digest: Uint8Array, onGone?: (digest: Uint8Array) => void): boolean {
+    const isGone = this.#refused.get(toHex(digest));
+    if (isGone === undefined) return false;
+    this.#refuse(toHex(digest), isGone);
+    if (isGone) onGone?.(digest);
+    return true;
   }
 
-  #refuse(digest: string): void {
+  #refuse(digest: string, isGone: boolean): void {
     this.#refused.delete(digest);
-    this.#refused.add(digest);
-    const [oldest] = this.#refused;
+    this.#refused.set(digest, isGone);
+    const [oldest] = this.#refused.keys();
     if (oldest && this.#refused.size > REFUSED_DIGESTS_MAX) this.#refused.delete(oldest);
   }
 

@@ -1,10 +1,11 @@
 /** Key repair as a neighbour asks for it. `keys/` decides what is lacking and who has a right to what. */
 import { KEY_REPAIR_INTERVAL_MS, KEYS_PER_SHARE_MAX } from "../limits.ts";
-import type { Round } from "./round.ts";
+import type { Replica } from "../pipeline/replica.ts";
+import type { KeyRepair, Round } from "./round.ts";
 import { ask, type Task } from "./tasks.ts";
 
 /** Keys may open a group whose own events tell of more keys, so this asks until there is nothing new to ask. */
-export function* repairKeys({ replica, set, repair, channel }: Round): Task {
+export function* repairKeys({ replica, set, channel }: Round<Replica>, repair: KeyRepair): Task {
   const { keysAsked: asked } = channel;
   if (replica.clock.steadyMs() - asked.since >= KEY_REPAIR_INTERVAL_MS) {
     asked.since = replica.clock.steadyMs();

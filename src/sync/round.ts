@@ -3,7 +3,8 @@ import { sameBytes } from "../crypto/bytes.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import type { SharedKey } from "../wire/fields.ts";
 import type { Hint, PeerId } from "../wire/ids.ts";
-import type { Lane } from "../wire/record.ts";
+import type { Summary } from "../wire/messages.ts";
+import { LANES, type Lane } from "../wire/record.ts";
 import type { Channel } from "./channel.ts";
 import type { RecordSet } from "./record-set.ts";
 import { sizeOf } from "./sketch.ts";
@@ -14,10 +15,12 @@ export interface KeyRepair {
   accept(asked: Hint[], keys: SharedKey[]): void;
 }
 
-export interface Round {
-  replica: Replica;
+/** As much of a replica as it takes to fetch and serve records. A mailbox has no more. */
+export type Holder = Pick<Replica, "clock" | "store" | "turnedAway">;
+
+export interface Round<Self extends Holder = Holder> {
+  replica: Self;
   set: RecordSet;
-  repair: KeyRepair;
   channel: Channel;
   /** Passes records through the pipeline and, if asked to, on to the other neighbours. */
   take(records: Uint8Array[], isForwarded: boolean): void;
@@ -45,4 +48,16 @@ export function isSettled(pair: Pair, lane: Lane): boolean {
   const sated = pair.channel.theirs?.sated?.[lane];
   const areTheySated = !!sated && sameBytes(sated, pair.set.sketches[lane].fingerprint());
   return isLevel(pair, lane) || (areTheySated && isExhausted(pair, lane));
+}
+
+/** What a mailbox and a member tell each other. Neither says how many others it talks to. */
+export function summaryFor({ set, channel }: Pair): Summary {
+  const differing = LANES.filter((lane) => !isLevel({ set, channel }, lane));
+  return {
+    auth: set.sketches.auth.fingerprint(),
+    content: set.sketches.content.fingerprint(),
+    busy: channel.tasks.isRunning("pull"),
+    neighbours: 0,
+    sated: differing.length > 0 ? Object.fromEntries(differing.map((lane) => [lane, channel.exhausted[lane]])) : null,
+  };
 }

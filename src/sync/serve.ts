@@ -5,8 +5,8 @@ import type { Round } from "./round.ts";
 import { SYMBOL_BYTES } from "./sketch.ts";
 
 export function serve(
-  { replica, set, repair, channel }: Round,
-  request: MessageOf<"get_sketch" | "get_list" | "get_records" | "get_keys">,
+  { replica, set, channel }: Round,
+  request: MessageOf<"get_sketch" | "get_list" | "get_records">,
 ): Message {
   const { id } = request;
   const { records } = replica.store;
@@ -27,8 +27,6 @@ export function serve(
       return { type: "list", id, ...records.list(request.lane, request.after, DIGESTS_PER_LIST_MAX) };
     case "get_records":
       return { type: "records", id, ...records.page(request.digests, Math.min(request.bytes, PAGE_BYTES_MAX)) };
-    case "get_keys":
-      return { type: "keys", id, keys: repair.handOver(channel.peer, request.hints) };
   }
 }
 

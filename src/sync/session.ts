@@ -12,9 +12,14 @@ import { isRequest } from "./tasks.ts";
 /** The caller made the transit secret, and the answerer made the prekey that it was sealed to. */
 export type Role = "caller" | "answerer";
 
+/** As much of a replica as it takes to talk. At a mailbox, the id is that of a box or a tray. */
+export interface Party extends Pick<Replica, "id" | "crypto" | "random" | "clock" | "countDrop"> {
+  me: Pick<Replica["me"], "peer" | "signer">;
+}
+
 /** What everything in `sync/` works with. */
-export interface Wiring {
-  replica: Replica;
+export interface Wiring<Self extends Party = Replica> {
+  replica: Self;
   switchboard: Switchboard;
 }
 
@@ -38,14 +43,14 @@ export class Session {
   readonly openedAt: number;
   heardAt: number;
   onMessages: (messages: Message[]) => void = () => {};
-  readonly #wiring: Wiring;
+  readonly #wiring: Wiring<Party>;
   readonly #sending: { hint: Hint; key: Uint8Array };
   readonly #receivingHint: Hint;
   readonly #seen: number[] = [];
   #highestSeen = 0;
   #sent = 0;
 
-  constructor(wiring: Wiring, other: Other, role: Role, secret: Uint8Array) {
+  constructor(wiring: Wiring<Party>, other: Other, role: Role, secret: Uint8Array) {
     const { replica, switchboard } = wiring;
     this.other = other;
     this.role = role;

@@ -24,11 +24,11 @@ export interface Line extends TransitKey {
 
 /** One network's interest in the transport. */
 export interface Subscriber {
-  atDoor(host: HostId, door: Door, message: Message): void;
-  disconnected(host: HostId): void;
-  discovered(host: HostId): void;
-  introduced(host: HostId): void;
-  moved(): void;
+  atDoor?(host: HostId, door: Door, message: Message): void;
+  disconnected?(host: HostId): void;
+  discovered?(host: HostId): void;
+  introduced?(host: HostId): void;
+  moved?(): void;
   dropped(reason: DropReason): void;
   /** Runs `task`, giving it up if it fails. */
   attempt(task: () => void): void;
@@ -134,7 +134,7 @@ export class Switchboard implements TransportListener {
   disconnected(host: HostId): void {
     this.#unheard.delete(host);
     this.#connections.delete(host);
-    for (const { subscriber } of this.#networks.values()) subscriber.disconnected(host);
+    for (const { subscriber } of this.#networks.values()) subscriber.disconnected?.(host);
   }
 
   discovered(host: HostId, addresses: string[]): void {
@@ -143,16 +143,16 @@ export class Switchboard implements TransportListener {
     this.nearby.set(host, addresses);
     const [oldest] = this.nearby.keys();
     if (oldest !== undefined && this.nearby.size > DISCOVERED_HOSTS_MAX) this.nearby.delete(oldest);
-    for (const { subscriber } of this.#networks.values()) subscriber.discovered(host);
+    for (const { subscriber } of this.#networks.values()) subscriber.discovered?.(host);
   }
 
   introduced(host: HostId, addresses: string[]): void {
     this.discovered(host, addresses);
-    for (const { subscriber } of this.#networks.values()) subscriber.introduced(host);
+    for (const { subscriber } of this.#networks.values()) subscriber.introduced?.(host);
   }
 
   moved(): void {
-    for (const { subscriber } of this.#networks.values()) subscriber.moved();
+    for (const { subscriber } of this.#networks.values()) subscriber.moved?.();
   }
 
   received(host: HostId, frames: Uint8Array[]): void {
@@ -189,7 +189,7 @@ export class Switchboard implements TransportListener {
   #listenAtDoor(host: HostId, door: Door): void {
     const { hint, key } = doorKeys(this.#crypto, door, host, this.transport.id);
     const receive = (batch: MessageEnvelope<Line>[]) => {
-      for (const { message } of batch) this.#networks.get(door.network)?.subscriber.atDoor(host, door, message);
+      for (const { message } of batch) this.#networks.get(door.network)?.subscriber.atDoor?.(host, door, message);
     };
     this.openLine(host, hint, { kind: "door", network: door.network, key, receive });
   }

@@ -10,6 +10,17 @@ const REPLIES = {
   get_records: "records",
   get_keys: "keys",
   get_case: "case",
+  get_box: "box",
+  put_roster: "done",
+  put_guests: "done",
+  put_trays: "done",
+  close_box: "done",
+  forget: "done",
+  put_parcels: "parcels",
+  get_letters: "letters",
+  put_answer: "done",
+  put_letter: "done",
+  get_answer: "answer",
 } as const;
 
 type RequestType = keyof typeof REPLIES;

@@ -7,7 +7,7 @@ import { peerIdOf } from "../events/proof.ts";
 import type { HostId } from "../ports.ts";
 import type { GroupId, PeerId } from "../wire/ids.ts";
 import { encodeMessage, type MessageOf } from "../wire/messages.ts";
-import type { Wiring } from "./session.ts";
+import type { Party, Wiring } from "./session.ts";
 
 type Signed = MessageOf<"offer" | "sync_request" | "join_request">;
 type Without<Union, Field extends PropertyKey> = Union extends unknown ? Omit<Union, Field> : never;
@@ -27,7 +27,7 @@ function transcript(network: GroupId, from: HostId, to: HostId, message: Signed)
 }
 
 export function signFor(
-  { replica, switchboard }: Wiring,
+  { replica, switchboard }: Wiring<Party>,
   host: HostId,
   fields: Without<Signed, "signingKey" | "signature">,
 ): Signed {
@@ -38,7 +38,7 @@ export function signFor(
 }
 
 /** The peer that signed a message from `host`, if the signature holds and is not our own. */
-export function signerOf({ replica, switchboard }: Wiring, host: HostId, message: Signed): PeerId | undefined {
+export function signerOf({ replica, switchboard }: Wiring<Party>, host: HostId, message: Signed): PeerId | undefined {
   const signed = transcript(replica.id, host, switchboard.transport.id, message);
   const peer = peerIdOf(replica.crypto, message.signingKey);
   const holds = verify(replica.crypto, message.signingKey, "hybrid", labelOf(message), signed, message.signature);

@@ -1,14 +1,18 @@
 /**
  * What an invite link says. `link-text.ts` turns this body into text and finds it again.
  *
- *     flags (1) ‖ network (32) ‖ secret (32) ‖ user (32, unless the kind is `user`) ‖ { length (1) ‖ multiaddr }
+ *     flags (1) ‖ network (32) ‖ secret (32) ‖ user (32, unless the kind is `user`) ‖ mailbox ‖ addresses
+ *     mailbox   = id (16) ‖ length (1) ‖ addresses, if the flags say so
+ *     addresses = { length (1) ‖ multiaddr }
  */
 import { multiaddr } from "@multiformats/multiaddr";
-import { concat, fromHex, NO_BYTES } from "../crypto/bytes.ts";
+import { concat, fromHex, NO_BYTES, toHex } from "../crypto/bytes.ts";
 import { type Crypto, KEY_BYTES } from "../crypto/crypto.ts";
-import { required } from "../errors.ts";
+import { required, SealsyncError } from "../errors.ts";
+import { LINK_MAILBOX_BYTES_MAX } from "../limits.ts";
 import { type GroupId, ID_BYTES, toId, type UserId } from "./ids.ts";
 import { bodyFromText, bodyToText, LINK_BODY_BYTES_MAX, linkError } from "./link-text.ts";
+import { MAILBOX_ID_BYTES, type MailboxId } from "./mailbox.ts";
 
 export interface Link {
   kind: "user" | "device" | "recovery";
@@ -21,49 +25,84 @@ export interface Link {
   pinned: boolean;
   /** Multiaddrs without a `/p2p` part, the likeliest first. */
   addresses: string[];
+  /** Where a request can wait while no member is in reach. */
+  mailbox?: { id: MailboxId; addresses: string[] };
 }
 
-/** The flags are a kind's place in this list, plus `PINNED` if that applies. */
+/** The flags are a kind's place in this list, plus `PINNED` and `WITH_MAILBOX` if those apply. */
 const KINDS: readonly Link["kind"][] = ["user", "device", "recovery"];
 const PINNED = 0x80;
+const WITH_MAILBOX = 0x40;
+/** In place of the flags, it marks a mailbox's own link. */
+export const MAILBOX_KIND = 0x20;
 
 const NETWORK_OFFSET = 1;
 const SECRET_OFFSET = NETWORK_OFFSET + ID_BYTES;
 const USER_OFFSET = SECRET_OFFSET + KEY_BYTES;
 
-/** Takes addresses in order, and leaves out each one that does not parse or for which there is no room left. */
 export function formatLink(crypto: Crypto, link: Link): string {
-  const flags = KINDS.indexOf(link.kind) | (link.pinned ? PINNED : 0);
+  const flags = KINDS.indexOf(link.kind) | (link.pinned ? PINNED : 0) | (link.mailbox ? WITH_MAILBOX : 0);
   const user = link.kind === "user" ? NO_BYTES : fromHex(required(link.user, "the user of a device link"));
-  let body = concat(Uint8Array.of(flags), fromHex(link.network), link.secret, user);
-  for (const address of link.addresses) {
-    const bytes = parseAddress(address)?.bytes;
-    if (bytes === undefined || body.length + 1 + bytes.length > LINK_BODY_BYTES_MAX) continue;
-    body = concat(body, Uint8Array.of(bytes.length), bytes);
-  }
-  return bodyToText(crypto, body);
+  const mailbox = link.mailbox ? encodeMailbox(link.mailbox) : NO_BYTES;
+  const start = concat(Uint8Array.of(flags), fromHex(link.network), link.secret, user, mailbox);
+  return bodyToText(crypto, withAddresses(start, link.addresses));
 }
 
 /** Reads the first whole link in `text`. Otherwise throws an error that says what to do, and holds none of the text. */
 export function parseLink(crypto: Crypto, text: string): Link {
   const body = bodyFromText(crypto, text);
   const flags = body[0] ?? 0;
-  const kind = KINDS[flags & ~PINNED];
+  if (flags === MAILBOX_KIND) {
+    const advice = "An admin takes it into use with: sealsync mailbox add LINK";
+    throw new SealsyncError("bad_input", `This is a mailbox's link, and not an invite. ${advice}`);
+  }
+  const kind = KINDS[flags & ~(PINNED | WITH_MAILBOX)];
   if (kind === undefined) throw linkError("link_too_new");
-  const addressesOffset = kind === "user" ? USER_OFFSET : USER_OFFSET + ID_BYTES;
-  if (body.length < addressesOffset) throw linkError("link_mistyped");
+  const userEnd = kind === "user" ? USER_OFFSET : USER_OFFSET + ID_BYTES;
+  const lengthOffset = userEnd + MAILBOX_ID_BYTES;
+  const mailboxEnd = flags & WITH_MAILBOX ? lengthOffset + 1 + (body[lengthOffset] ?? 0) : userEnd;
+  if (body.length < mailboxEnd) throw linkError("link_mistyped");
   return {
     kind,
     network: toId<GroupId>(body.subarray(NETWORK_OFFSET, SECRET_OFFSET)),
     secret: body.slice(SECRET_OFFSET, USER_OFFSET),
-    ...(kind !== "user" && { user: toId<UserId>(body.subarray(USER_OFFSET, addressesOffset)) }),
+    ...(kind !== "user" && { user: toId<UserId>(body.subarray(USER_OFFSET, userEnd)) }),
     pinned: (flags & PINNED) !== 0,
-    addresses: readAddresses(body.subarray(addressesOffset)),
+    addresses: readAddresses(body.subarray(mailboxEnd)),
+    ...(mailboxEnd > userEnd && {
+      mailbox: {
+        id: toHex(body.subarray(userEnd, lengthOffset)) as MailboxId,
+        addresses: readAddresses(body.subarray(lengthOffset + 1, mailboxEnd)),
+      },
+    }),
   };
 }
 
+function encodeMailbox({ id, addresses }: NonNullable<Link["mailbox"]>): Uint8Array {
+  const packed = withAddresses(NO_BYTES, addresses, LINK_MAILBOX_BYTES_MAX);
+  // The likeliest address may be a long name, which must not be the one that is left out.
+  const first = withAddresses(
+    NO_BYTES,
+    addresses.slice(0, 1),
+    LINK_BODY_BYTES_MAX - USER_OFFSET - ID_BYTES - MAILBOX_ID_BYTES - 1,
+  );
+  const chosen = first.length > LINK_MAILBOX_BYTES_MAX ? first : packed;
+  return concat(fromHex(id), Uint8Array.of(chosen.length), chosen);
+}
+
+/** Takes addresses in order, and leaves out each one that does not parse or for which there is no room left. */
+export function withAddresses(start: Uint8Array, addresses: string[], bytesMax = LINK_BODY_BYTES_MAX): Uint8Array {
+  let body = start;
+  for (const address of addresses) {
+    const bytes = parseAddress(address)?.bytes;
+    if (bytes === undefined || body.length + 1 + bytes.length > bytesMax) continue;
+    body = concat(body, Uint8Array.of(bytes.length), bytes);
+  }
+  return body;
+}
+
 /** Stops at the padding. Skips an address that it cannot read, since the others or the LAN may still serve. */
-function readAddresses(bytes: Uint8Array): string[] {
+export function readAddresses(bytes: Uint8Array): string[] {
   const addresses: string[] = [];
   let rest = bytes;
   for (let length = rest[0]; length && length < rest.length; length = rest[0]) {

@@ -28,6 +28,7 @@ import {
   word,
 } from "./fields.ts";
 import { type GroupId, ID_BYTES } from "./ids.ts";
+import { mailboxMessages } from "./mailbox.ts";
 import { packRecords, unpackRecords } from "./page.ts";
 import { type ChunkMessage, chunkMessages, chunkParts, decodeChunk } from "./parcel.ts";
 import { proofMessages } from "./proofs.ts";
@@ -143,6 +144,7 @@ const anyMessage = z.discriminatedUnion("type", [
   message("get_case", { id: count, ask: z.enum(["prove", "appeal", "explain"]), known: heads, from: count }),
   message("case", { id: count, records, more: z.boolean() }),
 
+  ...mailboxMessages(summary, nonce),
   ...chunkMessages,
   ...proofMessages,
 ]);
@@ -158,6 +160,9 @@ interface Level {
 
 export type Message = z.output<typeof anyMessage> | Level | ChunkMessage;
 export type MessageOf<Type extends Message["type"]> = Extract<Message, { type: Type }>;
+
+/** What a joiner asks, whether a member hears it at once or finds it at a mailbox. */
+export type JoinRequest = Pick<MessageOf<"join_request">, "signingKey" | "claim" | "prekey" | "name">;
 
 export function encodeMessage(network: GroupId, message: Message): Uint8Array {
   if (message.type === "level") return concat(fromHex(network).subarray(0, LEVEL_NETWORK_BYTES), message.sum);

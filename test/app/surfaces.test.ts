@@ -298,6 +298,12 @@ test("every route is described and documented, and every reply so far is exactly
   const { id: webhook } = await webhooks.add({ url: `${daemon.contact.api}/health`, type: "unused" });
   expect((await webhooks.list()).webhooks).toMatchObject([{ id: webhook }]);
   await webhooks.remove(webhook);
+  const box = await new Device("box").start({ flags: ["--mailbox"] });
+  await box.call("POST", "/v1/mailbox/link");
+  const mailbox = await daemon.call("POST", `/v1/networks/${id}/mailboxes`, await box.call("GET", "/v1/mailbox/link"));
+  await daemon.call("GET", `/v1/networks/${id}/mailboxes`);
+  await daemon.call("DELETE", `/v1/networks/${id}/mailboxes/${mailbox.id}`);
+  await box.call("DELETE", `/v1/mailbox/boxes/${(await box.call("GET", "/v1/mailbox")).boxes[0].id}`);
   await until(() => members.get("alice"));
   const alice = `/v1/networks/${id}/members/alice`;
   await client.network(id).groups.create({ name: "club" });

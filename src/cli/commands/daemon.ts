@@ -31,6 +31,7 @@ interface StartFlags extends PassphraseFlag {
   api?: Endpoint;
   mdns?: boolean;
   detach?: boolean;
+  mailbox?: boolean;
   logLevel: LogLevel;
   crypto?: Crypto["name"];
 }
@@ -48,6 +49,7 @@ export function registerDaemon(program: Command, context: Context): void {
     .option("--api <host:port>", "where the HTTP API listens (default: on loopback)", endpoint)
     .option("--mdns", "look for daemons on the LAN (the default)")
     .option("--no-mdns", "neither look for daemons on the LAN nor be seen by them")
+    .option("--mailbox", "be a courier for networks that bring its link, and a member of none")
     .option("--detach", "run in the background")
     .addOption(passphraseOption("read the folder's passphrase from this file; a folder that has none gets this one"))
     .option("--purge-grace <duration>", "how long the keys of deleted events are kept (default: 24h)", duration)
@@ -85,6 +87,7 @@ async function start(context: Context, command: Command): Promise<void> {
     purgeGraceMs: flags.purgeGrace,
     quotaBytes: flags.quota,
     fetchAheadBytes: flags.fetchAhead,
+    isMailbox: flags.mailbox,
     logLevel: flags.logLevel,
     // A service manager collects standard error. A person would only be buried by it.
     logTo: flags.detach || process.stderr.isTTY ? "file" : "stderr",
@@ -129,8 +132,9 @@ function printWelcome(context: Context, { api, status }: Started, moreRows: Text
   // After `npm start` the command is not on the path. Only in the checkout does npx mean this one.
   const isCheckout = process.env.npm_lifecycle_event !== undefined;
   const sealsync = isCheckout ? `npx ${context.sealsync}` : context.sealsync;
-  const steps =
-    status.networks.length === 0
+  const steps = status.mailbox
+    ? { "mailbox link": "print the link for a network's admin", status: "see the networks served" }
+    : status.networks.length === 0
       ? { "create NAME": "found a network", "join LINK": "or join one" }
       : { status: "see who is in reach", "log --follow": "read along" };
   out.line();

@@ -7,6 +7,7 @@ import type { NeighbourView, NetworkState, NetworkView } from "../../peer/views.
 import type { Context } from "../context.ts";
 import { define } from "../define.ts";
 import { counted, roughly, shortId } from "../format.ts";
+import { describeMailbox, printBoxes } from "../mailbox-rows.ts";
 import { relayRows } from "../relay-rows.ts";
 import { bold, dim, out, type Style, styled, type Text } from "../terminal.ts";
 import { describePurge } from "./amend.ts";
@@ -38,7 +39,8 @@ export function registerStatus(program: Command, context: Context): void {
       }
       if (status.networks.length > 0) return;
       out.line();
-      out.line(`No network yet. Found one with "${context.sealsync} create NAME", or join one by its link.`);
+      if (status.mailbox) printBoxes(status.mailbox, context.sealsync);
+      else out.line(`No network yet. Found one with "${context.sealsync} create NAME", or join one by its link.`);
     });
   });
 }
@@ -92,6 +94,7 @@ function printNetwork(network: NetworkView): void {
     dropped: dropped.length > 0 ? [dropped.join(", ")] : [],
     purge: [describePurge(network.purge) ?? []].flat(),
     "in reach": inReach,
+    mailbox: network.mailboxes.map(describeMailbox),
     warning: network.warnings.map(({ message }) => styled("yellow", message)),
   };
   const rows = Object.entries(facts).flatMap(([heading, values]) =>

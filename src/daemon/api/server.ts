@@ -21,6 +21,7 @@ import { daemonRoutes } from "./routes/daemon.ts";
 import { eventRoutes } from "./routes/events.ts";
 import { fileRoutes } from "./routes/files.ts";
 import { groupRoutes } from "./routes/groups.ts";
+import { mailboxRoutes } from "./routes/mailboxes.ts";
 import { memberRoutes } from "./routes/members.ts";
 import { networkRoutes } from "./routes/networks.ts";
 import { proofRoutes } from "./routes/proofs.ts";
@@ -42,6 +43,7 @@ const ROUTES = [
   ...networkRoutes,
   ...memberRoutes,
   ...groupRoutes,
+  ...mailboxRoutes,
   ...appRoutes,
   ...eventRoutes,
   ...fileRoutes,

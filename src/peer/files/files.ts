@@ -41,6 +41,7 @@ interface Parts {
   timers: Timers;
   neighbourhood: Neighbourhood;
   transport: Transport;
+  mailboxes(): Channel[];
 }
 
 type Found = NamedFile & { id: string; parcel: Parcel };
@@ -65,7 +66,7 @@ export class NetworkFiles implements Files, Observer {
       clock: replica.clock,
       timers,
       aheadBytes: fetchAheadBytes,
-      neighbours: () => neighbourhood.channels.neighbours(),
+      neighbours: () => [...neighbourhood.channels.neighbours(), ...parts.mailboxes()],
       callHolders: (id, round) => callHolders(replica, neighbourhood, id, round),
       onBadChunk: () => replica.countDrop("bad_chunk"),
     });
@@ -131,13 +132,11 @@ export class NetworkFiles implements Files, Observer {
     return this.status(id);
   }
 
-  /** `message` must be from a member. Returns false if it is not about chunks. */
+  /** `message` must be from a member or a mailbox. Returns false if it is not about chunks. */
   receive(channel: Channel, message: Message): boolean {
     if (message.type === "chunk" || message.type === "no_chunk") this.#fetcher.receive(channel, message);
     else if (message.type !== "get_chunk") return false;
-    else if (this.#parts.transport.isCongested(channel.host))
-      channel.send({ type: "no_chunk", parcel: message.parcel, number: message.number, reason: "busy" });
-    else channel.send(this.#shelf.serve(message));
+    else channel.send(this.#shelf.serve(message, this.#parts.transport.isCongested(channel.host)));
     return true;
   }
 

@@ -1,5 +1,6 @@
 /** A name, a summary and a reply for each route. `N` stands for `/v1/networks/:network`. */
 import { z } from "zod";
+import { MAILBOX_OPERATIONS } from "./mailboxes.ts";
 import { describing, operation } from "./operation.ts";
 import { PROOF_OPERATIONS } from "./proofs.ts";
 import * as view from "./views.ts";
@@ -51,6 +52,8 @@ export const OPERATIONS = describing({
   "GET N/invites": operation("listInvites", "The invites", z.object({ invites: z.array(view.invite) })),
   "POST N/invites": operation("createInvite", "Make a link for a user or a device", z.object({ id, link: text })),
   "DELETE N/invites/:invite": operation("revokeInvite", "Revoke an invite", nothing),
+
+  ...MAILBOX_OPERATIONS,
 
   "POST N/events": operation("writeEvents", "Write events, all or none", z.object({ ids: z.array(id) }), {
     headers: { "Idempotency-Key": "A write that is repeated with the same key stores nothing." },

@@ -2,6 +2,7 @@
 import { z } from "zod";
 import { REASONS } from "../../../peer/standing.ts";
 import type { ReasonCode } from "../../../peer/views.ts";
+import { mailbox, mailboxStatus } from "./mailboxes.ts";
 import { logFault } from "./proofs.ts";
 
 const text = z.string();
@@ -39,6 +40,7 @@ export const network = z
     reason_code: z.enum(Object.keys(REASONS) as ReasonCode[]).optional(),
     me: z.object({ user: id, peer: id, name: text }),
     neighbours: z.array(neighbour),
+    mailboxes: z.array(mailbox),
     records: z.object({
       held: count,
       awaiting_key: count,
@@ -65,6 +67,7 @@ export const status = z.object({
     ),
   }),
   networks: z.array(network),
+  mailbox: mailboxStatus.optional(),
   version: text,
   pid: count,
   started_at: time,

@@ -32,7 +32,7 @@ export const files = `
 
   -- A row for each file's chunks, which are outside the database. They are removed once no attachment names them.
   CREATE TABLE parcels (
-    seq       INTEGER PRIMARY KEY,
+    seq       INTEGER PRIMARY KEY AUTOINCREMENT,
     network   INTEGER NOT NULL,
     id        TEXT NOT NULL,
     size      INTEGER NOT NULL,

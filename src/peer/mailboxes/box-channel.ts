@@ -1,0 +1,56 @@
+import { concat, toHex } from "../../crypto/bytes.ts";
+import { GONE_DIGESTS_MAX } from "../../limits.ts";
+import type { Stamps } from "../../mailbox/stamps.ts";
+import type { Clock } from "../../ports.ts";
+import { Channel } from "../../sync/channel.ts";
+import type { Other } from "../../sync/session.ts";
+import type { Timers } from "../../sync/timers.ts";
+import type { Message, MessageOf } from "../../wire/messages.ts";
+
+/** A member's channel to its box, with all that lasts only as long. Records go through it with their stamps. */
+export class BoxChannel extends Channel {
+  /** Its latest summary, while it lets us in. */
+  news: MessageOf<"box_summary"> | undefined;
+  /** Its state, as of the revision in it. */
+  box: MessageOf<"box"> | undefined;
+  /** Whether we have taken what it had of the `auth` lane, and so know of the deletes that lie there. */
+  hasBeenRead = false;
+  readonly files = {
+    /** It holds our parcels up to this number, or has no room for them. */
+    through: 0,
+    toSend: 0,
+    refused: 0,
+    offeredAt: Number.NEGATIVE_INFINITY,
+    beganAt: 0,
+  };
+  readonly #stamps: Stamps;
+  readonly #gone = new Map<string, Uint8Array>();
+
+  constructor(clock: Clock, timers: Timers, other: Other, stamps: Stamps) {
+    super(clock, timers, other);
+    this.#stamps = stamps;
+    this.files.beganAt = clock.steadyMs();
+    this.onGone = (digest) => {
+      if (this.#gone.size < GONE_DIGESTS_MAX) this.#gone.set(toHex(digest), concat(digest));
+    };
+  }
+
+  override send(message: Message): void {
+    const stamp = (records: Uint8Array[]) => records.map((record) => this.#stamps.add(record));
+    // Whom else we have told is none of its business.
+    if (message.type === "push") super.send({ type: "push", records: stamp(message.records), reached: [] });
+    else super.send(message.type === "records" ? { ...message, records: stamp(message.records) } : message);
+  }
+
+  /** Those of the records that a member left there, as it left them. */
+  unstamp(stamped: Uint8Array[]): Uint8Array[] {
+    return stamped.map((each) => this.#stamps.remove(each)).filter((record) => record !== undefined);
+  }
+
+  /** Takes out the digests of records that it has listed, and that are deleted or superseded. */
+  takeGone(): Uint8Array[] {
+    const digests = [...this.#gone.values()];
+    this.#gone.clear();
+    return digests;
+  }
+}
