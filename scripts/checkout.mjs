@@ -21,7 +21,9 @@ const dist = join(root, "dist");
 const stampPath = join(dist, ".sources");
 const lockPath = join(dist, ".lock");
 
+const COMPILER = "node_modules/typescript/bin/tsc";
 const BUNDLER = "scripts/bundle.mjs";
+const CONSOLE_BUNDLER = "scripts/bundle-console.mjs";
 
 const LOCK_POLL_MS = 100;
 /** Longer than any install, which may compile SQLite. An older lock was left by a process whose id is now another's. */
@@ -100,7 +102,7 @@ function hashSources() {
   const sources = readJson("tsconfig.json").include.flatMap((folder) =>
     filesIn(join(root, folder)).map((path) => join(folder, path)),
   );
-  for (const path of ["tsconfig.json", "package-lock.json", BUNDLER, ...sources]) {
+  for (const path of ["tsconfig.json", "package-lock.json", BUNDLER, CONSOLE_BUNDLER, ...sources]) {
     hash.update(`${path}\0`).update(readFileSync(join(root, path)));
   }
   return hash.digest("hex");
@@ -116,12 +118,14 @@ export function compile() {
   const sourcesHash = hashSources();
   const staging = join(dist, ".staging");
   rmSync(staging, { recursive: true, force: true });
-  const isCompiled = succeeds("node_modules/typescript/bin/tsc", "--outDir", staging);
+  const isCompiled = succeeds(COMPILER, "--outDir", staging);
   if (!existsSync(staging)) throw new Error("The compiler wrote nothing. Its messages are above.");
   const isBundled = succeeds(BUNDLER, join(staging, relative("dist", readJson("package.json").bin.sealsync)));
+  const isConsoleChecked = succeeds(COMPILER, "--project", "src/console");
+  const isConsoleBundled = succeeds(CONSOLE_BUNDLER, join(staging, "console"));
   publish(staging);
   writeFileSync(stampPath, sourcesHash);
-  return isCompiled && isBundled;
+  return isCompiled && isBundled && isConsoleChecked && isConsoleBundled;
 }
 
 function succeeds(script, ...words) {

@@ -5,6 +5,7 @@
 export * from "./limits/apps.ts";
 export * from "./limits/backup.ts";
 export * from "./limits/cli.ts";
+export * from "./limits/console.ts";
 export * from "./limits/core.ts";
 export * from "./limits/daemon.ts";
 export * from "./limits/deletion.ts";

@@ -20,13 +20,13 @@ const LAYERS = [
   ["daemon"],
   ["app"],
   ["client", "library"],
-  ["cli"],
+  ["cli", "console"],
 ];
 const layerOf = (folder) => LAYERS.findIndex((layer) => layer.includes(folder));
 const folderOf = (path) => relative(src, path).split(sep)[0];
 
 const files = readdirSync(src, { recursive: true })
-  .filter((path) => path.endsWith(".ts") && path.includes(sep))
+  .filter((path) => /\.tsx?$/.test(path) && path.includes(sep))
   .map((path) => ({ path, folder: folderOf(join(src, path)), text: readFileSync(join(src, path), "utf8") }));
 
 test("imports follow the arrows", () => {

@@ -58,6 +58,10 @@ export class Daemon {
     return (await this.post("/invites", { uses })).link;
   }
 
+  async consoleAddress() {
+    return (await this.#call("POST", "/v1/console")).url;
+  }
+
   /** Paths start at the daemon's one network. */
   get(path = "") {
     return this.#call("GET", `/v1/networks/${this.network}${path}`);

@@ -5,6 +5,7 @@ import { packageVersion } from "../daemon/version.ts";
 import { registerAmend } from "./commands/amend.ts";
 import { registerBackup } from "./commands/backup.ts";
 import { registerChanges } from "./commands/changes.ts";
+import { registerConsole } from "./commands/console.ts";
 import { registerDaemon } from "./commands/daemon.ts";
 import { registerDevices } from "./commands/devices.ts";
 import { registerFiles } from "./commands/files.ts";
@@ -32,7 +33,7 @@ import { err, out } from "./terminal.ts";
 import { nonEmpty } from "./values.ts";
 
 const SECTIONS = {
-  "The daemon:": [registerDaemon, registerStatus, registerReach],
+  "The daemon:": [registerDaemon, registerStatus, registerConsole, registerReach],
   "The data folder:": [registerPassphrase, registerBackup],
   "Networks:": [registerNetworks, registerJoin, registerInvites, registerMailbox],
   "Messages:": [registerSend, registerLog, registerSearch, registerAmend, registerImport],

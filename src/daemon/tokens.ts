@@ -14,7 +14,7 @@ export interface Tokens {
 
 const TOKEN_BYTES = 32;
 
-const newToken = () => randomBytes(TOKEN_BYTES).toString("base64url");
+export const newToken = (): string => randomBytes(TOKEN_BYTES).toString("base64url");
 
 export const tokensOf = (folder: string): Tokens => ({ owner: newToken(), monitor: keptToken(folder) });
 

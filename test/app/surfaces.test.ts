@@ -314,6 +314,9 @@ test("every route is described and documented, and every reply so far is exactly
   for (const path of ["/health", "/metrics", "/v1/backup"]) await daemon.fetch(path);
   await (await daemon.fetch("/v1/backup", { method: "POST", body: '{"passphrase": "correct horse"}' })).blob();
   await client.request("PUT", "/v1/passphrase", { body: { passphrase: "correct horse" } });
+  const [, code] = (await client.request("POST", "/v1/console")).url.split("#code=");
+  await client.request("POST", "/v1/console/session", { body: { code } });
+  await client.request("DELETE", "/v1/console/session");
   const { paths, components } = await client.request("GET", "/v1/openapi.json");
   await client.request("POST", "/v1/stop");
 

@@ -7,20 +7,23 @@ import { DaemonError } from "../errors.ts";
 
 /** Returns why a request is refused, or nothing if it may go on. */
 export function refusalOf(request: IncomingMessage, token: string): DaemonError | undefined {
-  const { host = "", origin, authorization = "" } = request.headers;
+  const { host = "", origin } = request.headers;
   if (!namesThisMachine(host, request.socket.localAddress)) {
     return new DaemonError("wrong_host", "The Host header names another machine. Use the address in daemon.json.");
   }
   if (origin !== undefined && origin !== `http://${host}`) {
     return new DaemonError("wrong_origin", "Web pages from other origins may not call this API.");
   }
-  const [, offered = ""] = /^Bearer +(\S+)$/i.exec(authorization) ?? [];
   // Hashing makes the lengths equal, which the comparison needs.
-  if (!timingSafeEqual(digest(offered), digest(token))) {
+  if (!timingSafeEqual(digest(tokenOf(request)), digest(token))) {
     return new DaemonError("unauthorized", "Send the token in daemon.json, as `Authorization: Bearer TOKEN`.");
   }
   return undefined;
 }
+
+/** The token that a request offers, or an empty string. */
+export const tokenOf = ({ headers }: IncomingMessage): string =>
+  /^Bearer +(\S+)$/i.exec(headers.authorization ?? "")?.[1] ?? "";
 
 const digest = (text: string) => createHash("sha256").update(text).digest();
 

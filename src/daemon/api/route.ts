@@ -8,6 +8,7 @@ import type { Libp2pTransport } from "../../net/transport.ts";
 import type { Core, Peer } from "../../peer/api.ts";
 import { checkedForCore } from "../../peer/inputs.ts";
 import type { Database, Log } from "../../ports.ts";
+import type { Sessions } from "../console/sessions.ts";
 import type { Health } from "../health.ts";
 import type { Protection } from "../protection.ts";
 import type { StatusView } from "../status.ts";
@@ -27,7 +28,12 @@ export interface Services {
   log: Log;
 }
 
-interface Call<Query, Body> extends Services {
+/** What the server adds of its own. */
+interface ApiServices extends Services {
+  sessions: Sessions;
+}
+
+interface Call<Query, Body> extends ApiServices {
   query: Query;
   body: Body;
   /** The value of a `:name` in the path. */
@@ -54,7 +60,7 @@ export interface Route<Verb extends Method = Method, Path extends string = strin
   bodyBytesMax: number;
   /** The route reads the body itself, which may be of any length and take any time. */
   hasRawBody: boolean;
-  run(services: Services, request: FastifyRequest, reply: FastifyReply): object;
+  run(services: ApiServices, request: FastifyRequest, reply: FastifyReply): object;
 }
 
 export const NETWORK = "/v1/networks/:network";

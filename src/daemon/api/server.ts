@@ -7,16 +7,20 @@ import { SealsyncError } from "../../errors.ts";
 import { PATH_PART_CHARACTERS_MAX, REQUEST_TIMEOUT_MS } from "../../limits.ts";
 import { isLoopback } from "../../net/addresses.ts";
 import type { Log } from "../../ports.ts";
+import { pageRoutes } from "../console/page.ts";
+import { isOpenToConsole } from "../console/scope.ts";
+import { Sessions } from "../console/sessions.ts";
 import { DaemonError, isDamage } from "../errors.ts";
 import type { Endpoint } from "../listening.ts";
 import { FILES } from "../paths.ts";
 import type { Warning } from "../status.ts";
 import type { Tokens } from "../tokens.ts";
 import { failureOf } from "./failure.ts";
-import { refusalOf } from "./guard.ts";
+import { refusalOf, tokenOf } from "./guard.ts";
 import { type Route, route, type Services } from "./route.ts";
 import { appRoutes } from "./routes/apps.ts";
 import { backupRoutes } from "./routes/backup.ts";
+import { consoleRoutes } from "./routes/console.ts";
 import { daemonRoutes } from "./routes/daemon.ts";
 import { eventRoutes } from "./routes/events.ts";
 import { fileRoutes } from "./routes/files.ts";
@@ -38,6 +42,7 @@ const description = route(
 const ROUTES = [
   description,
   ...daemonRoutes,
+  ...consoleRoutes,
   ...reachRoutes,
   ...backupRoutes,
   ...networkRoutes,
@@ -51,6 +56,8 @@ const ROUTES = [
 ];
 
 export type AnyRoute = (typeof ROUTES)[number];
+
+const SERVED: Route[] = [...ROUTES, ...pageRoutes];
 
 const EXPOSED: Warning = {
   code: "api_exposed",
@@ -66,6 +73,8 @@ export interface Api {
 
 export async function serveApi(services: Services, endpoint: Endpoint, tokens: Tokens): Promise<Api> {
   const { log, health } = services;
+  const sessions = new Sessions();
+  const provided = { ...services, sessions };
   const fail = (error: unknown, reply: FastifyReply) => {
     if (isDamage(error)) health.noteDamage(error);
     const { status, body } = failureOf(error, log);
@@ -84,7 +93,7 @@ export async function serveApi(services: Services, endpoint: Endpoint, tokens: T
 
   server.addHook("onRequest", (request, reply, done) => {
     reply.headers({ "cache-control": "no-store", "x-content-type-options": "nosniff" });
-    const refusal = refusalFor(request, tokens);
+    const refusal = refusalFor(request, tokens, sessions);
     if (refusal || !routeOf(request)?.hasRawBody) limitTime(request.raw, log);
     done(refusal);
   });
@@ -96,12 +105,12 @@ export async function serveApi(services: Services, endpoint: Endpoint, tokens: T
     throw new DaemonError("unknown_route", "No route has this method and path. GET /v1/openapi.json lists them.");
   });
   const add = (scope: FastifyInstance, { method, path: url, bodyBytesMax: bodyLimit, run }: Route) =>
-    scope.route({ method, url, bodyLimit, handler: (request, reply) => run(services, request, reply) });
-  for (const route of ROUTES) if (!route.hasRawBody) add(server, route);
+    scope.route({ method, url, bodyLimit, handler: (request, reply) => run(provided, request, reply) });
+  for (const route of SERVED) if (!route.hasRawBody) add(server, route);
   server.register(async (scope) => {
     scope.removeAllContentTypeParsers();
     scope.addContentTypeParser("*", (_request, _body, done) => done(null));
-    for (const route of ROUTES) if (route.hasRawBody) add(scope, route);
+    for (const route of SERVED) if (route.hasRawBody) add(scope, route);
   });
 
   await server.listen(endpoint);
@@ -112,7 +121,7 @@ export async function serveApi(services: Services, endpoint: Endpoint, tokens: T
 }
 
 const routeOf = ({ method, routeOptions: { url } }: FastifyRequest): Route | undefined =>
-  ROUTES.find((route) => route.method === method && route.path === url);
+  SERVED.find((route) => route.method === method && route.path === url);
 
 /** Node's own limit on a body would cut a long upload too. Its limit on the headers still applies. */
 function limitTime(request: IncomingMessage, log: Log): void {
@@ -124,13 +133,14 @@ function limitTime(request: IncomingMessage, log: Log): void {
 }
 
 /** A route may ask for less than the owner's token. `Host` and `Origin` are checked for all. */
-function refusalFor(request: FastifyRequest, tokens: Tokens): DaemonError | undefined {
+function refusalFor(request: FastifyRequest, tokens: Tokens, sessions: Sessions): DaemonError | undefined {
   const { raw } = request;
   const refusal = refusalOf(raw, tokens.owner);
   if (refusal?.code !== "unauthorized") return refusal;
-  const access = routeOf(request)?.access;
-  if (access === "anyone") return undefined;
-  if (access !== "monitor") return refusal;
+  const route = routeOf(request);
+  if (route?.access === "anyone") return undefined;
+  if (route && isOpenToConsole(route) && sessions.renew(tokenOf(raw))) return undefined;
+  if (route?.access !== "monitor") return refusal;
   const advice = `Send the token in the data folder's ${FILES.metricsToken}, as \`Authorization: Bearer TOKEN\`.`;
   return refusalOf(raw, tokens.monitor) && new DaemonError("unauthorized", advice);
 }

@@ -29,6 +29,13 @@ export const OPERATIONS = describing({
     z.object({ has_passphrase: z.boolean() }),
   ),
   "POST /v1/stop": operation("stop", "Stop the daemon", nothing),
+  "POST /v1/console": operation(
+    "getConsoleAddress",
+    "An address that signs a browser in to the console, once",
+    z.object({ url: text, expires_at: z.int() }),
+  ),
+  "POST /v1/console/session": operation("signIn", "Trade the address's code for a token", z.object({ token: text })),
+  "DELETE /v1/console/session": operation("signOut", "End the session whose token is sent", nothing),
   "GET /health": operation(
     "getHealth",
     "Whether the disk and the database are sound",

@@ -1,0 +1,116 @@
+/** What the status means, in words. Nothing here says more than the daemon knows. */
+import type { NetworkView, StatusView } from "../../../client/index.ts";
+import { CLOCK_OFFSET_MS_MAX } from "../../../limits.ts";
+import { counted, durationOf, tamed } from "../../ui/format.ts";
+
+export type Tone = "good" | "busy" | "warn" | "bad";
+type Neighbour = NetworkView["neighbours"][number];
+
+export interface Verdict {
+  tone?: Tone;
+  brief: string;
+  detail: string;
+}
+
+export function verdictOf({ state, reason, neighbours, records }: NetworkView, isSilent = false): Verdict {
+  if (isSilent) return { tone: "warn", brief: "Daemon not answering", detail: "This page shows what it last said." };
+  if (state !== "ready") {
+    const tone = state === "joining" || state === "pending" ? "busy" : "bad";
+    return { tone, brief: state.replace(/^./, (letter) => letter.toUpperCase()), detail: reason ?? "" };
+  }
+  const answering = neighbours.filter((neighbour) => neighbour.answering);
+  if (answering.length === 0) {
+    return { brief: "Nobody in reach", detail: "You can go on writing. It is passed on when another device is found." };
+  }
+  if (records.to_come > 0) {
+    return { tone: "busy", brief: "Catching up", detail: `At least ${counted(records.to_come, "record")} to come.` };
+  }
+  const devices = counted(answering.length, "device");
+  if (answering.every(({ in_sync }) => in_sync)) {
+    return {
+      tone: "good",
+      brief: "In sync",
+      detail: `Just compared with ${devices}, and nothing is left to exchange.`,
+    };
+  }
+  return { tone: "busy", brief: "Syncing", detail: `Exchanging the latest with ${devices}.` };
+}
+
+export function standingOf({ answering, in_sync, behind, last_seen_at }: Neighbour): { tone: Tone; text: string } {
+  if (!answering) return { tone: "warn", text: `Silent for ${durationOf(Date.now() - last_seen_at)}` };
+  if (in_sync) return { tone: "good", text: "In sync" };
+  return { tone: "busy", text: behind > 0 ? `${counted(behind, "record")} to come` : "Syncing" };
+}
+
+/** Something that is stuck or wrong, with its reason. One with no tone needs nothing done. */
+export interface Finding {
+  tone?: "warn" | "bad";
+  title: string;
+  detail: string;
+}
+
+export function findingsOf(status: StatusView, network: NetworkView, isSilent = false): Finding[] {
+  if (isSilent) return [{ tone: "warn", title: "The daemon does not answer", detail: "To see why: sealsync doctor" }];
+  return [
+    ...status.warnings.map((warning) => fromWarning("bad", warning)),
+    ...network.warnings.map((warning) => fromWarning("warn", warning)),
+    ...network.neighbours.flatMap(aboutClock),
+    ...aboutDiscovery(status),
+    ...status.relaying.slots.flatMap(aboutRelay),
+    ...aboutRecords(network),
+  ];
+}
+
+/** Codes read well enough as titles, also those of a later version. */
+function fromWarning(tone: Finding["tone"], { code, message }: { code: string; message: string }): Finding {
+  const title = code.replaceAll("_", " ").replace(/^api|^./, (start) => start.toUpperCase());
+  return { tone, title, detail: message };
+}
+
+function aboutClock({ name, clock_offset_ms: offsetMs }: Neighbour): Finding[] {
+  if (offsetMs === null || Math.abs(offsetMs) <= CLOCK_OFFSET_MS_MAX) return [];
+  const title = `The clock of ${tamed(name)} is ${durationOf(Math.abs(offsetMs))} ${offsetMs > 0 ? "ahead" : "behind"}`;
+  const detail = "Turn on automatic time on both devices. Sync goes on, but shown times and expiry follow the clock.";
+  return [{ tone: "warn", title, detail }];
+}
+
+function aboutDiscovery({ discovery }: StatusView): Finding[] {
+  if (discovery.state === "off") return [];
+  if (discovery.state === "unavailable") {
+    return [{ tone: "warn", title: "Devices on this LAN cannot be found", detail: discovery.reason }];
+  }
+  return discovery.unreachable.map((address) => ({
+    tone: "warn",
+    title: "A daemon on this LAN takes no connection",
+    detail: `It announces itself at ${address}. Check its firewall.`,
+  }));
+}
+
+function aboutRelay({ address, state }: StatusView["relaying"]["slots"][number]): Finding[] {
+  if (state === "reserved" || state === "connecting") return [];
+  const cause = state === "refused" ? "gives this device no slot, and may not have heard of it yet" : "does not answer";
+  return [{ tone: "warn", title: "A relay passes no calls on to this device", detail: `${address} ${cause}.` }];
+}
+
+function aboutRecords({ records }: NetworkView): Finding[] {
+  const all: [count: number, title: string, detail: string][] = [
+    [
+      records.undelivered,
+      "Only on this device: %",
+      "No other device is known to hold them. They go as soon as one is in reach.",
+    ],
+    [
+      records.awaiting_key,
+      "Under keys that this device lacks: %",
+      "That is as it should be for groups that you are not in, whose records it carries for their members.",
+    ],
+    [
+      records.awaiting_membership,
+      "Waiting for membership records: %",
+      "They show once the changes that they build on have arrived, or after an upgrade if they are of a newer kind.",
+    ],
+  ];
+  return all.flatMap(([count, title, detail]) =>
+    count > 0 ? { title: title.replace("%", counted(count, "record")), detail } : [],
+  );
+}
