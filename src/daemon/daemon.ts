@@ -30,7 +30,7 @@ export interface DaemonOptions {
   listen: Partial<Listening>;
   /** Addresses at which others reach us though we do not listen there, as a person would type them. */
   announce?: string[];
-  /** Whether to relay for the members of our networks. */
+  /** Whether to relay for the members of our networks. By default only a mailbox does. */
   relay?: boolean;
   mdns: boolean;
   /** With no choice, the fastest back end that loads. */
@@ -111,7 +111,7 @@ export async function startHost(options: DaemonOptions, log: Log): Promise<Host>
         seed: core.hostSeed,
         listen: peers,
         announce,
-        relay: options.relay,
+        relay: options.relay ?? core.isMailbox,
         mdns: options.mdns,
         log,
       }),

@@ -1,5 +1,4 @@
 /** What the operator of a mailbox sees of it. */
-import type { HostId } from "../ports.ts";
 
 export interface Mailbox {
   /** Whoever has the link can have a network served. With `renew`, earlier links open no more boxes. */
@@ -7,8 +6,6 @@ export interface Mailbox {
   status(): MailboxStatus;
   /** Erases a box, given by its id or the first 8 digits or more. */
   drop(box: string): { id: string };
-  /** For each box, the hosts of the connected devices that it lets in. */
-  hosts(): Map<string, HostId[]>;
 }
 
 export interface MailboxStatus {

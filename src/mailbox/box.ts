@@ -8,7 +8,7 @@ import {
   SUMMARY_INTERVAL_MS,
 } from "../limits.ts";
 import type { Change } from "../pipeline/replica.ts";
-import type { ChunkStore, HostId } from "../ports.ts";
+import type { ChunkStore } from "../ports.ts";
 import type { NetworkStore } from "../store/store.ts";
 import type { Channel } from "../sync/channel.ts";
 import { pullLane } from "../sync/pull.ts";
@@ -25,6 +25,7 @@ import { Gate } from "./gate.ts";
 import { Holdings } from "./holdings.ts";
 import { tell } from "./news.ts";
 import { Parcels } from "./parcels.ts";
+import { RelayedHosts } from "./relayed-hosts.ts";
 import { rosterInForce } from "./roster.ts";
 import { Trays } from "./trays.ts";
 
@@ -32,8 +33,6 @@ export interface BoxOptions {
   chunks: ChunkStore;
   quotaBytes: number;
   onFailure(error: SealsyncError): void;
-  /** The devices that are connected and let in may have changed. */
-  onMembers(hosts: HostId[]): void;
   /** It was closed long enough ago. */
   onOver(): void;
 }
@@ -48,6 +47,7 @@ export class Box {
   readonly #timers: Timers;
   readonly #parcels: Parcels;
   readonly #pusher: Pusher;
+  readonly #relayed: RelayedHosts;
   readonly #tellSoon: () => void;
   /** The channels that were let in when we last looked, so that a change is acted on once. */
   readonly #members = new Set<Channel>();
@@ -76,6 +76,7 @@ export class Box {
     this.trays = new Trays(wiring, store, this.#timers, () => this.#revise());
     this.#parcels = new Parcels(wiring, this.holdings, options.chunks, this.#timers, () => this.members());
     this.#pusher = new Pusher(wiring, this.#timers, () => this.members().filter((each) => each !== this.#source));
+    this.#relayed = new RelayedHosts(front.switchboard.transport.relaying, store.id);
     this.#tellSoon = this.#timers.soon(
       () => SUMMARY_DELAY_MS,
       () => this.#tellAll(false),
@@ -90,6 +91,7 @@ export class Box {
 
   stop(): void {
     this.#timers.stop();
+    this.#relayed.keepOnly(() => false);
     this.trays.stop();
     this.desk.stop();
   }
@@ -108,7 +110,7 @@ export class Box {
       this.#members.add(channel);
       this.holdings.set.forgetRefusals();
       this.#tell(channel, true);
-      this.#tellHosts();
+      this.#relayed.add(channel);
       this.trays.arrived(channel.peer);
       return;
     }
@@ -122,14 +124,11 @@ export class Box {
   }
 
   #leave(channel: Channel): void {
-    if (this.#members.delete(channel)) this.#tellHosts();
-  }
-
-  #tellHosts(): void {
-    this.#options.onMembers(this.members().map(({ host }) => host));
+    this.#members.delete(channel);
   }
 
   #gateChanged(): void {
+    this.#relayed.keepOnly((peer) => this.gate.letsIn(peer));
     this.#revise();
     const changed = this.desk.channels().filter((each) => this.gate.letsIn(each.peer) !== this.#members.has(each));
     // Those who are out go first, since letting one in writes, and that may fail.

@@ -111,10 +111,6 @@ export class FrontDoor implements Mailbox, Subscriber {
     return { id };
   }
 
-  hosts(): Map<string, HostId[]> {
-    return new Map([...this.#boxes].map(([id, box]) => [id, box.members().map(({ host }) => host)]));
-  }
-
   stop(): void {
     for (const box of this.#boxes.values()) box.stop();
   }
@@ -176,7 +172,6 @@ export class FrontDoor implements Mailbox, Subscriber {
       chunks,
       quotaBytes,
       onFailure: (error) => this.#noteFailure(error),
-      onMembers: (hosts) => this.#wiring.switchboard.transport.relaying?.serve(store.id, hosts),
       onOver: () => this.#erase(store.id),
     });
     this.#boxes.set(store.id, box);

@@ -48,6 +48,8 @@ export class Libp2pTransport implements Transport {
   readonly #dials = new Dials();
   /** For each relayed daemon, the direct addresses that were tried a moment ago. */
   readonly #triedDirect = new Map<HostId, Set<string>>();
+  /** Ends each dial that has failed at a relay, and now waits only for direct addresses. */
+  readonly #stalled = new Set<() => void>();
   readonly #poll: NodeJS.Timeout;
   /** By the wall clock, as the steady one stands still while the machine sleeps. */
   #polledAtMs = Date.now();
@@ -83,7 +85,7 @@ export class Libp2pTransport implements Transport {
       connections: this.#connections,
       isOffered: options.relay ?? false,
       log: options.log,
-      changed: () => this.#later(() => this.#listener?.moved()),
+      changed: () => this.#wonSlot(),
       seekDirect: (target) => this.#seekDirect(target),
     });
     this.#addresses = this.#currentAddresses();
@@ -166,6 +168,20 @@ export class Libp2pTransport implements Transport {
     // If it is we who were held up, what the other side sent meanwhile has yet to be read.
     if (host !== undefined && this.#connections.newest(host)) await nextTurn();
     if (host !== undefined && this.#connections.isLive(host)) return host;
+    return new Promise((resolve) => {
+      const giveUp = () => resolve(undefined);
+      const failed = (address: string, error: unknown) => {
+        failures?.set(address, explainDial(error));
+        if (parseCircuitAddress(address)) this.#stalled.add(giveUp);
+      };
+      void this.#race(target, failed)
+        .then(resolve)
+        .finally(() => this.#stalled.delete(giveUp));
+    });
+  }
+
+  #race(target: DialTarget, failed: (address: string, error: unknown) => void): Promise<HostId | undefined> {
+    const { host } = target;
     return raceStaggered(this.#inOrder(target.addresses), async (address, lost) => {
       try {
         const connection = this.#connections.liveAt(address) ?? (await this.#connect(address, target, lost));
@@ -176,10 +192,16 @@ export class Libp2pTransport implements Transport {
         if (connection !== this.#connections.live(answered)) await this.#openStream(connection, address);
         return answered;
       } catch (error) {
-        failures?.set(address, explainDial(error));
+        if (!lost.aborted) failed(address, error);
         throw error;
       }
     });
+  }
+
+  /** A dial that failed at that relay may work now, and would otherwise sit out its dead ends. The core dials again. */
+  #wonSlot(): void {
+    this.#later(() => this.#listener?.moved());
+    for (const giveUp of this.#stalled) giveUp();
   }
 
   /** The likeliest direct ones, then those through relays, then the rest. */

@@ -69,6 +69,8 @@ export interface CoreOptions {
 export interface Core {
   /** 32 secret bytes, the same at every start, from which the transport makes its identity. */
   readonly hostSeed: Uint8Array;
+  /** Known before the start, as the folder remembers it. */
+  readonly isMailbox: boolean;
   /** Set on a mailbox, once it has started. A mailbox is in no network. */
   readonly mailbox: Mailbox | undefined;
   /** Begins to talk to other devices. Call it once, before anything else below. */

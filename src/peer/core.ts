@@ -48,8 +48,12 @@ class Device implements Core {
     if (ports.isMailbox) becomeMailbox(this.#ports, this.#store);
   }
 
+  get isMailbox(): boolean {
+    return mailboxSecretIn(this.#vault) !== undefined;
+  }
+
   start(transport: Transport): void {
-    if (mailboxSecretIn(this.#vault)) {
+    if (this.isMailbox) {
       this.#switchboard = new Switchboard(this.#ports, transport);
       this.mailbox = new FrontDoor(this.#ports, this.#store, this.#switchboard);
       return;

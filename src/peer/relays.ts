@@ -52,7 +52,9 @@ export class Relays implements Observer {
 
     const before = relaying.addresses(replica.id).join();
     const offers = members.filter(({ relay, host }) => relay && host !== switchboard.transport.id);
-    const relays = this.#withPasses(offers.sort((a, b) => (a.host < b.host ? -1 : 1)));
+    const mailboxes = members.length > 0 ? replica.projection.mailboxes.inUse() : [];
+    // Mailboxes go first, as they are the likeliest to be running.
+    const relays = this.#withPasses([...mailboxes, ...offers.sort((a, b) => (a.host < b.host ? -1 : 1))]);
     relaying.use(replica.id, relays);
     if (relaying.addresses(replica.id).join() !== before) onChange();
 

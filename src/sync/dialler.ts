@@ -1,7 +1,7 @@
 import { inviteIdOf } from "../events/proof.ts";
 import { DIAL_PATIENCE_MS, REDIAL_MS_FIRST, REDIAL_MS_MAX, REVISIT_MS_MAX, REVISIT_REMOVED_MS } from "../limits.ts";
 import type { DialTarget, HostId } from "../ports.ts";
-import { parseCircuitAddress } from "../wire/circuit-address.ts";
+import { formatCircuitAddress, parseCircuitAddress } from "../wire/circuit-address.ts";
 import { inviteDoor, relayPass } from "./doors.ts";
 import { chance } from "./rate.ts";
 import type { Wiring } from "./session.ts";
@@ -203,9 +203,17 @@ export class Dialler {
     if (hasChannels || !join) return targets;
     const { crypto, id } = replica;
     const pass = (relay: HostId) => relayPass(crypto, inviteDoor(crypto, id, inviteIdOf(crypto, join.secret)), relay);
+    const atMailbox = (switchboard.transport.relaying && join.mailbox?.addresses) || [];
+    const throughMailbox = atMailbox.map((address) => formatCircuitAddress({ address }));
     // A relay that is a member can admit us itself.
     const relays = join.addresses.flatMap((address) => parseCircuitAddress(address)?.address ?? []);
-    for (const address of [...join.addresses, ...relays]) targets.set(address, { addresses: [address], rank: 0, pass });
+    for (const address of [
+      ...join.addresses,
+      ...throughMailbox,
+      ...relays.filter((each) => !atMailbox.includes(each)),
+    ]) {
+      targets.set(address, { addresses: [address], rank: 0, pass });
+    }
     return targets;
   }
 }

@@ -10,6 +10,7 @@ import { concat, fromHex, NO_BYTES, toHex } from "../crypto/bytes.ts";
 import { type Crypto, KEY_BYTES } from "../crypto/crypto.ts";
 import { required, SealsyncError } from "../errors.ts";
 import { LINK_MAILBOX_BYTES_MAX } from "../limits.ts";
+import { formatCircuitAddress } from "./circuit-address.ts";
 import { type GroupId, ID_BYTES, toId, type UserId } from "./ids.ts";
 import { bodyFromText, bodyToText, LINK_BODY_BYTES_MAX, linkError } from "./link-text.ts";
 import { MAILBOX_ID_BYTES, type MailboxId } from "./mailbox.ts";
@@ -45,7 +46,11 @@ export function formatLink(crypto: Crypto, link: Link): string {
   const user = link.kind === "user" ? NO_BYTES : fromHex(required(link.user, "the user of a device link"));
   const mailbox = link.mailbox ? encodeMailbox(link.mailbox) : NO_BYTES;
   const start = concat(Uint8Array.of(flags), fromHex(link.network), link.secret, user, mailbox);
-  return bodyToText(crypto, withAddresses(start, link.addresses));
+  // A joiner calls through the mailbox anyway, and a long name would not fit twice.
+  const [address] = link.mailbox?.addresses ?? [];
+  const implied = address && formatCircuitAddress({ address });
+  const addresses = link.addresses.filter((each) => each !== implied);
+  return bodyToText(crypto, withAddresses(start, addresses));
 }
 
 /** Reads the first whole link in `text`. Otherwise throws an error that says what to do, and holds none of the text. */

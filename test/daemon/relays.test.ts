@@ -10,6 +10,7 @@ import { createServer } from "node:tls";
 import { expect, onTestFinished, test } from "vitest";
 import { loadCrypto } from "../../src/crypto/backend.ts";
 import { formatLink, parseLink } from "../../src/wire/link.ts";
+import { wall } from "../net/hosts.ts";
 import { Device, scratch, TCP, until, WEBSOCKETS } from "./device.ts";
 
 const { open } = createRequire(import.meta.url)("sealsync");
@@ -67,6 +68,34 @@ test("members who cannot be dialled meet through one who relays, until one is re
   await until(async () => expect((await alice.relaying()).slots).toEqual([]));
 });
 
+test("a mailbox relays for the devices that it lets in and for their joiners, and for no one else", async () => {
+  const [mailbox, alice] = [new Device("mailbox"), new Device("alice")];
+  const walled = await wall();
+  await Promise.all([mailbox.start({ flags: ["--mailbox"] }), alice.start({ flags: ["--announce", walled] })]);
+  const load = async () => (await mailbox.call("GET", "/v1/status")).relaying.serving;
+  const network = await alice.create("team");
+  const { id } = await alice.call("POST", `${network}/mailboxes`, await mailbox.call("GET", "/v1/mailbox/link"));
+
+  const link = parseLink(crypto, await alice.invite(network));
+  expect(link.addresses).toEqual([walled]);
+  // With a false id no letter can be left, so only a live call can admit him.
+  const bob = await person("bob");
+  await bob.join(formatLink(crypto, { ...link, mailbox: { ...link.mailbox, id: "00".repeat(16) } }));
+  await until(async () => expect(await bob.neighbours()).toEqual({ alice: true }));
+  await hasSlot(bob);
+  expect((await load()).slots).toBe(2);
+
+  // Bob is away when he is removed, and comes back believing that he is a member.
+  await bob.host.close();
+  await alice.run("remove", "bob");
+  await until(async () => expect((await mailbox.call("GET", "/v1/mailbox")).boxes[0].devices).toBe(1));
+  await hasSlot(await person("bob", { folder: bob.folder }), "refused");
+  expect(await load()).toMatchObject({ slots: 1, circuits: 0 });
+
+  await alice.call("DELETE", `${network}/mailboxes/${id}`);
+  await until(async () => expect((await load()).slots).toBe(0));
+});
+
 /** Ends TLS, with a certificate for `localhost`, and passes the rest on to the port that `target` gives. */
 async function tlsProxy(target) {
   const [key, cert] = ["key.pem", "cert.pem"].map((name) => join(scratch, name));
@@ -96,8 +125,8 @@ test.skipIf(lacksOpenssl)("a relay behind a TLS proxy is reached by its name (ne
   const [carol, alice, bob] = ["carol", "alice", "bob"].map((name) => new Device(name));
   mkdirSync(carol.folder, { mode: 0o700 });
   writeFileSync(join(carol.folder, "config.yaml"), `relay: true\nannounce: ${url}\n`, { mode: 0o600 });
-  // They announce a port that is closed, so neither can dial the other.
-  const hidden = { env: { NODE_EXTRA_CA_CERTS: proxy.cert }, flags: ["--announce", "127.0.0.1:1"] };
+  // They announce a port that leads nowhere, so neither can dial the other.
+  const hidden = { env: { NODE_EXTRA_CA_CERTS: proxy.cert }, flags: ["--announce", await wall()] };
   await Promise.all([carol.start({ listen: WEBSOCKETS }), alice.start(hidden), bob.start(hidden)]);
   target.port = portOf(await carol.address());
 

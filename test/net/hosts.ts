@@ -71,3 +71,6 @@ export async function cable(target) {
   }, target);
   return { address, freeze: () => (isFrozen = true) };
 }
+
+/** An address at which every connection is ended at once. */
+export const wall = () => server((socket) => socket.destroy(), "/ip4/127.0.0.1/tcp/0");

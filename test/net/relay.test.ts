@@ -6,6 +6,7 @@ import { multiaddr } from "@multiformats/multiaddr";
 import { describe, expect, onTestFinished, test } from "vitest";
 import {
   CIRCUIT_QUEUE_BYTES_MAX,
+  DIRECT_HEAD_START,
   FRAME_BYTES_MAX,
   GUEST_CIRCUITS_PER_SLOT_MAX,
   RELAYED_BYTES_PER_SECOND_MAX,
@@ -19,7 +20,7 @@ import { call, reserve } from "../../src/net/relay/circuit-v2.ts";
 import { Pace, Splice } from "../../src/net/relay/splice.ts";
 import { TICK_MS } from "../../src/net/relay/trunk.ts";
 import { shortAddress } from "../../src/wire/circuit-address.ts";
-import { bytes, cable, host, until } from "./hosts.ts";
+import { bytes, cable, host, server, until, wall } from "./hosts.ts";
 
 const TCP = "/ip4/127.0.0.1/tcp/0";
 const pass = randomBytes(32);
@@ -161,12 +162,13 @@ describe("a relay", () => {
     const [relay, alice, ...others] = await Promise.all([newRelay(), hidden(), many(3, hidden)]).then((all) =>
       all.flat(),
     );
-    const joiners = await many(GUEST_CIRCUITS_PER_SLOT_MAX + 2, hidden);
+    const joiners = await many(GUEST_CIRCUITS_PER_SLOT_MAX + 1, hidden);
     relay.serve("team", alice, ...others);
     await relay.keep(alice, [pass]);
     const knock = (joiner) => joiner.dial([shortAddress(relay.circuit)], undefined, () => pass);
-    await until(async () => expect(await knock(joiners[0])).toBe(alice.id));
-    expect((await Promise.all(joiners.map(knock))).filter(Boolean).length).toBe(GUEST_CIRCUITS_PER_SLOT_MAX);
+    const [last, ...earlier] = joiners;
+    for (const joiner of earlier) await until(async () => expect(await knock(joiner)).toBe(alice.id));
+    expect(await knock(last)).toBeUndefined();
     for (const other of others) expect(await other.dial([relay.circuit], alice.id)).toBe(alice.id);
     expect(loadOf(relay).circuits).toBeGreaterThan(STREAMS_PER_CONNECTION_MAX);
   });
@@ -216,6 +218,18 @@ describe("a slot", () => {
     expect(await alice.dial([relay.circuit], bob.id)).toBe(bob.id);
   });
 
+  test("that is won ends a dial which had failed at the relay, so that it need not sit out a dead end", async () => {
+    const [relay, alice, bob] = await Promise.all([newRelay(), hidden(), hidden()]);
+    relay.serve("team", alice, bob);
+    const sockets = [];
+    const deadEnds = await many(DIRECT_HEAD_START + 1, () => server((socket) => sockets.push(socket.resume()), TCP));
+    const dialling = alice.dial([...deadEnds, `${await wall()}/p2p-circuit`], bob.id);
+    await until(() => expect(sockets.length).toBe(deadEnds.length));
+    relay.ask(alice);
+    expect(await dialling).toBeUndefined();
+    expect([alice.calls, sockets.at(-1).closed]).toEqual([["moved"], false]);
+  });
+
   test("is given up, with its circuits, when its relay is one no more", async () => {
     const { relay, alice, bob } = await relayedPair();
     relayingOf(bob).use("team", []);
@@ -226,7 +240,7 @@ describe("a slot", () => {
   test("is published only in the relay's own network, at the relay's public address and the one that answered", async () => {
     const [relay, bob] = await Promise.all([newRelay(), hidden()]);
     const named = relay.address.replace("/ip4/127.0.0.1", "/dns4/localhost");
-    const closed = "/dns4/localhost/tcp/1";
+    const closed = (await wall()).replace("/ip4/127.0.0.1", "/dns4/localhost");
     relay.serve("team", bob);
     relayingOf(bob).use("team", [{ host: relay.id, addresses: [relay.address, closed, named], passes: [] }]);
     await until(() => expect(slotOf(bob)).toBe("reserved"));

@@ -44,7 +44,7 @@ export function registerDaemon(program: Command, context: Context): void {
       "where they reach it through a proxy or a forwarded port; may be repeated",
       repeated,
     )
-    .option("--relay", "relay for members who cannot reach each other")
+    .option("--relay", "relay for members who cannot reach each other (a mailbox does by default)")
     .option("--no-relay", "relay for nobody")
     .option("--api <host:port>", "where the HTTP API listens (default: on loopback)", endpoint)
     .option("--mdns", "look for daemons on the LAN (the default)")
