@@ -1,9 +1,10 @@
-/** The built daemon on a host, with no flags, and the built command beside it. */
+/** The built daemon on a host, with no flags unless a case gives some, and the built command beside it. */
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { request } from "node:http";
 import { join } from "node:path";
-import { json, text } from "node:stream/consumers";
+import { createInterface } from "node:readline";
+import { buffer, json, text } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
 
 export const BIN = fileURLToPath(new URL("../../dist/src/cli/main.js", import.meta.url));
@@ -19,9 +20,9 @@ export class Device {
   }
 
   /** A daemon's first words mean that it is ready. Namespaces share one wall clock, so a wrong one is put on in Node. */
-  async start({ clockAheadMs = 0 } = {}) {
+  async start({ clockAheadMs = 0, flags = [] } = {}) {
     const wrongClock = `data:text/javascript,const { now } = Date; Date.now = () => now() + ${clockAheadMs};`;
-    this.daemon = this.#launch([...(clockAheadMs ? ["--import", wrongClock] : []), BIN, "start"]);
+    this.daemon = this.#launch([...(clockAheadMs ? ["--import", wrongClock] : []), BIN, "start", ...flags]);
     this.daemon.stderr.on("data", (chunk) => {
       this.log += chunk;
     });
@@ -43,21 +44,7 @@ export class Device {
   }
 
   async call(method, path, body) {
-    const { api, token } = JSON.parse(readFileSync(join(this.host.folder, "daemon.json"), "utf8"));
-    const headers = { host: new URL(api).host, authorization: `Bearer ${token}` };
-    const signal = AbortSignal.timeout(REPLY_MS);
-    const sent = request({
-      socketPath: this.host.apiSocket,
-      method,
-      path: `/v1${path}`,
-      headers,
-      signal,
-      agent: false,
-    });
-    const [response] = await once(sent.end(body && JSON.stringify(body)), "response");
-    const reply = await json(response);
-    if (response.statusCode !== 200) throw new Error(`${this.name}: ${method} ${path}: ${reply.error.message}`);
-    return reply;
+    return json(await this.#request(method, path, body && JSON.stringify(body)));
   }
 
   status() {
@@ -90,6 +77,39 @@ export class Device {
 
   async count() {
     return (await this.call("GET", "/networks/team/events/count")).count;
+  }
+
+  /** Returns the file's id. */
+  async sendFile(bytes) {
+    return (await json(await this.#request("POST", "/networks/team/files?name=file.bin", bytes))).id;
+  }
+
+  async readFile(id) {
+    return buffer(await this.#request("GET", `/networks/team/files/${id}`));
+  }
+
+  /** Returns a list that fills with the data of the ephemeral events that arrive from now on. */
+  async overhear() {
+    const heard = [];
+    const lines = createInterface(await this.#request("GET", "/networks/team/stream?live=true"));
+    let name;
+    lines.on("line", (line) => {
+      if (line.startsWith("event: ")) name = line.slice("event: ".length);
+      if (line.startsWith("data: ") && name === "ephemeral") heard.push(JSON.parse(line.slice("data: ".length)).data);
+    });
+    // The stream breaks when the daemon stops.
+    lines.on("error", () => {});
+    return heard;
+  }
+
+  async #request(method, path, body) {
+    const { api, token } = JSON.parse(readFileSync(join(this.host.folder, "daemon.json"), "utf8"));
+    const headers = { host: new URL(api).host, authorization: `Bearer ${token}` };
+    const options = { method, path: `/v1${path}`, headers, signal: AbortSignal.timeout(REPLY_MS) };
+    const sent = request({ ...options, socketPath: this.host.apiSocket, agent: false });
+    const [response] = await once(sent.on("error", () => {}).end(body), "response");
+    if (response.statusCode === 200) return response;
+    throw new Error(`${this.name}: ${method} ${path}: ${(await json(response)).error.message}`);
   }
 
   #launch(args) {

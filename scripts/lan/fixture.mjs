@@ -1,4 +1,4 @@
-/** Hosts, switches and firewalls, made of network namespaces, bridges and nftables. Only for use inside `sandbox.mjs`. */
+/** Hosts, switches, routers and firewalls, made of network namespaces, bridges and nftables. Only for use inside `sandbox.mjs`. */
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, mkdtempSync } from "node:fs";
@@ -89,6 +89,14 @@ export class Host {
       `table ${table} { chain packets { type filter hook input priority 0; ${match} drop; }; }`,
     );
     return () => system(`${this.#enter} nft delete table ${table}`);
+  }
+
+  /** Makes it a home router: those on other interfaces can call out through `uplink`, and nothing can call in. */
+  async masquerade(uplink) {
+    await system(`${this.#enter} sh -c`, "echo 1 > /proc/sys/net/ipv4/ip_forward");
+    const outward = `chain outward { type nat hook postrouting priority 100; oifname ${uplink} masquerade random; }`;
+    const inward = `chain inward { type filter hook prerouting priority 0; iifname ${uplink} ct state new drop; }`;
+    await system(`${this.#enter} nft`, `table ip router { ${outward}; ${inward}; }`);
   }
 
   /** Puts its data folder, which must not exist yet, on a disk of that size. */

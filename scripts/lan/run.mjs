@@ -1,15 +1,16 @@
-/** `node scripts/lan/run.mjs [CASE…]`: built daemons with default flags, on LANs made of network namespaces. */
+/** `node scripts/lan/run.mjs [CASE…]`: built daemons, on LANs and behind routers made of network namespaces. */
 import { existsSync } from "node:fs";
 import { availableParallelism } from "node:os";
-import { setTimeout as sleep } from "node:timers/promises";
-import { CASES } from "./cases.mjs";
+import { LAN_CASES } from "./cases.mjs";
 import { BIN } from "./device.mjs";
+import { NAT_CASES } from "./nat-cases.mjs";
 import { obstacle, rerunInside, scratchInside } from "./sandbox.mjs";
 import { Late, Scene } from "./scene.mjs";
 
 const LOG_LINES_SHOWN = 10;
-/** Most cases begin with their heaviest work, which must not all fall in the same seconds. */
-const STAGGER_MS = 1500;
+/** A case mostly waits, and at worst keeps a core busy. With more at once they would time each other, not the daemons. */
+const CASES_AT_ONCE = 2 * availableParallelism();
+const CASES = { ...LAN_CASES, ...NAT_CASES };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(CASES);
 const scratch = scratchInside();
@@ -32,47 +33,38 @@ function enter() {
 }
 
 async function runAll() {
-  let failed = 0;
-  for (const { name, error } of await runTogether(names)) {
+  const errors = new Map();
+  const waiting = names.values();
+  const work = async () => {
+    for (const name of waiting) errors.set(name, await run(name));
+  };
+  await Promise.all(Array.from({ length: CASES_AT_ONCE }, work));
+  for (const [name, error] of errors) {
     // The other cases may have kept the processor from it. Alone it has no such excuse.
-    const isExcused = error instanceof Late && names.length > 1;
-    if (isExcused) console.log(`Running ${name} again, alone.`);
-    if (isExcused ? (await runTogether([name]))[0].error : error) failed++;
+    if (!(error instanceof Late) || names.length === 1) continue;
+    console.log(`Running ${name} again, alone.`);
+    errors.set(name, await run(name));
   }
+  const failed = [...errors.values()].filter(Boolean).length;
   console.log(`lan: ${names.length - failed} passed, ${failed} failed`);
   return failed > 0 ? 1 : 0;
 }
 
-async function runTogether(chosen) {
-  const scenes = await Promise.all(chosen.map(() => Scene.create(scratch)));
-  // Starting and joining take most of the processor time. All at once, they would starve each other into timeouts.
-  const settings = [];
-  const waiting = chosen.entries();
-  const setScenes = async () => {
-    for (const [index, name] of waiting) {
-      settings[index] = CASES[name](scenes[index]);
-      await settings[index].catch(() => {});
-    }
-  };
-  await Promise.all(Array.from({ length: availableParallelism() }, setScenes));
-  return Promise.all(
-    chosen.map(async (name, index) => {
-      await sleep((chosen.length - 1 - index) * STAGGER_MS);
-      const error = await settings[index]
-        .then((check) => check())
-        .then(
-          () => undefined,
-          (thrown) => thrown,
-        );
-      report(name, scenes[index], error);
-      scenes[index].destroy();
-      return { name, error };
-    }),
+/** Returns what went wrong, if anything. */
+async function run(name) {
+  const scene = await Scene.create(scratch);
+  const error = await CASES[name](scene).then(
+    () => undefined,
+    (thrown) => thrown,
   );
+  report(name, scene, error);
+  scene.destroy();
+  return error;
 }
 
 function report(name, { timings, devices }, error) {
-  console.log(`${error ? "FAIL" : "ok  "}  ${name.padEnd(18)}  ${timings.join("; ")}`.trimEnd());
+  const outcome = error instanceof Late ? "LATE" : error ? "FAIL" : "ok  ";
+  console.log(`${outcome}  ${name.padEnd(18)}  ${timings.join("; ")}`.trimEnd());
   if (!error) return;
   console.log(error instanceof Late ? error.message : error.stack);
   for (const device of devices) {

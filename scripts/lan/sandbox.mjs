@@ -21,6 +21,8 @@ const NEEDS = {
   "nftables is not installed": "command -v nft",
   "the kernel has no bridges or veth": "ip link add name br0 type bridge && ip link add type veth",
   "the kernel has no nftables for bridges": "nft add table bridge trial",
+  "the kernel has no NAT for nftables":
+    "nft 'table ip trial { chain out { type nat hook postrouting priority 100; masquerade; }; }'",
 };
 
 /** Why there can be no sandbox here, if so. */

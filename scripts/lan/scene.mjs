@@ -38,6 +38,9 @@ export function inSync(devices, count) {
   });
 }
 
+/** Waits until the command's `status` has such a line. */
+export const shows = (device, pattern) => until(async () => assert.match(await device.run(["status"]), pattern));
+
 export class Scene {
   devices = [];
   /** What was measured, for the report. */
@@ -45,6 +48,7 @@ export class Scene {
   /** Events written so far. */
   written = 0;
   #scratch;
+  #routers = [];
 
   static async create(scratch) {
     const scene = new Scene();
@@ -57,6 +61,27 @@ export class Scene {
   async device(name) {
     const device = new Device(name, await Host.create(this.#scratch));
     this.devices.push(device);
+    return device;
+  }
+
+  /** A running daemon that any home can call. The scene's LAN then stands for the internet. */
+  async server(name, ...flags) {
+    const device = await this.device(name);
+    await this.lan.plug(device.host, "eth0", `203.0.113.${this.devices.length}/24`);
+    await device.start({ flags });
+    return device;
+  }
+
+  /** A running device behind a router of its own. All homes use the same private subnet. */
+  async atHome(name) {
+    const [device, router, home] = [await this.device(name), await Host.create(this.#scratch), await Switch.create()];
+    this.#routers.push(router);
+    await this.lan.plug(router, "wan0", `203.0.113.${this.devices.length}/24`);
+    await home.plug(router, "lan0", "192.168.1.254/24");
+    await router.masquerade("wan0");
+    await home.plug(device.host, "eth0", `192.168.1.${this.devices.length}/24`);
+    await device.host.ip("route add default via 192.168.1.254");
+    await device.start();
     return device;
   }
 
@@ -109,6 +134,6 @@ export class Scene {
   }
 
   destroy() {
-    for (const { host } of this.devices) host.destroy();
+    for (const host of [...this.devices.map(({ host }) => host), ...this.#routers]) host.destroy();
   }
 }
