@@ -2,6 +2,7 @@
 
 import { type IncomingMessage, request } from "node:http";
 import { Readable } from "node:stream";
+import { type ServerEvent, ServerEvents } from "../client/server-events.ts";
 import type { ErrorBody } from "../daemon/api/failure.ts";
 import { type Contact, readContact } from "../daemon/contact.ts";
 import { codeOf } from "../daemon/errors.ts";
@@ -20,11 +21,6 @@ interface Input {
   upload?: { pieces: AsyncIterable<Uint8Array>; size?: number };
   headers?: Record<string, string>;
   timeoutMs?: number;
-}
-
-export interface StreamEvent {
-  name: string;
-  data: unknown;
 }
 
 /** A tag for paths, which escapes what is put in. */
@@ -68,7 +64,7 @@ export class Client {
   }
 
   /** Resolves once the daemon follows the feed for us. The events end only with `signal`, or with an error. */
-  async stream(at: string, query: Query, signal: AbortSignal): Promise<AsyncIterable<StreamEvent>> {
+  async stream(at: string, query: Query, signal: AbortSignal): Promise<AsyncIterable<ServerEvent>> {
     const response = await this.#send("GET", at, { query });
     // The keep-alives would satisfy it, but a reader may stop reading for as long as it likes.
     response.setTimeout(0);
@@ -77,13 +73,8 @@ export class Client {
   }
 
   /** A reply that is not JSON. Its pieces end with `daemon_lost` if it breaks off. */
-  async download(at: string, body: object): Promise<AsyncIterable<Uint8Array>> {
-    return piecesOf(await this.#send("POST", at, { body }));
-  }
-
-  /** The same for a `GET`. */
-  async bytes(at: string, input: Input): Promise<AsyncIterable<Uint8Array>> {
-    return piecesOf(await this.#send("GET", at, input));
+  async bytes(method: Method, at: string, input: Input): Promise<AsyncIterable<Uint8Array>> {
+    return piecesOf(await this.#send(method, at, input));
   }
 
   async #send(
@@ -133,19 +124,13 @@ export class Client {
     }
   }
 
-  async *#readEvents(response: IncomingMessage, signal: AbortSignal): AsyncIterable<StreamEvent> {
-    let rest = "";
+  async *#readEvents(response: IncomingMessage, signal: AbortSignal): AsyncIterable<ServerEvent> {
+    const events = new ServerEvents();
     try {
       for await (const chunk of response.setEncoding("utf8")) {
-        const blocks = (rest + chunk).split("\n\n");
-        rest = blocks.pop() ?? "";
-        for (const block of blocks) {
-          const lines = block.split("\n");
-          const field = (key: string) => lines.find((line) => line.startsWith(key))?.slice(key.length);
-          const name = field("event: ");
-          const data = JSON.parse(field("data: ") ?? "null");
-          if (name === "error") throw refusal(data, EXIT_FAILED);
-          if (name) yield { name, data };
+        for (const event of events.take(chunk)) {
+          if (event.name === "error") throw refusal(event.data, EXIT_FAILED);
+          yield event;
         }
       }
     } catch (error) {

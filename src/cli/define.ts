@@ -29,3 +29,17 @@ export const groupOption = (meaning = "in this group, and not the network itself
   new Option("--group <group>", meaning).argParser(nonEmpty);
 
 export const yesOption = (): Option => new Option("-y, --yes", "do not ask for confirmation");
+
+export interface FilterFlags extends GroupFlag {
+  author?: string;
+  type?: string;
+  tag?: string;
+}
+
+/** The options by which the commands that read events choose among them. */
+export const withFilters = (command: Command): Command =>
+  command
+    .addOption(groupOption("only this group; main is the network itself, and @USER a direct conversation"))
+    .option("--author <user>", "only this user's")
+    .option("--type <type>", "only events of this type")
+    .option("--tag <tag>", "only events with this tag");

@@ -1,4 +1,4 @@
-/** Ids, times and counts as people read them. */
+/** Ids, times, counts and sizes as people read them. */
 
 /** As much of an id as every command accepts in its place. */
 export const shortId = (id: string): string => id.slice(0, 8);
@@ -26,4 +26,11 @@ export function dateAndTime(unixMs: number): string {
   const local = new Date(unixMs - date.getTimezoneOffset() * 60_000);
   const year = local.getUTCFullYear();
   return year >= 0 && year <= 9999 ? local.toISOString().slice(0, 16).replace("T", " ") : "????-??-?? ??:??";
+}
+
+const SIZE_UNITS = ["kB", "MB", "GB"];
+
+export function sizeOf(bytes: number): string {
+  const power = Math.min(SIZE_UNITS.length, Math.floor((String(bytes).length - 1) / 3));
+  return power === 0 ? counted(bytes, "byte") : `${(bytes / 1000 ** power).toFixed(1)} ${SIZE_UNITS[power - 1]}`;
 }

@@ -47,3 +47,17 @@ export async function askUnseen(question: string): Promise<string> {
   if (answer === undefined) throw commandError("cancelled", "Cancelled. Nothing was changed.");
   return answer;
 }
+
+/** The argument, or standard input if it is `-`. */
+export const argumentOrInput = async (given: string, what: string): Promise<string> =>
+  given === "-" ? readStandardInput(what) : given;
+
+/** The words, or standard input if there are none. */
+export const wordsOrInput = async (words: string[], what: string): Promise<string> =>
+  words.length > 0 ? words.join(" ") : readStandardInput(what);
+
+export async function messageText(words: string[]): Promise<string> {
+  const text = await wordsOrInput(words, "the message");
+  if (text.trim() === "") throw commandError("usage", "The message is empty. Give its text, or pipe it in.");
+  return text;
+}

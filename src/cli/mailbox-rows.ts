@@ -1,8 +1,7 @@
 /** How `status` and `mailbox list` show a network's mailboxes, and a mailbox's boxes. */
 import type { BoxView, MailboxStatus } from "../mailbox/api.ts";
 import type { MailboxView } from "../peer/mailboxes/api.ts";
-import { sizeOf } from "./attachment.ts";
-import { counted, roughly, shortId } from "./format.ts";
+import { counted, roughly, shortId, sizeOf } from "./format.ts";
 import { bold, dim, out } from "./terminal.ts";
 
 export const describeStorage = ({ bytes, quota_bytes }: BoxView["storage"]): string =>

@@ -5,9 +5,12 @@ import { packageVersion } from "../daemon/version.ts";
 import { registerAmend } from "./commands/amend.ts";
 import { registerBackup } from "./commands/backup.ts";
 import { registerChanges } from "./commands/changes.ts";
+import { registerConnect } from "./commands/connect.ts";
 import { registerConsole } from "./commands/console.ts";
 import { registerDaemon } from "./commands/daemon.ts";
 import { registerDevices } from "./commands/devices.ts";
+import { registerDoctor } from "./commands/doctor.ts";
+import { registerExport } from "./commands/export.ts";
 import { registerFiles } from "./commands/files.ts";
 import { registerGroups } from "./commands/groups.ts";
 import { registerImport } from "./commands/import.ts";
@@ -20,7 +23,9 @@ import { registerNetworks } from "./commands/networks.ts";
 import { registerPassphrase } from "./commands/passphrase.ts";
 import { registerPolicy } from "./commands/policy.ts";
 import { registerProofs } from "./commands/proofs.ts";
-import { registerReach } from "./commands/reach.ts";
+import { registerRepair } from "./commands/repair.ts";
+import { registerRestore } from "./commands/restore.ts";
+
 import { registerSearch } from "./commands/search.ts";
 import { registerSend } from "./commands/send.ts";
 import { registerSlots } from "./commands/slots.ts";
@@ -33,8 +38,8 @@ import { err, out } from "./terminal.ts";
 import { nonEmpty } from "./values.ts";
 
 const SECTIONS = {
-  "The daemon:": [registerDaemon, registerStatus, registerConsole, registerReach],
-  "The data folder:": [registerPassphrase, registerBackup],
+  "The daemon:": [registerDaemon, registerStatus, registerConsole, registerConnect, registerDoctor],
+  "The data folder:": [registerPassphrase, registerBackup, registerRestore, registerExport, registerRepair],
   "Networks:": [registerNetworks, registerJoin, registerInvites, registerMailbox],
   "Messages:": [registerSend, registerLog, registerSearch, registerAmend, registerImport],
   "Files and sharing:": [registerFiles],

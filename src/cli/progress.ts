@@ -2,7 +2,7 @@
 import { PROGRESS_INTERVAL_MS } from "../limits.ts";
 
 /** A terminal gets one line that is written over. A log gets a line for each tenth. */
-export class Progress {
+class Progress {
   #shownAt = performance.now();
   #shown = "";
 

@@ -1,8 +1,7 @@
 /** What `status` says of public addresses and relays. A daemon that has neither gets no line. */
 import type { StatusView } from "../daemon/status.ts";
 import type { SlotView } from "../net/relay/status.ts";
-import { sizeOf } from "./attachment.ts";
-import { counted } from "./format.ts";
+import { counted, sizeOf } from "./format.ts";
 import { dim, styled, type Text } from "./terminal.ts";
 
 const SLOT_STATES: Record<SlotView["state"], string> = {

@@ -1,8 +1,10 @@
 /** `sealsync sim`. The simulator holds the whole core, so it is loaded only once one of these commands runs. */
+
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { CommandOptions } from "../../sim/commands.ts";
 import type { Crypto } from "../crypto/crypto.ts";
 import { withExamples } from "./define.ts";
+import { EXIT_FAILED } from "./errors.ts";
 import { out } from "./terminal.ts";
 
 interface Flags extends Pick<CommandOptions, "seed" | "runs" | "junit" | "report" | "json"> {
@@ -17,7 +19,7 @@ export function registerSim(program: Command): void {
     .argument("<file_or_dir...>", "YAML scenarios, or folders of them")
     .action(async (paths: string[], _: unknown, command: Command) => {
       const { runFiles } = await import("../../sim/commands.ts");
-      if (!(await runFiles(paths, await optionsOf(command)))) process.exitCode = 1;
+      if (!(await runFiles(paths, await optionsOf(command)))) process.exitCode = EXIT_FAILED;
     });
 
   const explore = withRunOptions(sim.command("explore"), "1", 100)
@@ -27,7 +29,7 @@ export function registerSim(program: Command): void {
     .action(async (flags: { out: string; shrink: boolean }, command: Command) => {
       const { exploreSeeds } = await import("../../sim/commands.ts");
       if (!(await exploreSeeds({ ...(await optionsOf(command)), out: flags.out, shrink: flags.shrink })))
-        process.exitCode = 1;
+        process.exitCode = EXIT_FAILED;
     });
 
   const schema = sim

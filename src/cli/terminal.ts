@@ -20,7 +20,7 @@ export function escapeUnsafe(text: string): string {
 /** Characters that take two columns. Other scripts and rare cases only cost a table its alignment. */
 const WIDE = /[\p{Emoji_Presentation}\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Hangul}]/gu;
 
-export function widthOf(part: Text): number {
+function widthOf(part: Text): number {
   const shown = escapeUnsafe(typeof part === "string" ? part : part.text);
   return [...shown.replace(/[\p{Nonspacing_Mark}\p{Format}]/gu, "").replace(WIDE, "..")].length;
 }

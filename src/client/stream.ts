@@ -1,10 +1,12 @@
 /** A stream that outlives its connections. `EventSource` cannot send a token, nor hold the sender back. */
+
 import type { StreamItem } from "../app/api.ts";
 import { ApiError, type ApiErrorCode } from "../app/errors.ts";
 import { onAbort, pause } from "../app/waiting.ts";
 import { RECONNECT_FIRST_MS, RECONNECT_MS_MAX, STREAM_SILENCE_MS_MAX } from "../limits.ts";
 import type { FeedItem } from "../peer/api.ts";
 import { lost, piecesOf, refusalIn } from "./http.ts";
+import { ServerEvents } from "./server-events.ts";
 
 const PASSING: ApiErrorCode[] = ["no_daemon", "daemon_lost", "too_many_streams"];
 
@@ -48,31 +50,21 @@ async function* connection(
   const ending = new AbortController();
   const end = () => ending.abort();
   const forget = onAbort(signal, end);
-  const decoder = new TextDecoder();
+  const [decoder, events] = [new TextDecoder(), new ServerEvents()];
   let silence = setTimeout(end, STREAM_SILENCE_MS_MAX);
-  let rest = "";
+
   try {
     for await (const piece of piecesOf(await open(ending.signal))) {
       // The time that our own reader takes is no silence of the daemon's.
       clearTimeout(silence);
-      const blocks = (rest + decoder.decode(piece, { stream: true })).split("\n\n");
-      rest = blocks.pop() ?? "";
-      for (const block of blocks) yield* itemIn(block);
+      for (const { name, id, data } of events.take(decoder.decode(piece, { stream: true }))) {
+        if (name === "error") throw refusalIn(data);
+        yield { kind: name, data, cursor: id } as FeedItem;
+      }
       silence = setTimeout(end, STREAM_SILENCE_MS_MAX);
     }
   } finally {
     clearTimeout(silence);
     forget();
   }
-}
-
-/** A keep-alive has none. */
-function itemIn(block: string): FeedItem[] {
-  const lines = block.split("\n");
-  const field = (name: string) => lines.find((line) => line.startsWith(`${name}: `))?.slice(name.length + 2);
-  const kind = field("event");
-  if (kind === undefined) return [];
-  const data: unknown = JSON.parse(field("data") ?? "null");
-  if (kind === "error") throw refusalIn(data);
-  return [{ kind, data, cursor: field("id") } as FeedItem];
 }

@@ -1,16 +1,6 @@
 /** The chunk store on disk: a private file for each parcel, in one folder that is made when it is first needed. */
 
-import {
-  closeSync,
-  constants,
-  fsyncSync,
-  mkdirSync,
-  openSync,
-  readdirSync,
-  readSync,
-  rmSync,
-  writeSync,
-} from "node:fs";
+import { closeSync, constants, fsyncSync, mkdirSync, openSync, readdirSync, rmSync, writeSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { NO_BYTES } from "../crypto/bytes.ts";
 import { SealsyncError } from "../errors.ts";
@@ -18,10 +8,9 @@ import { CHUNK_BYTES } from "../limits.ts";
 import type { ChunkStore } from "../ports.ts";
 import { codeOf, explained, isNoSpace } from "./errors.ts";
 import { FILES } from "./paths.ts";
-import { flushFolder, PRIVATE_FILE_MODE } from "./private-file.ts";
+import { flushFolder, PRIVATE_FILE_MODE, PRIVATE_FOLDER_MODE } from "./private-file.ts";
+import { readAt } from "./read-file.ts";
 import { renameFile } from "./rename.ts";
-
-const PRIVATE_FOLDER_MODE = 0o700;
 
 /** Whatever else is in the folder is not ours to remove. */
 const OUR_NAMES = /^[0-9a-f]{64}-[0-9a-z-]+$/;
@@ -78,14 +67,6 @@ export function chunkFolder(dataFolder: string, onChunk = () => {}): ChunkStore 
     rename: (from, to) => attempt(() => renameFile(join(folder, from), join(folder, to))),
     remove: (name) => attempt(() => rmSync(join(folder, name), { force: true })),
   };
-}
-
-function readAt(file: number, offset: number, length: number): Uint8Array {
-  const bytes = Buffer.allocUnsafe(length);
-  let done = 0;
-  for (let got = -1; done < length && got !== 0; done += got)
-    got = readSync(file, bytes, done, length - done, offset + done);
-  return bytes.subarray(0, done);
 }
 
 /** A disk that fails costs a file, and must not stop the daemon. */

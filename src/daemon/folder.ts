@@ -1,4 +1,5 @@
 /** Takes a data folder into use, for a daemon or for a command that works without one. */
+
 import { chmodSync, mkdirSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Crypto } from "../crypto/crypto.ts";
@@ -6,8 +7,8 @@ import { removeContact } from "./contact.ts";
 import { refuseNewerDatabase } from "./database.ts";
 import { unusableFolder } from "./errors.ts";
 import { lockFolder } from "./lock.ts";
-import { FILES } from "./paths.ts";
-import { discardDraft, flushFolder } from "./private-file.ts";
+import { FILES, isOwnFile } from "./paths.ts";
+import { discardDraft, flushFolder, PRIVATE_FOLDER_MODE } from "./private-file.ts";
 import { readRootFile } from "./root-file.ts";
 import { FolderRoots } from "./roots.ts";
 
@@ -17,8 +18,6 @@ export interface OpenFolder {
   databasePath: string;
   release(): void;
 }
-
-const PRIVATE_FOLDER_MODE = 0o700;
 
 /**
  * Locks the folder and unlocks its root secret. A new folder is made, with a secret under `passphrase` if that is given.
@@ -53,6 +52,6 @@ export async function openFolder(folder: string, crypto: Crypto, passphrase?: st
 /** A folder with other things in it, such as a home, keeps its mode. Each of our files is private by itself. */
 function makePrivate(folder: string): void {
   if (mkdirSync(folder, { recursive: true, mode: PRIVATE_FOLDER_MODE })) flushFolder(dirname(folder));
-  const isOurs = (entry: string) => Object.values(FILES).some((name) => entry.startsWith(name));
-  if (readdirSync(folder).every(isOurs)) chmodSync(folder, PRIVATE_FOLDER_MODE);
+
+  if (readdirSync(folder).every(isOwnFile)) chmodSync(folder, PRIVATE_FOLDER_MODE);
 }

@@ -15,6 +15,9 @@ export const FILES = {
   reserve: "reserve",
 } as const;
 
+/** Whether an entry of a data folder is one of these, or a draft or side file of one. */
+export const isOwnFile = (entry: string): boolean => Object.values(FILES).some((name) => entry.startsWith(name));
+
 /** The absolute path of the chosen folder, or else of `$SEALSYNC_DIR`, or else of the platform's. */
 export function dataFolder(chosen?: string): string {
   return resolve(chosen ?? (process.env.SEALSYNC_DIR || platformFolder(process.platform, process.env, homedir)));

@@ -15,6 +15,7 @@ import { codeOf } from "./errors.ts";
 import { renameFile } from "./rename.ts";
 
 export const PRIVATE_FILE_MODE = 0o600;
+export const PRIVATE_FOLDER_MODE = 0o700;
 
 const draftOf = (path: string) => `${path}.new`;
 

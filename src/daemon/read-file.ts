@@ -9,18 +9,19 @@ export interface OpenFile {
   close(): void;
 }
 
+/** Returns less only at the end of the file. */
+export function readAt(file: number, position: number, length: number): Uint8Array {
+  const bytes = Buffer.allocUnsafe(length);
+  let filled = 0;
+  for (let count = -1; filled < length && count !== 0; filled += count) {
+    count = readSync(file, bytes, filled, length - filled, position + filled);
+  }
+  return bytes.subarray(0, filled);
+}
+
 export function openFile(path: string): OpenFile {
   const file = openSync(path, "r");
-  const read: ReadAt = (position, length) => {
-    const bytes = Buffer.allocUnsafe(length);
-    let filled = 0;
-    for (let more = true; more && filled < length; ) {
-      const count = readSync(file, bytes, filled, length - filled, position + filled);
-      filled += count;
-      more = count > 0;
-    }
-    return bytes.subarray(0, filled);
-  };
+  const read: ReadAt = (position, length) => readAt(file, position, length);
   return { read, size: fstatSync(file).size, close: () => closeSync(file) };
 }
 

@@ -78,6 +78,9 @@ type Definition<Schema extends z.ZodType, Own extends keyof EventType> = {
 } & Pick<EventType<z.output<Schema>>, Own> &
   Partial<Pick<EventType<z.output<Schema>>, "refusal" | "project">>;
 
+/** Only what an event's right is judged by, for a projection that must not keep its payload or key alive. */
+export const claimOf = ({ author, group, heads, parentHeads }: Claim): Claim => ({ author, group, heads, parentHeads });
+
 export const malformed = (message: string): Refusal => ({ code: "malformed", message });
 
 function codec<Schema extends z.ZodType>(schema: Schema): Pick<EventType<z.output<Schema>>, "encode" | "decode"> {
@@ -96,10 +99,11 @@ export function defineControl<Schema extends z.ZodType>(
   },
 ): EventType<z.output<Schema>> {
   const { payload, action, refusal, project, ...rest } = definition;
-  const inGraph = ({ crypto }: Scene, event: Event<z.output<Schema>>) => {
-    const { id, author, group, heads, parentHeads } = event;
-    return { id, author, group, heads, parentHeads, action: action(event.payload, crypto, event) };
-  };
+  const inGraph = ({ crypto }: Scene, event: Event<z.output<Schema>>) => ({
+    id: event.id,
+    ...claimOf(event),
+    action: action(event.payload, crypto, event),
+  });
   return {
     ...rest,
     ...codec(payload),

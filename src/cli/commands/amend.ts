@@ -6,9 +6,8 @@ import type { Context } from "../context.ts";
 import { define, yesOption } from "../define.ts";
 import { commandError } from "../errors.ts";
 import { counted, dateAndTime } from "../format.ts";
-import { confirm } from "../input.ts";
+import { confirm, messageText } from "../input.ts";
 import { err } from "../terminal.ts";
-import { messageText } from "./send.ts";
 
 const RISK =
   "Without the grace period, what absent devices wrote under these keys stays unreadable here until they return.";

@@ -1,4 +1,4 @@
-/** `backup`, and the other commands that take data out of a folder or put it back. */
+/** `backup`. */
 import type { Command } from "commander";
 import type { BackupView } from "../../daemon/api/routes/backup.ts";
 import { codeOf } from "../../daemon/errors.ts";
@@ -11,9 +11,6 @@ import { counted } from "../format.ts";
 import { overwriteOption, writeOutputFile } from "../output-file.ts";
 import { type PassphraseFlag, passphraseOption, readNewPassphrase } from "../passphrase.ts";
 import { withProgress } from "../progress.ts";
-import { registerExport } from "./export.ts";
-import { registerRepair } from "./repair.ts";
-import { registerRestore } from "./restore.ts";
 
 interface BackupFlags extends PassphraseFlag {
   overwrite?: boolean;
@@ -25,7 +22,6 @@ export function registerBackup(program: Command, context: Context): void {
     .addOption(passphraseOption("a file with the passphrase for the backup (default: ask)"))
     .addOption(overwriteOption())
     .action((file: string, flags: BackupFlags) => backup(context, file, flags));
-  for (const register of [registerRestore, registerExport, registerRepair]) register(program, context);
 }
 
 async function backup(context: Context, file: string, flags: BackupFlags): Promise<void> {
@@ -49,7 +45,7 @@ async function backup(context: Context, file: string, flags: BackupFlags): Promi
 async function* download(daemon: Client, passphrase: string, onProgress: (fraction: number) => void) {
   let askedAt = performance.now();
   try {
-    for await (const piece of await daemon.download("/backup", { passphrase })) {
+    for await (const piece of await daemon.bytes("POST", "/backup", { body: { passphrase } })) {
       yield piece;
       if (performance.now() - askedAt < PROGRESS_INTERVAL_MS) continue;
       onProgress((await daemon.get<BackupView>("/backup")).progress);

@@ -3,18 +3,14 @@ import { once } from "node:events";
 import { type Command, InvalidArgumentError } from "commander";
 import { EXPORT_WRITE_CHARACTERS } from "../../limits.ts";
 import type { Context } from "../context.ts";
-import { define, groupOption } from "../define.ts";
+import { define, type FilterFlags, withFilters } from "../define.ts";
 import { counted } from "../format.ts";
 import { overwriteOption, writeOutputFile } from "../output-file.ts";
 import { withProgress } from "../progress.ts";
 import { escapeUnsafe, out } from "../terminal.ts";
 import { duration } from "../values.ts";
 
-interface ExportFlags {
-  group?: string;
-  author?: string;
-  type?: string;
-  tag?: string;
+interface ExportFlags extends FilterFlags {
   since?: number;
   until?: number;
   overwrite?: boolean;
@@ -22,11 +18,7 @@ interface ExportFlags {
 
 export function registerExport(program: Command, context: Context): void {
   const summary = "write the events that this device can read as JSON Lines, unencrypted";
-  define(program, "export [file]", summary, "export team.jsonl", "export --author bob --since 7d")
-    .addOption(groupOption("only this group; main is the network itself, and @USER a direct conversation"))
-    .option("--author <user>", "only this user's")
-    .option("--type <type>", "only events of this type")
-    .option("--tag <tag>", "only events with this tag")
+  withFilters(define(program, "export [file]", summary, "export team.jsonl", "export --author bob --since 7d"))
     .option("--since <time>", "only from then on: a date such as 2030-01-31, or a duration ago", time)
     .option("--until <time>", "only before then", time)
     .addOption(overwriteOption())

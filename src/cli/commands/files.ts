@@ -1,14 +1,15 @@
 /** `files`, `share` and `unshare`. */
+
 import { type Command, Option } from "commander";
 import { EVENTS_PER_CALL_MAX, LOG_EVENTS_DEFAULT } from "../../limits.ts";
 import type { FileView, ShareData } from "../../peer/files/api.ts";
 import type { EventView } from "../../peer/views.ts";
-import { sizeOf } from "../attachment.ts";
 import { path } from "../client.ts";
 import type { Context } from "../context.ts";
 import { define, defineListing, type GroupFlag, groupOption } from "../define.ts";
+import { groupOf } from "../destination.ts";
 import { commandError } from "../errors.ts";
-import { dateAndTime, shortId } from "../format.ts";
+import { dateAndTime, shortId, sizeOf } from "../format.ts";
 import { overwriteOption } from "../output-file.ts";
 import { dim, err, out } from "../terminal.ts";
 import { duration, nonEmpty, positiveInteger } from "../values.ts";
@@ -66,7 +67,7 @@ async function share(context: Context, event: string, { group, to, ttl }: SendFl
   if (group === undefined && to === undefined)
     throw commandError("usage", "Say with whom: --group GROUP or --to USER.");
   const { api } = await context.network();
-  const target = to === undefined ? group : (await api.call<{ id: string }>("PUT", path`/direct/${to}`)).id;
+  const target = await groupOf(api, { group, to });
   const reply = await api.post<{ id: string }>("/shares", { event, group: target, ttl_ms: ttl });
   context.show(reply, `Shared. To revoke it: ${context.sealsync} unshare ${shortId(reply.id)}`);
 }

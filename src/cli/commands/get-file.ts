@@ -4,11 +4,10 @@ import { codeOf } from "../../daemon/errors.ts";
 import { plainName } from "../../daemon/plain-name.ts";
 import { DOWNLOAD_WAIT_MS_DEFAULT, REPLY_TIMEOUT_MS } from "../../limits.ts";
 import type { FileView } from "../../peer/files/api.ts";
-import { sizeOf } from "../attachment.ts";
 import { type Client, path } from "../client.ts";
 import type { Context } from "../context.ts";
 import { commandError } from "../errors.ts";
-import { shortId } from "../format.ts";
+import { shortId, sizeOf } from "../format.ts";
 import { writeOutputFile } from "../output-file.ts";
 import { withProgress } from "../progress.ts";
 
@@ -59,7 +58,7 @@ async function* piecesOf(api: Client, { id, size }: FileView, waitMs: number, on
         headers: { range: `bytes=${got}-` },
         timeoutMs: waitMs + REPLY_TIMEOUT_MS,
       };
-      for await (const piece of await api.bytes(path`/files/${id}`, input)) {
+      for await (const piece of await api.bytes("GET", path`/files/${id}`, input)) {
         heardAt = performance.now();
         got += piece.length;
         onProgress(got / size);

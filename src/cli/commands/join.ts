@@ -8,7 +8,7 @@ import type { Context } from "../context.ts";
 import { define } from "../define.ts";
 import { CommandError, EXIT_FAILED } from "../errors.ts";
 import { shortId } from "../format.ts";
-import { readStandardInput } from "../input.ts";
+import { argumentOrInput } from "../input.ts";
 import { printRecoveryCode } from "../recovery-code.ts";
 import { bold, dim, err, failWith, out } from "../terminal.ts";
 import { duration } from "../values.ts";
@@ -34,8 +34,7 @@ export function registerJoin(program: Command, context: Context): void {
     .option("--user <name>", "your name in the network (default: your account's name)")
     .option("--timeout <duration>", "how long to wait; the daemon keeps trying after that (default: 60s)", duration)
     .action(async (pieces: string[], flags: JoinFlags) => {
-      const given = pieces.join(" ");
-      const link = given === "-" ? await readStandardInput("the link") : given;
+      const link = await argumentOrInput(pieces.join(" "), "the link");
       await finish(context, await begin(context, link, flags.user), flags.timeout ?? JOIN_TIMEOUT_DEFAULT_MS);
     });
 }

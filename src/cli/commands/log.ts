@@ -2,34 +2,26 @@
 
 import { type Command, Option } from "commander";
 import { EVENTS_PER_CALL_MAX, LOG_EVENTS_DEFAULT } from "../../limits.ts";
-import type { EventView, GroupView } from "../../peer/views.ts";
-import { describeAttachment } from "../attachment.ts";
+import type { EventView } from "../../peer/views.ts";
 import type { Client, Query } from "../client.ts";
 import type { Context } from "../context.ts";
-import { define, groupOption } from "../define.ts";
-import { dateAndTime, shortId } from "../format.ts";
-import { bold, dim, err, out, styled, type Text } from "../terminal.ts";
+import { define, type FilterFlags, withFilters } from "../define.ts";
+import { eventPrinter, type Shown } from "../event-printer.ts";
+import { shortId } from "../format.ts";
+import { dim, err, out } from "../terminal.ts";
 import { positiveInteger } from "../values.ts";
 
-interface LogFlags {
-  group?: string;
-  author?: string;
-  type?: string;
-  tag?: string;
+interface LogFlags extends FilterFlags {
   limit: number;
   follow?: boolean;
   hidden?: boolean;
   ids?: boolean;
 }
 
-type Shown = EventView & { reason?: string };
-
 export function registerLog(program: Command, context: Context): void {
-  define(program, "log", "show the latest messages and other events", "log --follow", "log --group @bob --limit 10")
-    .addOption(groupOption("only this group; main is the network itself, and @USER a direct conversation"))
-    .option("--author <user>", "only this user's")
-    .option("--type <type>", "only events of this type")
-    .option("--tag <tag>", "only events with this tag")
+  withFilters(
+    define(program, "log", "show the latest messages and other events", "log --follow", "log --group @bob --limit 10"),
+  )
     .option("-n, --limit <n>", "how many", positiveInteger, LOG_EVENTS_DEFAULT)
     .option("--ids", "show each event's id, as edit and delete take it")
     .option("-f, --follow", "go on showing new ones; with --json, one event to a line")
@@ -69,39 +61,4 @@ async function latest(api: Client, route: string, filter: Query, limit: number):
     after = reply.next ?? undefined;
   } while (after !== undefined && events.length < limit);
   return events.reverse();
-}
-
-/** Looks the names of groups up as they come, since we may be added to one while following. */
-export function eventPrinter(api: Client, main: string, showsIds: boolean): (event: Shown) => Promise<void> {
-  const groupNames = new Map<string, string>();
-  return async (event) => {
-    if (event.group !== main && !groupNames.has(event.group)) {
-      groupNames.set(event.group, shortId(event.group));
-      for (const { id, name } of (await api.get<{ groups: GroupView[] }>("/groups")).groups) groupNames.set(id, name);
-    }
-    printEvent(event, event.group === main ? undefined : groupNames.get(event.group), showsIds);
-  };
-}
-
-/** Further lines are marked, so that a message cannot pass for another's. */
-function printEvent(event: Shown, group: string | undefined, showsId: boolean): void {
-  const time = dateAndTime(event.created_at) + (showsId ? `  ${shortId(event.id)}` : "");
-  const margin = " ".repeat(time.length + 2);
-  const text = textOf(event);
-  const [first = "", ...rest] = text?.replaceAll("\t", "    ").split(/\r?\n/) ?? [
-    describeAttachment(event) ?? JSON.stringify(event.data),
-  ];
-  const place: Text[] = group === undefined ? [] : [styled("cyan", `[${group}] `)];
-  const kind: Text[] = text === undefined ? [dim(`(${event.type}) `)] : [];
-  out.line(dim(time), "  ", ...place, bold(event.author.label), ": ", ...kind, first);
-  for (const line of rest) out.line(margin, dim("| "), line);
-  if (event.edited_at !== undefined) out.line(margin, dim(`edited ${dateAndTime(event.edited_at)}`));
-  if (event.expires_at !== undefined) out.line(margin, dim(`expires ${dateAndTime(event.expires_at)}`));
-  if (event.tags.length > 0) out.line(margin, dim(`tags: ${event.tags.join(", ")}`));
-  if (event.reason) out.line(margin, styled("yellow", `hidden: ${event.reason}`));
-}
-
-function textOf({ type, data }: EventView): string | undefined {
-  const text = type === "message" && typeof data === "object" && data !== null && "text" in data && data.text;
-  return typeof text === "string" ? text : undefined;
 }

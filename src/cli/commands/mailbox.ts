@@ -6,7 +6,7 @@ import { path } from "../client.ts";
 import type { Context } from "../context.ts";
 import { define, withExamples } from "../define.ts";
 import { shortId } from "../format.ts";
-import { readStandardInput } from "../input.ts";
+import { argumentOrInput } from "../input.ts";
 import { describeStorage, printBoxes, standingOfMailbox } from "../mailbox-rows.ts";
 import { dim, err, out, styled } from "../terminal.ts";
 
@@ -30,7 +30,7 @@ export function registerMailbox(program: Command, context: Context): void {
   define(family, "add <link>", "take a mailbox into use; - reads its link from standard input", ADD_EXAMPLE).action(
     async (given: string) => {
       const { api } = await context.network();
-      const link = given === "-" ? await readStandardInput("the link") : given;
+      const link = await argumentOrInput(given, "the link");
       const added = await api.post<MailboxView>("/mailboxes", { link });
       context.show(added, () => {
         out.line(`Added the mailbox ${shortId(added.id)}. Each member uses it once it has heard of that.`);

@@ -3,17 +3,13 @@ import type { Command } from "commander";
 import { EVENTS_PER_CALL_MAX, LOG_EVENTS_DEFAULT } from "../../limits.ts";
 import type { Events } from "../../peer/api.ts";
 import type { Context } from "../context.ts";
-import { define, groupOption } from "../define.ts";
+import { define, type FilterFlags, withFilters } from "../define.ts";
+import { eventPrinter } from "../event-printer.ts";
 import { counted } from "../format.ts";
 import { dim, err, out, styled } from "../terminal.ts";
 import { positiveInteger } from "../values.ts";
-import { eventPrinter } from "./log.ts";
 
-interface SearchFlags {
-  group?: string;
-  author?: string;
-  type?: string;
-  tag?: string;
+interface SearchFlags extends FilterFlags {
   limit: number;
   ids?: boolean;
 }
@@ -22,11 +18,7 @@ type Page = ReturnType<Events["list"]>;
 
 export function registerSearch(program: Command, context: Context): void {
   const summary = "show the latest events that have all these words";
-  define(program, "search <words...>", summary, "search wifi password", "search invoice --author bob")
-    .addOption(groupOption("only this group; main is the network itself, and @USER a direct conversation"))
-    .option("--author <user>", "only this user's")
-    .option("--type <type>", "only events of this type")
-    .option("--tag <tag>", "only events with this tag")
+  withFilters(define(program, "search <words...>", summary, "search wifi password", "search invoice --author bob"))
     .option("-n, --limit <n>", "how many", positiveInteger, LOG_EVENTS_DEFAULT)
     .option("--ids", "show each event's id, as edit and delete take it")
     .action((words: string[], flags: SearchFlags) => search(context, words.join(" "), flags));

@@ -1,17 +1,16 @@
 /** `files send`. */
+
 import { open } from "node:fs/promises";
 import { basename } from "node:path";
 import { codeOf } from "../../daemon/errors.ts";
 import { CHUNK_BYTES } from "../../limits.ts";
-import { path } from "../client.ts";
 import type { Context } from "../context.ts";
-import type { GroupFlag } from "../define.ts";
+import { type Destination, groupOf } from "../destination.ts";
 import { commandError } from "../errors.ts";
 import { shortId } from "../format.ts";
 import { withProgress } from "../progress.ts";
 
-export interface SendFlags extends GroupFlag {
-  to?: string;
+export interface SendFlags extends Destination {
   ttl?: number;
   name?: string;
   mediaType?: string;
@@ -28,8 +27,7 @@ export async function sendFile(context: Context, file: string, flags: SendFlags)
     throw commandError("usage", "Standard input has no name. Give it one with --name.");
   const { api } = await context.network();
   const source: Source = file === "-" ? { pieces: process.stdin } : await openSource(file);
-  const group =
-    flags.to === undefined ? flags.group : (await api.call<{ id: string }>("PUT", path`/direct/${flags.to}`)).id;
+  const group = await groupOf(api, flags);
   const query = { name: flags.name ?? basename(file), media_type: flags.mediaType, group, ttl_ms: flags.ttl };
   const reply = await withProgress((progress) => {
     const upload = { pieces: piecesOf(file, source, progress.of("Storing")), size: source.size };

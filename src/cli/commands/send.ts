@@ -1,11 +1,10 @@
 /** `send` and `dm`. */
 
 import { type Command, Option } from "commander";
-import { path } from "../client.ts";
 import type { Context } from "../context.ts";
 import { define, type GroupFlag, groupOption } from "../define.ts";
-import { commandError } from "../errors.ts";
-import { readStandardInput } from "../input.ts";
+import { type Destination, groupOf } from "../destination.ts";
+import { messageText } from "../input.ts";
 import { durationOrNever } from "../values.ts";
 
 interface TtlFlag {
@@ -31,21 +30,14 @@ export function registerSend(program: Command, context: Context): void {
 
   define(program, "dm <user> [text...]", "send a message that only one other user can read", 'dm bob "Got a minute?"')
     .addOption(ttlOption())
-    .action((user: string, words: string[], { ttl }: TtlFlag) => send(context, words, { user, ttl }));
+    .action((to: string, words: string[], { ttl }: TtlFlag) => send(context, words, { to, ttl }));
 }
 
-/** The words, or standard input if there are none. */
-export async function messageText(words: string[]): Promise<string> {
-  const text = words.length > 0 ? words.join(" ") : await readStandardInput("the message");
-  if (text.trim() === "") throw commandError("usage", "The message is empty. Give its text, or pipe it in.");
-  return text;
-}
-
-async function send(context: Context, words: string[], to: GroupFlag & TtlFlag & { user?: string }): Promise<void> {
+async function send(context: Context, words: string[], flags: Destination & TtlFlag): Promise<void> {
   const { network, api } = await context.network();
   const text = await messageText(words);
-  const group = to.user === undefined ? to.group : (await api.call<{ id: string }>("PUT", path`/direct/${to.user}`)).id;
-  const ttl_ms = to.ttl === "never" ? null : to.ttl;
+  const group = await groupOf(api, flags);
+  const ttl_ms = flags.ttl === "never" ? null : flags.ttl;
   const reply = await api.post("/events", { events: [{ type: "message", data: { text }, group, ttl_ms }] });
   context.show(reply, network.neighbours.length > 0 ? "Sent." : "Saved. It goes out when another device is in reach.");
 }

@@ -7,7 +7,7 @@ import type { Context } from "../context.ts";
 import { define, defineListing, type GroupFlag, groupOption } from "../define.ts";
 import { commandError } from "../errors.ts";
 import { dateAndTime } from "../format.ts";
-import { readStandardInput } from "../input.ts";
+import { wordsOrInput } from "../input.ts";
 import { bold, dim, err, out } from "../terminal.ts";
 import { nonEmpty } from "../values.ts";
 
@@ -44,7 +44,7 @@ export function registerSlots(program: Command, context: Context): void {
     .option("--parse", "the value is JSON, and not text")
     .action(async (key: string, words: string[], flags: SlotFlags) => {
       const { api } = await context.network();
-      const text = words.length > 0 ? words.join(" ") : await readStandardInput("the value");
+      const text = await wordsOrInput(words, "the value");
       const body = { value: flags.parse ? parseJson(text) : text };
       context.show(await api.call("PUT", pathOf(key, flags), { query: { group: flags.group }, body }), `Set ${key}.`);
     });

@@ -1,10 +1,11 @@
 /** The checks of the data folder. They need neither the daemon nor a passphrase. */
+
 import { existsSync, readdirSync, statfsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { loadCrypto } from "../../crypto/backend.ts";
 import { checkDatabase } from "../../daemon/check.ts";
 import { refuseNewerDatabase } from "../../daemon/database.ts";
-import { FILES } from "../../daemon/paths.ts";
+import { FILES, isOwnFile } from "../../daemon/paths.ts";
 import { readRootFile } from "../../daemon/root-file.ts";
 import { MIB } from "../../limits/units.ts";
 import { DISK_FREE_BYTES_LEAST } from "../../limits.ts";
@@ -27,9 +28,9 @@ export function checkDisk(folder: string): Verdict[] {
 export function checkFiles(folder: string): Verdict[] {
   readRootFile(folder);
   if (process.platform === "win32") return [note("Modes are not checked on Windows.")];
-  const isOurs = (entry: string) => Object.values(FILES).some((name) => entry.startsWith(name));
+
   const files = readdirSync(folder)
-    .filter(isOurs)
+    .filter(isOwnFile)
     .flatMap((entry) => {
       // The daemon's drafts come and go.
       const stats = statSync(join(folder, entry), { throwIfNoEntry: false });

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { SEALS_PER_KEY_EVENT_MAX } from "../../limits.ts";
 import { day, hint } from "../../wire/fields.ts";
 import { endOfDay } from "../../wire/record.ts";
-import { defineUpkeep, malformed } from "../define.ts";
+import { claimOf, defineUpkeep, malformed } from "../define.ts";
 import { openKeys, sealedKeys } from "../sealed-keys.ts";
 
 /** Announces new keys, made by its author at its heads, and seals them to the group's readers. */
@@ -23,9 +23,9 @@ export const key = defineUpkeep({
       ? undefined
       : malformed("Only the announcement of a day's content key expires, and at that day's end.");
   },
-  project({ projection }, { author, group, heads, parentHeads, payload }) {
-    const made = { author, group, heads, parentHeads, day: payload.day ?? undefined };
-    for (const key of payload.keys) projection.keyring.announce({ ...key, ...made });
+  project({ projection }, event) {
+    const made = { ...claimOf(event), day: event.payload.day ?? undefined };
+    for (const key of event.payload.keys) projection.keyring.announce({ ...key, ...made });
   },
   provides: ({ projection }, { payload }) =>
     payload.keys

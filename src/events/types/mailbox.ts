@@ -2,7 +2,7 @@ import { z } from "zod";
 import { ADDRESS_CHARACTERS_MAX, ADDRESSES_MAX } from "../../limits.ts";
 import { heads, word } from "../../wire/fields.ts";
 import { deed, mailboxId } from "../../wire/mailbox.ts";
-import { defineAct, malformed } from "../define.ts";
+import { claimOf, defineAct, malformed } from "../define.ts";
 import { ADMINISTER } from "../mailboxes.ts";
 
 /** An admin takes a mailbox into use, or, with no `use`, out of it. */
@@ -19,7 +19,7 @@ export const mailbox = defineAct({
   }),
   act: () => ADMINISTER,
   refusal: (_scene, { group, network }) => (group === network ? undefined : malformed("mailbox belongs in main.")),
-  project({ projection }, { id, author, group, heads, parentHeads, createdAt, payload }) {
-    projection.mailboxes.add({ id, author, group, heads, parentHeads, createdAt, ...payload });
+  project({ projection }, event) {
+    projection.mailboxes.add({ id: event.id, ...claimOf(event), createdAt: event.createdAt, ...event.payload });
   },
 });

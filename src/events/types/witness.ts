@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { NAMES_PER_WITNESS_MAX } from "../../limits.ts";
 import { eventId } from "../../wire/fields.ts";
-import { defineUpkeep } from "../define.ts";
+import { claimOf, defineUpkeep } from "../define.ts";
 
 /** Names events that its author held in good faith before it learnt that their authors had lost the right. */
 export const witness = defineUpkeep({
@@ -10,7 +10,7 @@ export const witness = defineUpkeep({
   scheme: "hybrid",
   needsWitness: true,
   payload: z.strictObject({ names: z.array(eventId).min(1).max(NAMES_PER_WITNESS_MAX) }),
-  project({ projection }, { id, author, group, heads, parentHeads, payload }) {
-    projection.witnesses.add({ id, author, group, heads, parentHeads, names: payload.names });
+  project({ projection }, event) {
+    projection.witnesses.add({ id: event.id, ...claimOf(event), names: event.payload.names });
   },
 });

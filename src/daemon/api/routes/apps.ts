@@ -9,7 +9,8 @@ const SLOT = `${NETWORK}/slots/:scope/:key`;
 const WEBHOOKS = `${NETWORK}/webhooks`;
 
 const inGroup = slotInput.pick({ group: true });
-const slotIn = (part: (name: string) => string) => checked(slotInput, { scope: part("scope"), key: part("key") });
+export const slotIn = (part: (name: string) => string) =>
+  checked(slotInput, { scope: part("scope"), key: part("key") });
 
 export const appRoutes = [
   route("GET", `${NETWORK}/slots`, { query: slotsInput }, ({ peer, query }) => peer().slots.list(query)),

@@ -9,7 +9,6 @@ import { SealsyncError } from "../../../errors.ts";
 import { BACKUP_IDLE_MS_MAX, PASSPHRASE_FILE_BYTES_MAX } from "../../../limits.ts";
 import { ChunkWriter } from "../../../peer/backup/chunks.ts";
 import { writeHeader } from "../../../peer/backup/header.ts";
-import { explained } from "../../errors.ts";
 import { systemRandom } from "../../system.ts";
 import { type ErrorBody, failureOf } from "../failure.ts";
 import { route, type Services } from "../route.ts";
@@ -68,7 +67,7 @@ async function piecesOf({ core, status, log }: Services, passphrase: string, vie
       }
     } catch (error) {
       // The reply has begun, so all that it can do is break off. The reader then asks here why.
-      view.error = failureOf(explained(error), log).body.error;
+      view.error = failureOf(error, log).body.error;
       throw error;
     }
     yield counted(writer.end());

@@ -1,10 +1,11 @@
 /** A network's mailboxes, and what the operator of one can ask of it. */
-import { setTimeout as sleep } from "node:timers/promises";
+
 import { SealsyncError } from "../../../errors.ts";
-import { MAILBOX_ADD_WAIT_MS, POLL_MS } from "../../../limits.ts";
+import { MAILBOX_ADD_WAIT_MS } from "../../../limits.ts";
 import type { Mailbox } from "../../../mailbox/api.ts";
 import type { Core } from "../../../peer/api.ts";
 import { type MailboxView, mailboxInput } from "../../../peer/mailboxes/api.ts";
+import { pollUntil } from "../polling.ts";
 import { NETWORK, route } from "../route.ts";
 
 function mailboxOf({ mailbox }: Core): Mailbox {
@@ -18,18 +19,10 @@ const isUndecided = ({ state, roster }: MailboxView) => state === "connecting" |
 export const mailboxRoutes = [
   route("GET", `${NETWORK}/mailboxes`, {}, ({ peer }) => peer().mailboxes.list()),
   route("POST", `${NETWORK}/mailboxes`, { body: mailboxInput }, async ({ peer, body, reply }): Promise<MailboxView> => {
-    let added = peer().mailboxes.add(body);
-    const deadline = performance.now() + MAILBOX_ADD_WAIT_MS;
-    while (isUndecided(added) && performance.now() < deadline) {
-      await sleep(POLL_MS);
-      // The daemon may be stopping, with its database closed.
-      if (reply.raw.destroyed) break;
-      added =
-        peer()
-          .mailboxes.list()
-          .mailboxes.find(({ id }) => id === added.id) ?? added;
-    }
-    return added;
+    const added = peer().mailboxes.add(body);
+    const isIt = ({ id }: MailboxView) => id === added.id;
+    const look = () => peer().mailboxes.list().mailboxes.find(isIt) ?? added;
+    return pollUntil(reply, MAILBOX_ADD_WAIT_MS, look, (view) => !isUndecided(view));
   }),
   route("DELETE", `${NETWORK}/mailboxes/:mailbox`, {}, ({ peer, part }) => peer().mailboxes.remove(part("mailbox"))),
 

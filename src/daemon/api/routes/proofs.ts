@@ -1,8 +1,9 @@
 /** Proofs, receipts and signed heads. */
-import { checked } from "../../../peer/inputs.ts";
+
 import { consistencyInput, holdingInput, type ReceiptsView, talliesInput } from "../../../peer/proofs/api.ts";
-import { slotInput, slotReadInput } from "../../../peer/slots/api.ts";
+import { slotReadInput } from "../../../peer/slots/api.ts";
 import { NETWORK, route } from "../route.ts";
+import { slotIn } from "./apps.ts";
 
 const EVENT = `${NETWORK}/events/:event`;
 const HEADS = `${NETWORK}/heads`;
@@ -16,8 +17,7 @@ export const proofRoutes = [
     "GET",
     `${NETWORK}/slots/:scope/:key/proof`,
     { query: slotReadInput.pick({ group: true, user: true }) },
-    ({ peer, part, query }) =>
-      peer().proofs.slot({ ...checked(slotInput, { scope: part("scope"), key: part("key") }), ...query }),
+    ({ peer, part, query }) => peer().proofs.slot({ ...slotIn(part), ...query }),
   ),
 
   route(

@@ -1,9 +1,10 @@
 /** Reaching a daemon by hand. */
-import { setTimeout as sleep } from "node:timers/promises";
+
 import { z } from "zod";
-import { CONNECT_WAIT_MS, POLL_MS, TYPED_ADDRESS_CHARACTERS_MAX } from "../../../limits.ts";
+import { CONNECT_WAIT_MS, TYPED_ADDRESS_CHARACTERS_MAX } from "../../../limits.ts";
 import { readTypedAddress } from "../../../net/typed-address.ts";
 import type { NetworkView } from "../../../peer/views.ts";
+import { pollUntil } from "../polling.ts";
 import { route } from "../route.ts";
 
 /** The reply to `POST /v1/connect`. */
@@ -21,14 +22,12 @@ export const reachRoutes = [
     const isMet = ({ state, neighbours }: NetworkView) =>
       state !== "joining" && neighbours.some((neighbour) => neighbour.host === host && neighbour.answering);
     // A daemon says nothing of a network that it is not in, so only time can tell.
-    const deadline = performance.now() + CONNECT_WAIT_MS;
-    let networks = core.networks();
-    while (!networks.every(isMet) && performance.now() < deadline) {
-      await sleep(POLL_MS);
-      // The daemon may be stopping, with its database closed.
-      if (reply.raw.destroyed) break;
-      networks = core.networks();
-    }
+    const networks = await pollUntil(
+      reply,
+      CONNECT_WAIT_MS,
+      () => core.networks(),
+      (all) => all.every(isMet),
+    );
     return { peer_id: host, networks };
   }),
 ];
