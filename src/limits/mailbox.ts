@@ -19,6 +19,12 @@ export const ROSTER_RATE = { burst: 4, perSecond: 1 };
 /** Devices that members have vouched for since the last roster. */
 export const GUESTS_MAX = 1024;
 
+/** The records named to a removed device, the newest last. It holds the earlier ones unless it was away for that many. */
+export const NOTICE_RECORDS_MAX = 1024;
+
+/** Removed devices for which a box asks for such a list at a time. */
+export const NOTICES_ASKED_MAX = 16;
+
 /** Invites of one network at which requests can wait. */
 export const TRAYS_MAX = 64;
 

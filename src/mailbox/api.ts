@@ -17,7 +17,7 @@ export interface MailboxStatus {
 
 /** One network, as far as a mailbox knows it. */
 export interface BoxView {
-  /** Not the network's id, which the mailbox never learns. */
+  /** Not the network's id. */
   id: string;
   /** The number of its roster, or 0 before the first. */
   roster: number;

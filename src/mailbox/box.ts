@@ -9,6 +9,8 @@ import {
 } from "../limits.ts";
 import type { Change } from "../pipeline/replica.ts";
 import type { ChunkStore } from "../ports.ts";
+import type { Contact } from "../proofs/contact.ts";
+import { Logbook } from "../proofs/logbook.ts";
 import type { NetworkStore } from "../store/store.ts";
 import type { Channel } from "../sync/channel.ts";
 import { pullLane } from "../sync/pull.ts";
@@ -19,11 +21,14 @@ import type { Party, Wiring } from "../sync/session.ts";
 import type { Task } from "../sync/tasks.ts";
 import { Timers } from "../sync/timers.ts";
 import { type Message, unpackDigests } from "../wire/messages.ts";
+import { isProofMessage } from "../wire/proofs.ts";
 import { LANES, type Lane } from "../wire/record.ts";
 import { Desk } from "./desk.ts";
 import { Gate } from "./gate.ts";
 import { Holdings } from "./holdings.ts";
+import { leavesOf } from "./leaves.ts";
 import { tell } from "./news.ts";
+import { Notices } from "./notices.ts";
 import { Parcels } from "./parcels.ts";
 import { RelayedHosts } from "./relayed-hosts.ts";
 import { rosterInForce } from "./roster.ts";
@@ -37,6 +42,8 @@ export interface BoxOptions {
   onOver(): void;
 }
 
+const contactOn = (channel: Channel): Contact => ({ peer: channel.peer, send: (message) => channel.send(message) });
+
 /** One network at a mailbox: puts its parts together, and serves the devices that its gate lets in. */
 export class Box {
   readonly desk: Desk;
@@ -45,9 +52,11 @@ export class Box {
   readonly trays: Trays;
   readonly #options: BoxOptions;
   readonly #timers: Timers;
+  readonly #notices: Notices;
   readonly #parcels: Parcels;
   readonly #pusher: Pusher;
   readonly #relayed: RelayedHosts;
+  readonly #book: Logbook;
   readonly #tellSoon: () => void;
   /** The channels that were let in when we last looked, so that a change is acted on once. */
   readonly #members = new Set<Channel>();
@@ -73,10 +82,24 @@ export class Box {
     const { wiring } = this.desk;
     this.gate = new Gate(wiring.replica, store, () => this.#gateChanged());
     this.holdings = new Holdings(wiring.replica, store, options.quotaBytes, (change) => this.#committed(change));
+    this.#notices = new Notices(this.gate, this.holdings);
     this.trays = new Trays(wiring, store, this.#timers, () => this.#revise());
     this.#parcels = new Parcels(wiring, this.holdings, options.chunks, this.#timers, () => this.members());
     this.#pusher = new Pusher(wiring, this.#timers, () => this.members().filter((each) => each !== this.#source));
     this.#relayed = new RelayedHosts(front.switchboard.transport.relaying, store.id);
+    const { crypto, random, me } = wiring.replica;
+    this.#book = new Logbook({
+      crypto,
+      clock,
+      random,
+      timers: this.#timers,
+      network: store.id,
+      store,
+      source: leavesOf(store),
+      signer: () => me.signer,
+      contacts: () => this.members().map(contactOn),
+      isBusy: () => this.members().some(({ tasks }) => tasks.isRunning("pull")),
+    });
     this.#tellSoon = this.#timers.soon(
       () => SUMMARY_DELAY_MS,
       () => this.#tellAll(false),
@@ -90,6 +113,11 @@ export class Box {
   }
 
   stop(): void {
+    this.#book.stop();
+    this.#halt();
+  }
+
+  #halt(): void {
     this.#timers.stop();
     this.#relayed.keepOnly(() => false);
     this.trays.stop();
@@ -99,11 +127,11 @@ export class Box {
   erase(): void {
     const { store } = this.holdings;
     store.transaction(() => store.erase());
-    this.stop();
+    this.#halt();
     this.#timers.attempt(() => this.#parcels.erase());
   }
 
-  /** One that is shut out is told so once. Its channel lasts some seconds, in case it is let in or brings a roster. */
+  /** One that is shut out is told so once. Its channel lasts some seconds, to ask why, bring a roster or be let in. */
   #greet(channel: Channel): void {
     const { state } = this.gate;
     if (this.gate.letsIn(channel.peer)) {
@@ -135,6 +163,7 @@ export class Box {
     for (const channel of changed) if (!this.gate.letsIn(channel.peer)) this.#greet(channel);
     for (const channel of changed) if (this.gate.letsIn(channel.peer)) this.#greet(channel);
     this.trays.keepOnly(this.gate.state.trays);
+    this.#notices.dropOutdated();
   }
 
   #revise(): void {
@@ -146,10 +175,16 @@ export class Box {
     const { clock, countDrop } = this.desk.wiring.replica;
     if (this.#members.has(channel)) channel.heardAt = clock.steadyMs();
     else if (message.type !== "put_roster") {
-      countDrop("not_member");
+      if (message.type !== "get_case") countDrop("not_member");
+      else if (channel.casePages.take()) channel.send(this.#notices.serve(channel.peer, message));
+      else countDrop("rate_limited");
       return;
     }
     if (this.#sync(channel, message)) return;
+    if (isProofMessage(message)) {
+      if (!this.#book.receive(contactOn(channel), message)) countDrop("rate_limited");
+      return;
+    }
     const reply = this.#answer(channel, message);
     if (reply) channel.send(reply);
     else countDrop("unexpected_message");
@@ -193,13 +228,25 @@ export class Box {
     const done = (isTaken: boolean): Message => ({ type: "done", id, isTaken });
     switch (request.type) {
       case "get_box":
-        return { type: "box", id, revision: this.#revision, state: gate.state, letters: trays.waiting };
+        return {
+          type: "box",
+          id,
+          revision: this.#revision,
+          state: gate.state,
+          letters: trays.waiting,
+          unnoticed: this.#notices.lacking(),
+        };
       case "put_roster":
         return done(gate.takeRoster(request.roster));
       case "put_guests":
         return done(gate.takeGuests(peer, request.guests));
       case "put_trays":
         return done(request.revision === this.#revision && gate.takeTrays(request.trays));
+      case "put_notice": {
+        const isTaken = this.#notices.take(request);
+        if (isTaken) this.#revise();
+        return done(isTaken);
+      }
       case "close_box":
         return done(gate.close(peer));
       case "forget":
@@ -246,6 +293,7 @@ export class Box {
 
   #committed(change: Change): void {
     this.#pusher.committed(change, undefined);
+    this.#book.changed();
     this.#tellSoon();
     if (change.dropped.some(({ wasHeld }) => wasHeld)) this.#parcels.dropLooseSoon();
   }

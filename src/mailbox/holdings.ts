@@ -47,7 +47,7 @@ export class Holdings implements Holder {
           this.#party.countDrop("over_quota");
           this.turnedAway++;
         } else {
-          this.store.records.add(record, 0);
+          this.store.boxes.addLeaf({ seq: this.store.records.add(record, 0), id: record.id });
           change.added.push({ record, isPushed: isNews });
           change.addedBytes += record.bytes.length;
         }
@@ -87,7 +87,8 @@ export class Holdings implements Holder {
     if (seqs.length === 0) return;
     this.#transact((change) => {
       for (const seq of new Set(seqs)) {
-        const record = this.store.records.remove(seq);
+        const [record, id] = [this.store.records.remove(seq), this.store.boxes.removeLeaf(seq)];
+        if (id) this.store.log.noteGone(seq, id);
         if (record) change.dropped.push({ record, wasHeld: true });
       }
       this.store.scrubAfterCommit();

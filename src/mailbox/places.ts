@@ -1,4 +1,4 @@
-/** The names and doors of a mailbox and of the places in it. None of them tells the mailbox a network's id or key. */
+/** The names and doors of a mailbox and of the places in it. None of them tells the mailbox a key or an invite's id. */
 import { fromHex, toHex, utf8 } from "../crypto/bytes.ts";
 import type { Crypto } from "../crypto/crypto.ts";
 import { derive, hash } from "../crypto/derive.ts";

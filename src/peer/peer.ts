@@ -110,13 +110,6 @@ export class NetworkPeer implements Peer {
       },
     );
 
-    this.mailboxes = new NetworkMailboxes({
-      replica,
-      switchboard,
-      exchange: this.#neighbourhood.channels.exchange,
-      joiner: this.#joiner,
-    });
-
     const isCatchingUp = () => this.#neighbourhood.channels.exchange.isPulling || replica.store.parked.hasWoken();
     const handedOut = () => this.#neighbourhood.channels.exchange.recordsServed;
     this.events = new ContentEvents(replica, this.#roster, { timers: this.#timers, isCatchingUp, handedOut });
@@ -132,6 +125,13 @@ export class NetworkPeer implements Peer {
     );
     this.shares = sharesOf(replica, this.#roster);
     this.proofs = new NetworkProofs(replica, this.#roster, this.#timers, this.#neighbourhood);
+    this.mailboxes = new NetworkMailboxes({
+      replica,
+      switchboard,
+      exchange: this.#neighbourhood.channels.exchange,
+      proofs: this.proofs,
+      joiner: this.#joiner,
+    });
     this.invites = invitesOf(replica, this.#roster, transport, neighbours, () => this.mailboxes.forLink());
     this.members = membersOf(replica, this.#roster);
     this.groups = groupsOf(replica, this.#roster);

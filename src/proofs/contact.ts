@@ -1,6 +1,6 @@
 import type { Clock } from "../ports.ts";
 import { Allowance, type Rate } from "../sync/rate.ts";
-import type { PeerId } from "../wire/ids.ts";
+import type { GroupId, PeerId } from "../wire/ids.ts";
 import type { ProofMessage } from "../wire/proofs.ts";
 
 /** A device or a mailbox that can be spoken to now. Whoever supplies it has made sure who it is. */
@@ -8,6 +8,8 @@ export interface Contact {
   peer: PeerId;
   /** Needed to check what it signs, but not to answer it. */
   publicKey?: Uint8Array;
+  /** What its heads name, if not the network: a mailbox signs for its box. */
+  box?: GroupId;
   send(message: ProofMessage): void;
 }
 

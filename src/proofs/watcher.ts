@@ -109,8 +109,9 @@ export class Watcher {
     this.#unsaved.clear();
   }
 
-  #hear({ peer, publicKey }: Contact, answer: ProofMessageOf<"log_head">): boolean {
-    const { crypto, network } = this.#options;
+  #hear({ peer, publicKey, box }: Contact, answer: ProofMessageOf<"log_head">): boolean {
+    const { crypto } = this.#options;
+    const network = box ?? this.#options.network;
     const watch = this.#watchOf(peer);
     const { head: held, asking } = watch;
     // An answer that was overtaken or replayed follows another head, and so never passes for a log that has shrunk.

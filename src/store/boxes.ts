@@ -1,5 +1,6 @@
 import type { PeerId } from "../wire/ids.ts";
 import type { PlaceId } from "../wire/mailbox.ts";
+import type { Leaf } from "./log.ts";
 import { Table } from "./table.ts";
 
 export interface Letter {
@@ -26,6 +27,52 @@ export class Boxes extends Table {
   seqOf(digest: Uint8Array): number | undefined {
     const sql = "SELECT seq FROM records WHERE network = ? AND digest = ?";
     return this.sql.get<{ seq: number }>(sql, this.network, digest)?.seq;
+  }
+
+  addLeaf({ seq, id }: Leaf): void {
+    this.sql.run("INSERT INTO box_leaves (network, seq, id) VALUES (?, ?, ?)", this.network, seq, id);
+  }
+
+  /** Returns the event id. */
+  removeLeaf(seq: number): Uint8Array | undefined {
+    return this.sql.take<Leaf>("DELETE FROM box_leaves WHERE network = ? AND seq = ? RETURNING id", this.network, seq)
+      ?.id;
+  }
+
+  leaf(seq: number): Uint8Array | undefined {
+    return this.sql.get<Leaf>("SELECT id FROM box_leaves WHERE network = ? AND seq = ?", this.network, seq)?.id;
+  }
+
+  leafWith(id: Uint8Array): number | undefined {
+    const sql = "SELECT seq FROM box_leaves INDEXED BY box_leaves_by_id WHERE network = ? AND id = ? LIMIT 1";
+    return this.sql.get<Leaf>(sql, this.network, id)?.seq;
+  }
+
+  leavesAfter(seq: number, limit: number): Leaf[] {
+    const sql = "SELECT seq, id FROM box_leaves WHERE network = ? AND seq > ? ORDER BY seq LIMIT +?";
+    return this.sql.all(sql, this.network, seq, limit);
+  }
+
+  putNotice(peer: PeerId, digests: Uint8Array): void {
+    this.sql.run("INSERT INTO notices (network, peer, digests) VALUES (?, ?, ?)", this.network, peer, digests);
+  }
+
+  notice(peer: PeerId): Uint8Array | undefined {
+    const sql = "SELECT digests FROM notices WHERE network = ? AND peer = ?";
+    return this.sql.get<{ digests: Uint8Array }>(sql, this.network, peer)?.digests;
+  }
+
+  /** The devices that have a notice. */
+  noticed(): PeerId[] {
+    return this.sql
+      .all<{ peer: PeerId }>("SELECT peer FROM notices WHERE network = ?", this.network)
+      .map(({ peer }) => peer);
+  }
+
+  /** Returns its size. */
+  removeNotice(peer: PeerId): number {
+    const sql = "DELETE FROM notices WHERE network = ? AND peer = ? RETURNING length(digests) AS bytes";
+    return this.sql.take<{ bytes: number }>(sql, this.network, peer)?.bytes ?? 0;
   }
 
   /** Takes the place of the joiner's last letter, and of its answer. */

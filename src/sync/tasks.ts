@@ -16,6 +16,7 @@ const REPLIES = {
   put_trays: "done",
   close_box: "done",
   forget: "done",
+  put_notice: "done",
   put_parcels: "parcels",
   get_letters: "letters",
   put_answer: "done",

@@ -9,6 +9,8 @@ import {
   GUESTS_MAX,
   LETTER_BYTES_MAX,
   LETTERS_PER_PAGE_MAX,
+  NOTICE_RECORDS_MAX,
+  NOTICES_ASKED_MAX,
   PARCELS_PER_OFFER_MAX,
   ROSTER_DEVICES_MAX,
   TRAYS_MAX,
@@ -47,6 +49,8 @@ const peers = (countMax: number) =>
   );
 
 const upTo = (lengthMax: number) => anyBytes.refine(({ length }) => length <= lengthMax);
+
+const digests = (countMax: number) => upTo(countMax * DIGEST_BYTES).refine(({ length }) => length % DIGEST_BYTES === 0);
 
 /** Shows that one who held the mailbox's link wants `opener` to sign a box's next roster. A higher term overrides. */
 export const deed = z.strictObject({ opener: peerId, term: count, mac });
@@ -107,14 +111,16 @@ export const mailboxMessages = <Summary extends z.ZodType>(
 
     // To a box, each answered by the message after it or by `done`.
     message("get_box", { id }),
-    message("box", { id, revision: count, state: boxState, letters: count }),
+    message("box", { id, revision: count, state: boxState, letters: count, unnoticed: peers(NOTICES_ASKED_MAX) }),
     message("put_roster", { id, roster }),
     message("put_guests", { id, guests: peers(GUESTS_MAX) }),
     message("put_trays", { id, revision: count, trays: z.array(placeId).max(TRAYS_MAX) }),
     message("close_box", { id }),
-    message("forget", {
+    message("forget", { id, digests: digests(DIGESTS_PER_LIST_MAX) }),
+    message("put_notice", {
       id,
-      digests: upTo(DIGESTS_PER_LIST_MAX * DIGEST_BYTES).refine(({ length }) => length % DIGEST_BYTES === 0),
+      peer: peerId,
+      digests: digests(NOTICE_RECORDS_MAX).refine(({ length }) => length > 0),
     }),
     message("put_parcels", {
       id,

@@ -58,7 +58,7 @@ test("a long history goes to the mailbox and on to Bob over a lossy link", () =>
   world.runUntil(() => bob.count() === 1500);
 });
 
-test("the mailbox's disk holds no name, text, type, key or id of the network", () => {
+test("the mailbox's disk holds no name, text, type, tag, key, user id or invite id", () => {
   const { id, alice, box, alone, leaveRequest } = postingTeam(["alice", "bob"]);
   const { link, secrets } = alone(alice, () => {
     alice.peer.events.write({ events: [{ type: "payroll", data: { text: "a secret text" }, tags: ["a-secret-tag"] }] });
@@ -69,7 +69,6 @@ test("the mailbox's disk holds no name, text, type, key or id of the network", (
     return {
       link: invite.link,
       secrets: [
-        id,
         invite.id,
         alice.status().me.user,
         ...keys.map(({ secret }) => Buffer.from(secret).toString("hex")),

@@ -58,3 +58,14 @@ test("Bob joins, and gets a message and a file from Alice, and the two never run
   expect(list).toContain("of 34.4 GB");
   expect(removal).toMatchObject({ code: 1, stderr: expect.stringContaining("belongs to: admin") });
 });
+
+test("a repaired mailbox keeps its link, and stays one without the flag", async () => {
+  const box = await new Device("box").start({ flags: ["--mailbox"] });
+  const { id } = await box.call("GET", "/v1/mailbox");
+  const backup = await box.fetch("/v1/backup", { method: "POST", body: '{"passphrase": "correct horse"}' });
+  expect([backup.status, (await backup.json()).error.message]).toEqual([409, expect.stringContaining("no backup")]);
+  await box.stop();
+  expect(await box.run("repair", "--force")).toContain("Kept the mailbox's identity");
+  await box.start();
+  expect(await box.call("GET", "/v1/mailbox")).toMatchObject({ id, boxes: [] });
+});

@@ -1,5 +1,7 @@
 /** A team with a mailbox, on simulated links. */
+import { vi } from "vitest";
 import { chunksInMemory } from "../../src/files/in-memory.ts";
+import { Box } from "../../src/mailbox/box.ts";
 import { equip } from "../files/filing.ts";
 import { team } from "../team.ts";
 
@@ -17,6 +19,14 @@ export function addMailbox(world, name = "box", settings = {}) {
         .prepare("SELECT bytes FROM records ORDER BY seq")
         .all()
         .map(({ bytes }) => Buffer.from(bytes)),
+    /** The first box as its operator could reach it, to have it say anything on its channels. */
+    insides() {
+      const spy = vi.spyOn(Box.prototype, "members");
+      device.core.mailbox.status();
+      const [box] = spy.mock.contexts;
+      spy.mockRestore();
+      return box;
+    },
     /** Whether it has this record, which it stores with a stamp after it. */
     holds(record) {
       return this.records().some((bytes) => bytes.subarray(0, -16).equals(record));

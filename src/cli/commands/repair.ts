@@ -32,9 +32,9 @@ function print(context: Context, { faults, rebuilt }: RepairView): void {
   }
   for (const fault of faults) out.line(styled("yellow", fault));
   const { networks, records_unplaced, set_aside } = rebuilt;
-  out.line(
-    networks.length > 0 ? "Rebuilt the database:" : "No network could be saved. Restore a backup, or join again.",
-  );
+  if (rebuilt.is_mailbox) out.line("Kept the mailbox's identity and link, and emptied its boxes.");
+  else if (networks.length > 0) out.line("Rebuilt the database:");
+  else out.line("No network could be saved. Restore a backup, or join again.");
   for (const network of networks) printNetwork(network);
   if (records_unplaced > 0) {
     const loss = `Lost ${counted(records_unplaced, "record")} of networks that could not be saved. Join those again.`;

@@ -33,15 +33,19 @@ export function checkClocks(networks: NetworkView[]): Verdict[] {
 }
 
 export function checkNetworks(networks: NetworkView[], sealsync: string): Verdict[] {
-  return networks.flatMap(({ id, name, state, reason = "", neighbours, warnings }) => {
+  return networks.flatMap(({ id, name, state, reason = "", neighbours, mailboxes, warnings }) => {
     const answering = neighbours.filter((neighbour) => neighbour.answering).length;
     const standing = (): Verdict => {
       if (state === "refused" || state === "removed") return problemFrom(reason);
       if (state !== "ready") return note(`${state}.`, reason);
       if (answering > 0) return ok(`${counted(answering, "neighbour")} in reach.`);
+      if (mailboxes.some(({ storage }) => storage)) return ok("A mailbox is in reach.");
       return note("Nobody is in reach.", `If another member is online: ${sealsync} connect ADDRESS`);
     };
-    const verdicts = [standing(), ...warnings.map(({ message }) => note(message))];
+    const unusable = mailboxes.flatMap(({ id, reason }) =>
+      reason ? note(`The mailbox ${shortId(id)} cannot be used.`, reason) : [],
+    );
+    const verdicts = [standing(), ...unusable, ...warnings.map(({ message }) => note(message))];
     return verdicts.map((verdict) => ({ ...verdict, message: `${name || shortId(id)}: ${verdict.message}` }));
   });
 }

@@ -8,6 +8,7 @@ import type { LocalSecret } from "../../events/local.ts";
 import { openSecret } from "../../events/vault.ts";
 import { BACKUP_PAGE_BYTES, BACKUP_PAGE_RECORDS } from "../../limits.ts";
 import { append } from "../../lists.ts";
+import { mailboxSecretIn } from "../../mailbox/mailbox.ts";
 import { Replica, type ReplicaPorts } from "../../pipeline/replica.ts";
 import type { DirtyNote } from "../../store/dump.ts";
 import type { FoundRecord, FoundSecret, Salvage } from "../../store/salvage/salvage.ts";
@@ -34,6 +35,8 @@ export interface Rebuilt {
   networks: RebuiltNetwork[];
   /** Records of networks of which not even the id is left. */
   records_unplaced: number;
+  /** Set for a mailbox. It keeps its identity and its link, and the members fill its boxes again. */
+  is_mailbox?: true;
 }
 
 /** A network's id, or none for the device itself, and its secrets. */
@@ -49,12 +52,16 @@ export function rebuild(options: CoreOptions, salvage: Salvage, onProgress: (fra
   const dirty = dirtyNotes(options, salvage);
   const store = new Store(options.database);
   const ports = refillPorts(options, store);
-  const refills = store.transaction(() => {
+  store.transaction(() => {
     for (const secret of device.secrets) ports.vault.device.keep(secret);
-    return new Map(
-      [...networks].map(([number, each]) => [number, new Refill(withSecrets(ports, store, each), dirty.get(number))]),
-    );
   });
+  if (mailboxSecretIn(ports.vault.device)) return { networks: [], records_unplaced: 0, is_mailbox: true };
+  const refills = store.transaction(
+    () =>
+      new Map(
+        [...networks].map(([number, each]) => [number, new Refill(withSecrets(ports, store, each), dirty.get(number))]),
+      ),
+  );
 
   for (const page of inPages(salvage.records(onProgress))) {
     for (const [network, records] of page) refills.get(network)?.take(records);

@@ -1,16 +1,21 @@
-import { SUMMARY_DELAY_MS, WITHHOLDING_MS } from "../../limits.ts";
+import { sameBytes } from "../../crypto/bytes.ts";
+import { OFFER_INTERVAL_MS, SUMMARY_DELAY_MS, WITHHOLDING_MS } from "../../limits.ts";
 import { tell } from "../../mailbox/news.ts";
 import { boxOf } from "../../mailbox/places.ts";
 import { Stamps } from "../../mailbox/stamps.ts";
 import type { Change } from "../../pipeline/replica.ts";
+import type { Contact } from "../../proofs/contact.ts";
 import type { Exchange } from "../../sync/exchange.ts";
 import { joinPushes } from "../../sync/push.ts";
 import { isExhausted, isSettled, summaryFor } from "../../sync/round.ts";
 import type { Wiring } from "../../sync/session.ts";
 import { ask, type Task } from "../../sync/tasks.ts";
+import { inquire } from "../../sync/vetting.ts";
 import type { SignedRoster } from "../../wire/mailbox.ts";
 import type { Message, MessageOf } from "../../wire/messages.ts";
+import { isProofMessage } from "../../wire/proofs.ts";
 import { LANES } from "../../wire/record.ts";
+import type { NetworkProofs } from "../proofs/proofs.ts";
 import { BoxChannel } from "./box-channel.ts";
 import { Errands } from "./errands.ts";
 import { RosterDuty } from "./roster-duty.ts";
@@ -18,6 +23,7 @@ import { Visit, type Whereabouts } from "./visit.ts";
 
 export interface BoxVisitOptions extends Wiring {
   exchange: Exchange;
+  proofs: Pick<NetworkProofs, "met" | "reached" | "receive">;
   controlKey: Uint8Array;
   /** The mailbox has been removed, and has all the news of that. */
   onParted(): void;
@@ -39,6 +45,7 @@ export class BoxVisit {
   altered = 0;
   readonly #options: BoxVisitOptions;
   readonly #followUpSoon: () => void;
+  readonly #offerAgainSoon: () => void;
   /** When a pull last began or brought something, and how many records we had then. */
   #progress = { at: 0, records: 0 };
   #restsUntil = 0;
@@ -63,6 +70,7 @@ export class BoxVisit {
       () => SUMMARY_DELAY_MS,
       () => this.#followUp(false),
     );
+    this.#offerAgainSoon = this.visit.timers.soon(() => OFFER_INTERVAL_MS, this.#followUpSoon);
   }
 
   /** Set while it lets us in. */
@@ -70,11 +78,19 @@ export class BoxVisit {
     return this.visit.channel?.news && this.visit.channel;
   }
 
+  /** The same, for the watch on its log and for receipts. */
+  get contact(): Contact | undefined {
+    const { channel } = this;
+    const { signingKey: publicKey, tag: box } = this.visit;
+    return channel && { peer: channel.peer, publicKey, box, send: (message) => channel.send(message) };
+  }
+
   /** Whether it has for some time been listing records that it does not deliver. */
   get isWithholding(): boolean {
-    const { clock, failure, hasPutOff } = this.#options.replica;
+    const { clock, failure, turnedAway } = this.#options.replica;
     const now = clock.steadyMs();
-    if (!this.channel || failure || hasPutOff || this.#options.replica.isOverQuota()) return false;
+    // A pull also leaves records behind if we had no room for them.
+    if (!this.channel || failure?.error.code === "no_space" || turnedAway > 0) return false;
     const since = LANES.map((lane) => this.channel?.unfinishedSince[lane] ?? now);
     return now < this.#restsUntil || now - Math.min(...since) >= WITHHOLDING_MS;
   }
@@ -86,7 +102,7 @@ export class BoxVisit {
   }
 
   #receive(channel: BoxChannel, message: Message): void {
-    const { replica, exchange } = this.#options;
+    const { exchange } = this.#options;
     switch (message.type) {
       case "box_summary":
         this.#hearSummary(channel, message);
@@ -101,26 +117,40 @@ export class BoxVisit {
         break;
       case "sketch":
       case "list":
-      case "get_chunk":
         exchange.receive(channel, message);
         this.#followUpSoon();
         break;
       case "get_sketch":
       case "get_list":
       case "get_records":
+      case "get_chunk":
       case "chunk":
       case "no_chunk":
         exchange.receive(channel, message);
         break;
+      case "case":
+        channel.tasks.resume({ ...message, records: this.#genuine(channel, message.records) });
+        break;
+      case "parcels":
+        channel.tasks.resume(message);
+        if (channel.files.toSend > 0) this.#offerAgainSoon();
+        break;
       case "box":
       case "done":
-      case "parcels":
       case "letters":
         channel.tasks.resume(message);
         break;
       default:
-        replica.countDrop("unexpected_message");
+        this.#hearOfLog(message);
     }
+  }
+
+  /** It answers for its log, and may ask nothing of ours. */
+  #hearOfLog(message: Message): void {
+    const { contact } = this;
+    const isAnswer = isProofMessage(message) && message.type !== "get_log_head" && message.type !== "get_receipt";
+    if (contact && isAnswer) this.#options.proofs.receive(contact, message);
+    else this.#options.replica.countDrop("unexpected_message");
   }
 
   #genuine(channel: BoxChannel, stamped: Uint8Array[]): Uint8Array[] {
@@ -132,11 +162,16 @@ export class BoxVisit {
   }
 
   #hearSummary(channel: BoxChannel, news: MessageOf<"box_summary">): void {
-    const { replica, exchange } = this.#options;
+    const { replica, exchange, proofs } = this.#options;
+    const isFirst = !channel.news;
     this.visit.succeeded();
     this.shutOut = undefined;
     this.seenAt = replica.clock.steadyMs();
     channel.news = news;
+    if (isFirst && this.contact) proofs.met(this.contact);
+    const ours = exchange.set.sketches.content.fingerprint();
+    const hasAll = [news.summary.content, news.summary.sated?.content].some((each) => each && sameBytes(each, ours));
+    if (hasAll) proofs.reached(channel.peer);
     if (!channel.tasks.isRunning("pull")) this.#progress.at = this.seenAt;
     if (this.seenAt >= this.#restsUntil) exchange.receive(channel, { type: "summary", summary: news.summary });
     this.#followUp(false);
@@ -148,6 +183,7 @@ export class BoxVisit {
     channel.news = channel.theirs = channel.box = undefined;
     const lost = this.duty.lost(message.deed, message.number);
     if (lost) channel.tasks.start("restore", restore(lost));
+    if (message.isRemoved) channel.tasks.start("inquire", inquire(this.#options.replica));
   }
 
   #followUp(isOnBeat: boolean): void {

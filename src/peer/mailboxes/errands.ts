@@ -78,11 +78,15 @@ export class Errands {
   }
 
   /** Returns whether nothing is left to do. */
-  *#keepPost({ state, revision, letters }: MessageOf<"box">): Task<boolean> {
+  *#keepPost({ state, revision, letters, unnoticed }: MessageOf<"box">): Task<boolean> {
     const ours = traysAt(this.#replica, this.#mailbox);
     const [trays, guests] = [traysDue(ours, state.trays), this.#duty.strangers(state)];
     if (trays) yield* ask({ type: "put_trays", revision, trays });
     if (guests.length > 0) yield* ask({ type: "put_guests", guests });
+    for (const peer of unnoticed) {
+      const digests = this.#duty.noticeFor(peer);
+      if (digests.length > 0) yield* ask({ type: "put_notice", peer, digests });
+    }
     return (letters === 0 || (yield* answerLetters(this.#replica, ours))) && !trays;
   }
 

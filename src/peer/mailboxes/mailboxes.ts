@@ -22,6 +22,8 @@ import { parseMailboxLink } from "../../wire/mailbox-link.ts";
 import { checked } from "../inputs.ts";
 import type { Joiner } from "../joiner.ts";
 import { find } from "../labels.ts";
+import type { MailboxHolder } from "../proofs/holders.ts";
+import type { NetworkProofs } from "../proofs/proofs.ts";
 import { requireReady } from "../standing.ts";
 import type { NetworkView, ReasonCode } from "../views.ts";
 import { writeAuth } from "../writes.ts";
@@ -34,6 +36,7 @@ import type { Whereabouts } from "./visit.ts";
 
 interface Parts extends Wiring {
   exchange: Exchange;
+  proofs: NetworkProofs;
   joiner: Joiner;
 }
 
@@ -53,6 +56,7 @@ export class NetworkMailboxes implements Mailboxes, Observer {
       () => 0,
       () => this.#review(),
     );
+    parts.proofs.holders.mailboxes = () => this.#holders();
     this.#timers.every(UPKEEP_INTERVAL_MS, () => this.#review());
     this.#review();
   }
@@ -121,6 +125,14 @@ export class NetworkMailboxes implements Mailboxes, Observer {
 
   #inUse(): BoxVisit[] {
     return [...this.#boxes.values()].filter(({ isParting }) => !isParting);
+  }
+
+  /** An event names a mailbox by its fingerprint, so one that we have never met has no id among the holders yet. */
+  #holders(): MailboxHolder[] {
+    return this.#inUse().flatMap(({ whereabouts: { id }, contact }) => {
+      const peer = contact?.peer ?? this.#parts.replica.store.mailboxNotes.of(id)?.peer;
+      return peer ? { peer, name: "mailbox", contact } : [];
+    });
   }
 
   #write(id: MailboxId, use: Pick<KnownMailbox, "host" | "addresses" | "deed"> | null): void {

@@ -1,5 +1,7 @@
 /** Keeping one box's roster true to the membership, and holding the mailbox to the latest roster that it has shown. */
-import { GUESTS_MAX, ROSTER_DEVICES_MAX, ROSTER_STEP_MAX } from "../../limits.ts";
+import { concat, fromHex } from "../../crypto/bytes.ts";
+import { required } from "../../errors.ts";
+import { GUESTS_MAX, NOTICE_RECORDS_MAX, ROSTER_DEVICES_MAX, ROSTER_STEP_MAX } from "../../limits.ts";
 import {
   devicesLetIn,
   type Lists,
@@ -10,8 +12,9 @@ import {
 } from "../../mailbox/roster.ts";
 import type { Replica } from "../../pipeline/replica.ts";
 import { decodeAs, encodeAs } from "../../wire/fields.ts";
-import type { PeerId } from "../../wire/ids.ts";
+import type { EventId, PeerId } from "../../wire/ids.ts";
 import { type BoxState, type MailboxId, roster as rosterSchema, type SignedRoster } from "../../wire/mailbox.ts";
+import { decodeRecord } from "../../wire/record.ts";
 
 const LISTS = ["admins", "devices", "removed"] as const;
 
@@ -86,6 +89,18 @@ export class RosterDuty {
   intruders(state: BoxState): PeerId[] {
     const { membership } = this.#replica.projection;
     return [...devicesLetIn(state)].filter((peer) => membership.status(peer) === "removed");
+  }
+
+  /** The digests of the records from which a device can see that it is removed. None unless we hold it to be. */
+  noticeFor(peer: PeerId): Uint8Array {
+    const { crypto, store, projection } = this.#replica;
+    const { membership, controlEvents } = projection;
+    const ids = membership.status(peer) === "removed" ? membership.exclusionOf(peer, []) : [];
+    const digestOf = (id: EventId) => {
+      const bytes = store.records.bySeq(required(controlEvents.get(id), "a control event").record);
+      return required(decodeRecord(crypto, bytes, fromHex(id)), "a control event's record").digest;
+    };
+    return concat(...ids.slice(-NOTICE_RECORDS_MAX).map(digestOf));
   }
 
   #fromMembership(): Lists {

@@ -24,8 +24,8 @@ const FAILURES = {
 } as const;
 
 const SHUT_OUT = {
-  removed: "It says that this device was removed from the network. A member within reach would confirm that.",
-  unknown: "It does not know this device yet. That changes when a member who does is online there.",
+  removed: "It says that this device was removed from the network, and has not shown it. A member within reach would.",
+  unknown: `It does not know this device yet. That changes when a member who does is online there. If it lasts, an admin must run again: ${ADD_AGAIN}`,
 };
 
 function stateOf(replica: Replica, set: RecordSet, box: BoxVisit | undefined): Pick<MailboxView, "state" | "reason"> {
@@ -79,7 +79,7 @@ export function mailboxWarnings(box: BoxVisit): NetworkView["warnings"] {
     mailbox_roster_stale:
       intruders > 0 &&
       `still lets in ${intruders} removed devices, until an admin is online there. If one of them is an admin's, an admin must run again: ${ADD_AGAIN}`,
-    mailbox_shut_out: shutOut?.isRemoved && "says that this device was removed from the network.",
+    mailbox_shut_out: shutOut?.isRemoved && "says that this device was removed, and has not shown it.",
     mailbox_turned_away: visit.failure === "unknown" && `no longer serves this network. See: sealsync mailbox list`,
   };
   const name = `The mailbox ${box.whereabouts.id.slice(0, 8)}`;

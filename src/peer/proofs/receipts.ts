@@ -97,11 +97,11 @@ export class Receipts {
   }
 
   /** Returns false for a receipt that is false. */
-  receive({ peer, publicKey }: Contact, { event, inclusion }: ProofMessageOf<"receipt">): boolean {
+  receive({ peer, publicKey, box }: Contact, { event, inclusion }: ProofMessageOf<"receipt">): boolean {
     const { id: network, crypto } = this.#replica;
     const waiting = [...this.#gatherings].filter((each) => each.event === event && each.awaited.has(peer));
     if (waiting.length === 0 || !publicKey) return true;
-    const receipt = inclusion && { ...opening("inclusion", network, peer, publicKey), event, ...inclusion };
+    const receipt = inclusion && { ...opening("inclusion", box ?? network, peer, publicKey), event, ...inclusion };
     const isFalse = !!receipt && flawIn(crypto, receipt) !== undefined;
     for (const { awaited, receipts, finish } of waiting) {
       awaited.delete(peer);

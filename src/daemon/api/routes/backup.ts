@@ -45,6 +45,7 @@ export const backupRoutes = [
 ];
 
 async function piecesOf({ core, status, log }: Services, passphrase: string, view: BackupView) {
+  const pages = core.backup();
   const crypto = loadCrypto(status().crypto === "noble" ? "noble" : undefined);
   const stretching = newStretching(systemRandom);
   const header = writeHeader(crypto, stretching, await passphraseKey(crypto, passphrase, stretching));
@@ -57,7 +58,7 @@ async function piecesOf({ core, status, log }: Services, passphrase: string, vie
   return (async function* () {
     yield counted(header.bytes);
     try {
-      for (const { sections, progress } of core.backup()) {
+      for (const { sections, progress } of pages) {
         for (const section of sections) {
           if (section.type === "records") view.records += section.records.length;
           yield counted(writer.section(section));

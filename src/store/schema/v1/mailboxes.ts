@@ -6,6 +6,23 @@ export const mailboxes = `
     state   BLOB NOT NULL
   ) STRICT;
 
+  -- The event id of each record in a box, for its log.
+  CREATE TABLE box_leaves (
+    network INTEGER NOT NULL,
+    seq     INTEGER NOT NULL,
+    id      BLOB NOT NULL,
+    PRIMARY KEY (network, seq)
+  ) STRICT, WITHOUT ROWID;
+  CREATE INDEX box_leaves_by_id ON box_leaves (network, id);
+
+  -- The digests of the records that a removed device may fetch.
+  CREATE TABLE notices (
+    network INTEGER NOT NULL,
+    peer    TEXT NOT NULL,
+    digests BLOB NOT NULL,
+    UNIQUE (network, peer)
+  ) STRICT;
+
   -- Joiners' requests, each with a member's answer once there is one.
   CREATE TABLE letters (
     seq      INTEGER PRIMARY KEY AUTOINCREMENT,
