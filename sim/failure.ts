@@ -1,4 +1,5 @@
 /** What a person is told of a run that failed. */
+import type { BoxView } from "../src/mailbox/api.ts";
 import { type Holding, holdingsOf } from "./holding.ts";
 import { textOf } from "./ledger.ts";
 import { listed, quoted } from "./scenario/words.ts";
@@ -44,16 +45,19 @@ export function traceOf(error: unknown): string {
 export function describeDevice(device: Device): string[] {
   if (device.state !== "running") return [device.state];
   try {
-    const lines = holdingsOf(device).map(describeHolding);
+    const lines = device.core.mailbox?.status().boxes.map(describeBox) ?? holdingsOf(device).map(describeHolding);
     return [...(lines.length > 0 ? lines : ["in no network"]), ...(device.disk.isFull ? ["its disk is full"] : [])];
   } catch (error) {
     return [`cannot be read: ${error}`];
   }
 }
 
+const describeBox = ({ id, records, roster, devices, connected, letters }: BoxView): string =>
+  `box ${id.slice(0, 8)}: ${records} records; roster ${roster}; lets in ${devices}, ${connected} now; ${letters} letters`;
+
 /** One line, for a person who is looking for the cause of a failure. */
 function describeHolding(holding: Holding): string {
-  const { name, id, state, reason_code, records, neighbours, dropped, warnings, purge } = holding.status;
+  const { name, id, state, reason_code, records, neighbours, mailboxes, dropped, warnings, purge } = holding.status;
   const members = holding.peer.members.list().members;
   const parts = [
     `${name || id.slice(0, 8)}: ${state}${reason_code ? ` (${reason_code})` : ""}`,
@@ -65,6 +69,7 @@ function describeHolding(holding: Holding): string {
     records.awaiting_membership > 0 && `${records.awaiting_membership} await membership`,
     purge.keys > 0 && `${purge.keys} keys await a purge`,
     `neighbours ${listed(neighbours.map(({ name, in_sync }) => (in_sync ? name : `${name} (not in sync)`)))}`,
+    mailboxes.length > 0 && `mailboxes ${listed(mailboxes.map(({ state }) => state))}`,
     Object.keys(dropped).length > 0 && `dropped ${listed(Object.entries(dropped).map((entry) => entry.join(" ")))}`,
     warnings.length > 0 && `warnings ${listed(warnings.map(({ code }) => code))}`,
   ];

@@ -2,7 +2,7 @@ import { EVENTS_PER_CALL_MAX } from "../src/limits.ts";
 import type { Peer } from "../src/peer/api.ts";
 import type { PageInput } from "../src/peer/inputs.ts";
 import type { EventView, GroupView, HiddenEventView, NetworkView } from "../src/peer/views.ts";
-import { decodeRecord } from "../src/wire/record.ts";
+import { decodeRecord, type SyncRecord } from "../src/wire/record.ts";
 import type { Accepted } from "./ledger.ts";
 import type { Device } from "./world/device.ts";
 
@@ -11,7 +11,8 @@ export class Holding {
   readonly device: Device;
   readonly status: NetworkView;
   readonly peer: Peer;
-  readonly #junk: ReadonlySet<string>;
+  /** The digests that are left out of its set. */
+  readonly junk: ReadonlySet<string>;
   #events: EventView[] | undefined;
   #hidden: HiddenEventView[] | undefined;
   #groups: GroupView[] | undefined;
@@ -19,7 +20,7 @@ export class Holding {
   #accepted: Accepted | undefined;
 
   constructor(device: Device, status: NetworkView, junk: ReadonlySet<string> = new Set()) {
-    this.#junk = junk;
+    this.junk = junk;
     this.device = device;
     this.status = status;
     this.peer = device.core.network(status.id);
@@ -46,11 +47,14 @@ export class Holding {
 
   /** The synced set, straight from the database. Junk is left out: a courier carries it, and a reader drops it. */
   get digests(): Set<string> {
-    const sql = `SELECT lower(hex(digest)) AS digest FROM records
-      WHERE network = (SELECT network FROM networks WHERE lower(hex(id)) = ?)`;
-    const read = () => this.device.disk.sql.all<{ digest: string }>(sql, this.status.id);
-    this.#digests ??= new Set(read().flatMap(({ digest }) => (this.#junk.has(digest) ? [] : digest)));
+    this.#digests ??= digestsOf(this.device, this.status.id, this.junk);
     return this.#digests;
+  }
+
+  recordOf(digest: string): SyncRecord | undefined {
+    const { disk, crypto } = this.device;
+    const row = disk.sql.get<{ bytes: Uint8Array }>("SELECT bytes FROM records WHERE digest = unhex(?)", digest);
+    return row && decodeRecord(crypto, row.bytes);
   }
 
   /** The deletes that it has accepted. */
@@ -77,6 +81,13 @@ export class Holding {
   isIn(group: string): boolean {
     return this.status.state === "ready" && this.groups.some(({ id, joined }) => id === group && joined);
   }
+}
+
+/** The digests of the records that a device has under the id of a network or a box. */
+export function digestsOf({ disk }: Device, id: string, junk: ReadonlySet<string>): Set<string> {
+  const sql = `SELECT lower(hex(digest)) AS digest FROM records
+    WHERE network = (SELECT network FROM networks WHERE lower(hex(id)) = ?)`;
+  return new Set(disk.sql.all<{ digest: string }>(sql, id).flatMap(({ digest }) => (junk.has(digest) ? [] : digest)));
 }
 
 function allPages<Item>(read: (page: PageInput) => { events: Item[]; next: string | null }): Item[] {

@@ -32,9 +32,9 @@ export interface RunResult {
 export function runScenario(written: Scenario, options: RunOptions = {}): RunResult {
   const startedAt = performance.now();
   const scenario = checkScenario(written);
-  const { peers, links, steps } = scenario;
+  const { peers, mailboxes, links, steps } = scenario;
   const { seed = scenario.seed ?? 1, crypto, invariants } = options;
-  const simulation = new Simulation({ peers, links, seed, crypto, invariants });
+  const simulation = new Simulation({ peers, mailboxes, links, seed, crypto, invariants });
   const { world } = simulation;
   const timeline = options.timeline ? new Timeline(world) : undefined;
   let frames = 0;

@@ -46,13 +46,13 @@ export class Simulation {
   #stepsTaken = 0;
 
   constructor({ crypto, invariants = INVARIANTS, ...setting }: SimulationOptions) {
-    const { peers, links, seed } = readSetting(setting);
+    const { peers, mailboxes = [], links, seed } = readSetting(setting);
     const [world, ledger] = [new World({ seed, crypto, links }), this.ledger];
     this.world = world;
     const thief = new Thief(world);
     this.thief = thief;
     this.#tally = new FrameTally(world);
-    this.#reader = new StepReader(peers);
+    this.#reader = new StepReader(peers, mailboxes);
     this.#stage = {
       world,
       ledger,
@@ -69,6 +69,7 @@ export class Simulation {
       invariant({ world, ledger, thief, violated: (message) => this.#violate(check, message) }),
     );
     for (const peer of peers) world.add(peer);
+    for (const mailbox of mailboxes) world.add(mailbox, { isMailbox: true });
   }
 
   /** Throws `SimulationError` if a step or an invariant fails, and `bad_input` if a step is malformed. */

@@ -76,6 +76,11 @@ export class World {
     return [...this.#devices.values()];
   }
 
+  /** Those of the devices that are mailboxes. */
+  get mailboxes(): Device[] {
+    return this.devices.filter(({ isMailbox }) => isMailbox);
+  }
+
   /** Covers every frame sent so far: its time, sender, receiver and bytes. */
   get traceHash(): string {
     return this.#trace.copy().digest("hex");

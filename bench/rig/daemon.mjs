@@ -20,10 +20,10 @@ export class Daemon {
   #contact;
   #agent = new Agent({ keepAlive: true, noDelay: true });
 
-  constructor(folder, { crypto, port = 0, profile }) {
+  constructor(folder, { crypto, port = 0, profile, flags = [] }) {
     this.folder = folder;
     const listening = ["--listen", `/ip4/127.0.0.1/tcp/${port}`, "--api", "127.0.0.1:0", "--no-mdns"];
-    this.#child = fork(BIN, ["start", "--dir", folder, "--json", "--crypto", crypto, ...listening], {
+    this.#child = fork(BIN, ["start", "--dir", folder, "--json", "--crypto", crypto, ...listening, ...flags], {
       execArgv: ["--import", PROBE, ...(profile ? ["--cpu-prof", `--cpu-prof-dir=${profile}`] : [])],
       stdio: ["ignore", "pipe", "pipe", "ipc"],
     });
@@ -70,6 +70,11 @@ export class Daemon {
   /** `body` is an object, or the bytes of its JSON. */
   post(path, body) {
     return this.#call("POST", `/v1/networks/${this.network}${path}`, body);
+  }
+
+  /** Paths start at the mailbox that the daemon is. */
+  mailbox(path = "") {
+    return this.#call("GET", `/v1/mailbox${path}`);
   }
 
   async count() {

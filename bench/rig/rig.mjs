@@ -55,9 +55,9 @@ export class Rig {
   }
 
   /** `name` names its profile. */
-  start(name, { folder = this.folder(name), port, crypto = this.options.crypto } = {}) {
+  start(name, { folder = this.folder(name), port, crypto = this.options.crypto, flags } = {}) {
     const profile = this.options.profile && join(this.options.profile, `${this.#part}-${name}`);
-    const daemon = new Daemon(folder, { crypto, port, profile });
+    const daemon = new Daemon(folder, { crypto, port, profile, flags });
     this.#daemons.push(daemon);
     return daemon.started();
   }

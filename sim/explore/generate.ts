@@ -3,6 +3,7 @@ import type { Step } from "../steps/table.ts";
 import { Dice } from "../world/dice.ts";
 import { DELETION_MOVES, FALSE_DELETION_MOVES } from "./deletion.ts";
 import { DISHONEST_MOVES } from "./dishonest.ts";
+import { MAILBOX_MOVES, useMailbox } from "./mailboxes.ts";
 import { MEMBERSHIP_MOVES, settleIn } from "./membership.ts";
 import { MOVES } from "./moves.ts";
 import { bringIn, found, type Move, type Plot } from "./plot.ts";
@@ -12,6 +13,9 @@ const USUAL_PEERS_MAX = 5;
 
 /** The whole cast is more than a peer keeps channels to. It costs ten times as much, so it comes rarely. */
 const WHOLE_CAST_CHANCE = 0.02;
+
+/** Half of the seeds have mailboxes, whichever moves they play with. */
+const MAILBOXES = [[], [], [], ["box"], ["box"], ["box", "annex"]];
 
 /** The sets of moves that a seed plays with. Faults alone keep a share, since few peers stay in to meet them otherwise. */
 const GAMES = [
@@ -28,7 +32,8 @@ const GAMES = [
 /** The scenario of a seed: a network is founded, random moves follow, and then every fault ends and all must converge. */
 export function generateScenario(seed: number): Scenario {
   const dice = new Dice(seed, "explore");
-  const game = dice.pick(GAMES);
+  const mailboxes = new Dice(seed, "mailboxes").pick(MAILBOXES);
+  const game = [...dice.pick(GAMES), ...(mailboxes.length > 0 ? [MAILBOX_MOVES] : [])];
   const hasMembership = game.includes(MEMBERSHIP_MOVES);
   const usualCount = hasMembership
     ? dice.between(USUAL_PEERS_MAX, USUAL_PEERS_MAX + 1)
@@ -39,6 +44,7 @@ export function generateScenario(seed: number): Scenario {
   const plot: Plot = {
     dice,
     peers,
+    mailboxes,
     networks: new Map(),
     down: new Set(),
     snapshots: [],
@@ -51,7 +57,11 @@ export function generateScenario(seed: number): Scenario {
     label,
   };
 
-  const steps: Step[] = [...found(plot, dice.pick(peers)), ...(hasMembership ? settleIn(plot) : bringIn(plot))];
+  const steps: Step[] = [
+    ...found(plot, dice.pick(peers)),
+    ...useMailbox(plot),
+    ...(hasMembership ? settleIn(plot) : bringIn(plot)),
+  ];
   const deck = dealDeck(
     dice,
     game.flatMap((moves) => Object.values(moves)),
@@ -66,7 +76,7 @@ export function generateScenario(seed: number): Scenario {
     reorder: 0,
     bandwidth: "unlimited",
   } as const;
-  steps.push("heal", { links: goodLinks }, { start: peers }, "settle");
+  steps.push("heal", { links: goodLinks }, { start: [...peers, ...mailboxes] }, "settle");
   // What is written after the faults shows whether they left anybody unable to write or to be heard.
   for (const [network, members] of plot.networks) {
     for (const on of members) steps.push({ send: { on, network, text: label("Afterword"), fails: "maybe" } });
@@ -76,7 +86,13 @@ export function generateScenario(seed: number): Scenario {
   }
   // Every grace period ends, so that no rekey is still to come and every device can be searched.
   if (game.includes(DELETION_MOVES)) steps.push({ wait: "10s" }, { jump: "2d" }, { wait: "30s" }, { jump: "2d" });
-  return { name: `explore seed ${seed}`, seed, peers, steps: [...steps, "settle"] };
+  return {
+    name: `explore seed ${seed}`,
+    seed,
+    peers,
+    ...(mailboxes.length > 0 && { mailboxes }),
+    steps: [...steps, "settle"],
+  };
 }
 
 /** Each seed makes some moves far likelier than usual: a fault that needs one thing three times is rare in an even mix. */

@@ -29,9 +29,9 @@ export const MOVES: Record<string, Move> = {
   jump: { weight: 1, steps: ({ dice }) => [{ jump: dice.pick(["6m", "2h", "2d", "40d", "400d"]) }] },
   split: {
     weight: 3,
-    steps({ dice, peers }) {
-      const order = dice.shuffled(peers);
-      const cut = dice.between(1, peers.length - 1);
+    steps({ dice, peers, mailboxes }) {
+      const order = dice.shuffled([...peers, ...mailboxes]);
+      const cut = dice.between(1, order.length - 1);
       // With an overlap, one peer is the only way between the sides.
       return [{ partition: [order.slice(0, cut + dice.between(0, 1)), order.slice(cut)] }];
     },

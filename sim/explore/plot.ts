@@ -9,6 +9,7 @@ import type { Dice } from "../world/dice.ts";
 export interface Plot {
   readonly dice: Dice;
   readonly peers: string[];
+  readonly mailboxes: string[];
   /** For each network, its founder and then those who were told to join it. */
   readonly networks: Map<string, string[]>;
   readonly down: Set<string>;

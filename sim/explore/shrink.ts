@@ -3,7 +3,7 @@ import { type RunOptions, type RunResult, runScenario } from "../run.ts";
 import { Mistake } from "../scenario/mistakes.ts";
 import type { Scenario } from "../scenario/schema.ts";
 
-/** Takes steps and peers out of a failed run for as long as the same check still fails. Returns the smallest run. */
+/** Takes steps and devices out of a failed run for as long as the same check still fails. Returns the smallest run. */
 export function shrink(failed: RunResult, options: RunOptions = {}): RunResult {
   let smallest = failed;
   let runsLeft = SIM_SHRINK_RUNS_MAX;
@@ -32,6 +32,8 @@ export function shrink(failed: RunResult, options: RunOptions = {}): RunResult {
   while (dropRunsOf(1));
   for (const peer of failed.scenario.peers)
     stillFails({ peers: smallest.scenario.peers.filter((each) => each !== peer) });
+  for (const mailbox of failed.scenario.mailboxes ?? [])
+    stillFails({ mailboxes: smallest.scenario.mailboxes?.filter((each) => each !== mailbox) });
   return smallest;
 }
 

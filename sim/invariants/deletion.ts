@@ -1,6 +1,7 @@
 import { toHex } from "../../src/crypto/bytes.ts";
 import { MINUTE_MS } from "../../src/limits.ts";
 import { dayOf, type SyncRecord } from "../../src/wire/record.ts";
+import { boxesInReach } from "../box.ts";
 import type { Holding } from "../holding.ts";
 import { type Ledger, textOf } from "../ledger.ts";
 import { quoted } from "../scenario/words.ts";
@@ -46,14 +47,16 @@ function deletedOn(holding: Holding, ledger: Ledger): Set<string> {
   return new Set([...ledger.deletes].flatMap(([id, target]) => (holding.accepted.get(id) === "counts" ? target : [])));
 }
 
-/** A device cannot act on a record that nobody in its reach has ever held, so the thief must do without those. */
-function recovered({ thief, ledger }: Watch, holding: Holding, island: Holding[], wasForced: boolean) {
+/** A device cannot act on a record that no peer or mailbox in its reach has ever held, so the thief must do without those. */
+function recovered({ world, thief, ledger }: Watch, holding: Holding, island: Holding[], wasForced: boolean) {
   const { name, device, status } = holding;
   if (status.purge.keys > 0)
     return wasForced ? `${name} has purged, but says that keys still await a purge` : undefined;
-  const wasHeldBy = (holder: Holding, { digest }: SyncRecord) =>
+  const wasHeldBy = (holder: { name: string }, { digest }: SyncRecord) =>
     thief.archive.copiesOf(holder.name).digests.has(toHex(digest));
-  const opened = thief.seize(device, (record) => island.some((holder) => wasHeldBy(holder, record)));
+  const boxes = wasForced ? [] : boxesInReach(world, holding).filter(({ isOpen }) => isOpen);
+  const holders = [...island, ...boxes];
+  const opened = thief.seize(device, (record) => holders.some((holder) => wasHeldBy(holder, record)));
 
   const [deleted, now] = [deletedOn(holding, ledger), device.clock.wallMs()];
   const isOver = (expiresAt: number) =>

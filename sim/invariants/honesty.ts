@@ -1,12 +1,20 @@
+import { boxesOf } from "../box.ts";
 import type { Invariant } from "./define.ts";
-import { recordsOwed } from "./leeway.ts";
+import { recordsOwed, recordsOwedByBox, recordsOwedToBox } from "./leeway.ts";
 
-/** At rest, a peer says "in sync" only of a neighbour that it can reach, and that holds the same records. */
+/** At rest, a peer says "in sync" only of a neighbour or a mailbox that it can reach, and that holds the same records. */
 export const honesty: Invariant = ({ world, ledger, violated }) => ({
   atRest(holdings) {
     const byPeer = new Map(holdings.map((holding) => [holding.status.me.peer, holding]));
     for (const holding of holdings) {
       const { name, device, status } = holding;
+      for (const box of boxesOf(world, holding).filter(({ view }) => view.state === "in_sync")) {
+        const claim = `${name} says that it is in sync with the mailbox ${box.name}`;
+        if (!world.isWired(device, box.device)) violated(`${claim}, which it cannot reach`);
+        else if (recordsOwedToBox(holding, box, ledger) + recordsOwedByBox(box, holding, ledger) > 0) {
+          violated(`${claim}, which holds other records`);
+        }
+      }
       for (const neighbour of status.neighbours.filter(({ in_sync }) => in_sync)) {
         const other = byPeer.get(neighbour.peer);
         const claim = `${name} says that it is in sync with ${other?.name ?? neighbour.name}`;

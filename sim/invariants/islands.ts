@@ -1,8 +1,9 @@
 /** Which peers can be expected to agree. */
+import { boxesInReach } from "../box.ts";
 import type { Holding } from "../holding.ts";
 import type { World } from "../world.ts";
 
-/** The ready peers of each network, in sets whose members reach each other directly or through one another. */
+/** The ready peers of each network, in sets whose members reach each other directly, through one another or through a mailbox. */
 export function islands(world: World, holdings: Holding[]): Holding[][] {
   const left = new Set(holdings.filter(({ status, device }) => status.state === "ready" && !device.disk.isFull));
   const found: Holding[][] = [];
@@ -10,7 +11,10 @@ export function islands(world: World, holdings: Holding[]): Holding[][] {
     left.delete(first);
     const island = [first];
     for (const member of island) {
-      for (const other of left) if (areLinked(world, member, other) && left.delete(other)) island.push(other);
+      for (const other of left) {
+        const isJoined = areLinked(world, member, other) || shareMailbox(world, member, other);
+        if (isJoined && left.delete(other)) island.push(other);
+      }
     }
     found.push(island);
   }
@@ -21,4 +25,13 @@ export function islands(world: World, holdings: Holding[]): Holding[][] {
 export function areLinked(world: World, a: Holding, b: Holding): boolean {
   if (a.status.id !== b.status.id || !world.reaches(a.device, b.device)) return false;
   return world.links.discovery || a.status.neighbours.some(({ peer }) => peer === b.status.me.peer);
+}
+
+/** One whose clock is ahead drops what the two still hold, and so does not count. */
+function shareMailbox(world: World, a: Holding, b: Holding): boolean {
+  const open = (member: Holding) =>
+    boxesInReach(world, member)
+      .filter(({ isOpen, device }) => isOpen && device.clock.wallMs() <= member.device.clock.wallMs())
+      .map(({ device }) => device);
+  return a.status.id === b.status.id && open(a).some((mailbox) => open(b).includes(mailbox));
 }

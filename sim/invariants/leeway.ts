@@ -1,28 +1,36 @@
 /** How peers that are at rest may still differ, because records expire by each one's clock and keys are purged so too. */
 import { toHex } from "../../src/crypto/bytes.ts";
 import type { EventView } from "../../src/peer/views.ts";
-import { decodeRecord } from "../../src/wire/record.ts";
+import type { SyncRecord } from "../../src/wire/record.ts";
+import type { Box } from "../box.ts";
 import type { Holding } from "../holding.ts";
-import type { Ledger } from "../ledger.ts";
+import type { Accepted, Ledger } from "../ledger.ts";
 
 /** The number of records that `holder` has, and that `other` lacks for no good reason. */
-export function recordsOwed(holder: Holding, other: Holding, ledger: Ledger): number {
-  return [...holder.digests].filter(
-    (digest) => !other.digests.has(digest) && !mayLackRecord(holder, other, digest, ledger),
-  ).length;
+export const recordsOwed = (holder: Holding, other: Holding, ledger: Ledger): number =>
+  countLacking(holder, other, (record) => mayLackRecord(other, record, holder.accepted, ledger));
+
+/** A mailbox cannot tell whether a delete counts, so the member's own view of that decides. */
+export const recordsOwedByBox = (box: Box, member: Holding, ledger: Ledger): number =>
+  countLacking(box, member, (record) => mayLackRecord(member, record, member.accepted, ledger));
+
+export const recordsOwedToBox = (member: Holding, box: Box, ledger: Ledger): number =>
+  countLacking(member, box, ({ id }) => ledger.isDisputed(toHex(id), member.accepted));
+
+/** Nobody owes another what has expired by that one's clock. */
+function countLacking(holder: Holding | Box, other: Holding | Box, mayLack: (record: SyncRecord) => boolean): number {
+  const hasExpired = ({ dropAt }: SyncRecord) => dropAt !== 0 && dropAt <= other.device.clock.wallMs();
+  const lacking = [...holder.digests].filter((digest) => !other.digests.has(digest));
+  return lacking
+    .map((digest) => holder.recordOf(digest))
+    .filter((each) => !each || !(hasExpired(each) || mayLack(each))).length;
 }
 
-function mayLackRecord(holder: Holding, other: Holding, digest: string, ledger: Ledger): boolean {
-  const { disk, crypto } = holder.device;
-  const row = disk.sql.get<{ bytes: Uint8Array }>("SELECT bytes FROM records WHERE digest = unhex(?)", digest);
-  const record = row && decodeRecord(crypto, row.bytes);
-  if (!record) return false;
-  const { lane, hint, id, dropAt } = record;
-  if (dropAt !== 0 && dropAt <= other.device.clock.wallMs()) return true;
+function mayLackRecord(other: Holding, { lane, hint, id }: SyncRecord, accepted: Accepted, ledger: Ledger): boolean {
   const { sql } = other.device.disk;
   // A rekey goes with its key, and its holder's grace period may not be over.
   if (lane === "auth" && sql.has("SELECT 1 FROM dirty_keys WHERE hint = ? AND purged", hint)) return true;
-  const isDisputed = lane === "auth" || ledger.isDisputed(toHex(id), holder.accepted);
+  const isDisputed = lane === "auth" || ledger.isDisputed(toHex(id), accepted);
   return isDisputed && sql.has("SELECT 1 FROM retired WHERE hint = ? AND id = ?", hint, id);
 }
 

@@ -25,7 +25,8 @@ export const quiet: Invariant = ({ world, violated }) => {
         totals.set(`${from}\n${to}`, { from, to, frames: frames + 1, bytes: bytes + length });
       }
       for (const { from, to, frames, bytes } of totals.values()) {
-        const networks = Math.max(1, holdings.filter(({ name }) => name === from).length);
+        const member = world.device(from).isMailbox ? to : from;
+        const networks = Math.max(1, holdings.filter(({ name }) => name === member).length);
         if (frames <= SIM_REST_FRAMES_MAX * networks && bytes <= SIM_REST_BYTES_MAX * networks) continue;
         violated(
           `At rest, ${from} sent ${to} ${frames} frames, ${bytes} bytes, in ${formatDuration(SIM_REST_WINDOW_MS)}`,

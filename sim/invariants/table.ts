@@ -1,8 +1,10 @@
 import { agreement } from "./agreement.ts";
 import { authenticity } from "./authenticity.ts";
+import { blindness } from "./blindness.ts";
 import { convergence } from "./convergence.ts";
 import type { Invariant } from "./define.ts";
 import { deletion } from "./deletion.ts";
+import { delivery } from "./delivery.ts";
 import { durability } from "./durability.ts";
 import { exclusion } from "./exclusion.ts";
 import { finality } from "./finality.ts";
@@ -15,6 +17,7 @@ import { secrecy } from "./secrecy.ts";
 /** What is checked in every run. The first violation is the one reported, so causes come before their symptoms. */
 export const INVARIANTS: Record<string, Invariant> = {
   secrecy,
+  blindness,
   nonces,
   authenticity,
   exclusion,
@@ -22,6 +25,7 @@ export const INVARIANTS: Record<string, Invariant> = {
   rights,
   deletion,
   durability,
+  delivery,
   convergence,
   agreement,
   honesty,

@@ -49,20 +49,25 @@ export const links = z
     return Object.fromEntries(settings.filter(([, value]) => value !== undefined));
   });
 
-type NameKind = "peer" | "network" | "group" | "link" | "snapshot" | "backup" | "event";
+type NameKind = "peer" | "mailbox" | "device" | "network" | "group" | "link" | "snapshot" | "backup" | "event";
 
 /** The names that a scenario has brought in so far, as fields that accept no others. */
 export class Names {
   readonly #known: Record<NameKind, Set<string>>;
   readonly peer = this.known("peer");
   readonly peers = oneOrMore(this.peer);
+  /** A peer or a mailbox. */
+  readonly device = this.known("device", "peer");
+  readonly devices = oneOrMore(this.device);
   /** A direct group is `@` and the other user. */
   readonly group = this.known("group");
 
-  constructor(peers: string[]) {
+  constructor(peers: string[], mailboxes: string[] = []) {
     const groups = ["main", ...peers.map((peer) => `@${peer}`)];
     this.#known = {
       peer: new Set(peers),
+      mailbox: new Set(mailboxes),
+      device: new Set([...peers, ...mailboxes]),
       network: new Set(),
       group: new Set(groups),
       link: new Set(),
@@ -72,9 +77,9 @@ export class Names {
     };
   }
 
-  known(kind: NameKind) {
+  known(kind: NameKind, called: string = kind) {
     return word.superRefine((name, context) => {
-      if (!this.#known[kind].has(name)) context.addIssue(unknownWord(kind, name, [...this.#known[kind]]));
+      if (!this.#known[kind].has(name)) context.addIssue(unknownWord(called, name, [...this.#known[kind]]));
     });
   }
 

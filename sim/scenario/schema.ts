@@ -11,16 +11,20 @@ const peerName = word.refine((name) => /^[^\s@#\p{C}]([^\p{C}]*[^\s\p{C}])?$/u.t
   message: "must have no control characters, no space at either end, and no @ or # at the start",
 });
 
+const devices = z.array(peerName).max(SCENARIO_PEERS_MAX);
+
+function refuseTwins({ peers, mailboxes = [] }: { peers: string[]; mailboxes?: string[] }, context: z.RefinementCtx) {
+  const all = [...peers, ...mailboxes];
+  const index = all.findIndex((name, at) => all.indexOf(name) !== at);
+  const path = index < peers.length ? ["peers", index] : ["mailboxes", index - peers.length];
+  if (index >= 0) context.addIssue({ code: "custom", path, message: `${all[index]} is listed twice` });
+}
+
 const setting = z.strictObject({
-  peers: z
-    .array(peerName)
-    .min(1)
-    .max(SCENARIO_PEERS_MAX)
-    .superRefine((peers, context) => {
-      const index = peers.findIndex((peer, at) => peers.indexOf(peer) !== at);
-      if (index >= 0) context.addIssue({ code: "custom", path: [index], message: `${peers[index]} is listed twice` });
-    })
-    .describe("The devices. A peer's user has the same name, unless it joins by a device link."),
+  peers: devices.min(1).describe("The devices. A peer's user has the same name, unless it joins by a device link."),
+  mailboxes: devices
+    .optional()
+    .describe("Further devices, which run as mailboxes. The step `mailbox` puts one to use."),
   links: links.optional(),
   seed: z.int().min(0).optional().describe("The seed to run with when none is asked for. 1 by default."),
 });
@@ -31,7 +35,7 @@ const outline = setting.extend({
   steps: z.array(z.unknown()).min(1).max(SCENARIO_STEPS_MAX),
 });
 
-/** The peers, links and seed with which a simulation begins. */
+/** The devices, links and seed with which a simulation begins. */
 export type Setting = z.input<typeof setting>;
 
 export interface Scenario extends Setting {
@@ -39,15 +43,15 @@ export interface Scenario extends Setting {
   steps: Step[];
 }
 
-export const readSetting = (input: unknown) => parsed(setting, input, [], "");
+export const readSetting = (input: unknown) => parsed(setting.superRefine(refuseTwins), input, [], "");
 
 /** Reads the steps of one scenario, in order: a step may use only the names that those before it brought in. */
 export class StepReader {
   readonly #kinds: Map<string, { kind: StepKind; fields?: z.ZodType }>;
   readonly #names: Names;
 
-  constructor(peers: string[]) {
-    this.#names = new Names(peers);
+  constructor(peers: string[], mailboxes?: string[]) {
+    this.#names = new Names(peers, mailboxes);
     this.#kinds = new Map(Object.entries(STEPS).map(([name, kind]) => [name, { kind }]));
   }
 
@@ -78,8 +82,8 @@ export function checkScenario(input: unknown): Scenario {
   if (typeof input !== "object" || input === null || Array.isArray(input)) {
     throw new Mistake([], "A scenario has the fields name, peers and steps.");
   }
-  const { name, peers, steps } = parsed(outline, input, [], "");
-  const reader = new StepReader(peers);
+  const { name, peers, mailboxes, steps } = parsed(outline.superRefine(refuseTwins), input, [], "");
+  const reader = new StepReader(peers, mailboxes);
   for (const [index, step] of steps.entries()) reader.read(step, ["steps", index]);
   return { ...(input as Scenario), name };
 }

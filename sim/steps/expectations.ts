@@ -1,6 +1,8 @@
 /** What a scenario can expect of a peer. Each entry is one field of `expect` and `until`. */
 import { z } from "zod";
+import { MAILBOX_STATES } from "../../src/peer/mailboxes/api.ts";
 import type { EventView, MemberView } from "../../src/peer/views.ts";
+import { boxesOf } from "../box.ts";
 import { holdingsOf } from "../holding.ts";
 import { textOf } from "../ledger.ts";
 import { type Amount, amount, type Names, oneOrMore, text, word } from "../scenario/fields.ts";
@@ -174,6 +176,16 @@ export const EXPECTATIONS = {
       const users = holding.status.neighbours.filter(({ in_sync }) => in_sync).map(({ name }) => name);
       return exactly("neighbours in sync", wanted, [...new Set(users)]);
     },
+  }),
+  mailboxes: expectation({
+    about: "Exactly the mailboxes that it holds to be in use, each with its state.",
+    field: (names) => z.record(names.known("mailbox"), z.enum(MAILBOX_STATES)),
+    check: ({ stage, holding }, wanted) =>
+      exactly(
+        "mailboxes",
+        Object.entries(wanted).map((entry) => entry.join(" ")),
+        boxesOf(stage.world, holding).map(({ name, view }) => `${name} ${view.state}`),
+      ),
   }),
   warnings: expectation({
     about: "The codes of exactly the warnings that it shows.",

@@ -1,4 +1,4 @@
-/** Steps that do things to links, devices and time. */
+/** Steps that do things to links, devices and time. Where they name a peer, a mailbox will do too. */
 
 import { z } from "zod";
 import { SCENARIO_WAIT_MAX_MS } from "../limits.ts";
@@ -11,7 +11,7 @@ import { defineStep, noFields, snapshotOf } from "./define.ts";
 const toEach = (about: string, act: (device: Device) => void) =>
   defineStep({
     about,
-    fields: (names) => names.peers,
+    fields: (names) => names.devices,
     run({ world }, peers) {
       for (const peer of peers) act(world.device(peer));
     },
@@ -25,7 +25,7 @@ const links = defineStep({
 
 const partition = defineStep({
   about: "Peers reach each other only if a list holds both. Lists may overlap. Replaces the partition before it.",
-  fields: (names) => z.array(z.array(names.peer)),
+  fields: (names) => z.array(z.array(names.device)),
   run: ({ world }, sides) => world.partition(...sides),
 });
 
@@ -33,7 +33,7 @@ const heal = defineStep({ about: "Ends the partition.", fields: noFields, run: (
 
 const disconnect = defineStep({
   about: "Breaks these peers' connections, losing the frames under way. They may dial again.",
-  fields: (names) => names.peers,
+  fields: (names) => names.devices,
   run({ world }, peers) {
     for (const peer of peers) world.breakConnections(peer);
   },
@@ -56,9 +56,9 @@ const crash = defineStep({
   about: "Kills peers: at once, or right after a number of further transactions.",
   fields: (names) =>
     z.union([
-      names.peers,
+      names.devices,
       z.strictObject({
-        on: names.peers,
+        on: names.devices,
         after: z.int().min(1).describe("The number of transactions that still commit."),
         restart: duration.optional().describe("Starts the peer again this much later."),
         times: z.int().min(1).optional().describe("How often it all happens."),
@@ -76,7 +76,7 @@ const crash = defineStep({
 
 const disk = defineStep({
   about: "Fills peers' disks, so that every write fails, or frees them.",
-  fields: (names) => z.strictObject({ on: names.peers, full: z.boolean() }),
+  fields: (names) => z.strictObject({ on: names.devices, full: z.boolean() }),
   run({ world }, { on, full }) {
     for (const peer of on) world.device(peer).disk.isFull = full;
   },
@@ -84,20 +84,20 @@ const disk = defineStep({
 
 const snapshot = defineStep({
   about: "Copies a peer's data folder.",
-  fields: (names) => z.strictObject({ on: names.peer, as: names.fresh("snapshot") }),
+  fields: (names) => z.strictObject({ on: names.device, as: names.fresh("snapshot") }),
   run: ({ world, ledger }, { on, as }) =>
     void ledger.snapshots.set(as, { device: on, folder: world.device(on).snapshot() }),
 });
 
 const restore = defineStep({
   about: "Puts a copy of a peer's data folder back. The peer restarts.",
-  fields: (names) => z.strictObject({ on: names.peer, from: names.known("snapshot") }),
+  fields: (names) => z.strictObject({ on: names.device, from: names.known("snapshot") }),
   run: (stage, { on, from }) => stage.world.device(on).restore(snapshotOf(stage, on, from)),
 });
 
 const skew = defineStep({
   about: "Moves peers' wall clocks, forward or back, from where they are.",
-  fields: (names) => z.strictObject({ on: names.peers, by: signedDuration }),
+  fields: (names) => z.strictObject({ on: names.devices, by: signedDuration }),
   run({ world }, { on, by }) {
     for (const peer of on) world.device(peer).clock.skewMs += by;
   },

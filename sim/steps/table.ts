@@ -6,6 +6,7 @@ import { dishonestSteps } from "./dishonest.ts";
 import { expectingSteps } from "./expecting.ts";
 import { faultSteps } from "./faults.ts";
 import { joiningSteps } from "./joining.ts";
+import { mailboxSteps } from "./mailboxes.ts";
 import { membershipSteps } from "./membership.ts";
 
 /** Every step, by the word that a scenario uses for it. The loader, the JSON Schema and the type `Step` follow from it. */
@@ -15,6 +16,7 @@ export const STEPS = {
   ...deletionSteps,
   ...backupSteps,
   ...membershipSteps,
+  ...mailboxSteps,
   ...dishonestSteps,
   ...faultSteps,
   ...expectingSteps,

@@ -73,10 +73,13 @@ export class Archive {
   }
 
   #copy(device: string): void {
-    const [{ sql }, shelf] = [this.#world.device(device).disk, this.#shelfOf(device)];
+    const { disk, isMailbox } = this.#world.device(device);
+    const [{ sql }, shelf] = [disk, this.#shelfOf(device)];
     for (const { seq, network, digest, bytes } of sql.all<RecordRow>(NEW_RECORDS, shelf.throughSeq)) {
       shelf.throughSeq = seq;
       shelf.digests.add(digest);
+      // A mailbox has only what a member had first, and there it is under the network's own id.
+      if (isMailbox) continue;
       if (!this.#digests.has(network + digest)) this.#untried.push({ network, bytes });
       this.#digests.add(network + digest);
     }

@@ -77,6 +77,10 @@ export class Device {
     return required(this.roots.load().at(-1), "a root secret");
   }
 
+  get isMailbox(): boolean {
+    return this.settings.isMailbox ?? false;
+  }
+
   get state(): DeviceState {
     return this.#state;
   }
