@@ -59,7 +59,8 @@ export function guardDial<Dialling>(dial: () => Dialling): Dialling {
 export function guardServer<Listener extends object>(listener: Listener, isProxied: boolean): Listener {
   const found = "wsServer" in listener ? (listener.wsServer as WebSocketServer) : undefined;
   const server = required(found, "the WebSocket server of libp2p's listener");
-  if (isProxied) server.prependListener("connection", (_, request) => creditToClient(request));
+  // The only event that comes before libp2p reads the caller's address.
+  if (isProxied) server.on("headers", (_, request) => creditToClient(request));
   Object.assign(server.options, { WebSocket: GuardedWebSocket, maxPayload: WEBSOCKET_MESSAGE_BYTES_MAX });
   return listener;
 }
