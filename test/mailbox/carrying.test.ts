@@ -68,11 +68,7 @@ test("the mailbox's disk holds no name, text, type, tag, key, user id or invite 
     const invite = alice.peer.invites.create();
     return {
       link: invite.link,
-      secrets: [
-        invite.id,
-        alice.status().me.user,
-        ...keys.map(({ secret }) => Buffer.from(secret).toString("hex")),
-      ],
+      secrets: [invite.id, alice.status().me.user, ...keys.map(({ secret }) => Buffer.from(secret).toString("hex"))],
     };
   });
   leaveRequest("dorothea", link);
@@ -220,4 +216,22 @@ test("a mailbox serves only those who bring its present link", () => {
   box.device.core.mailbox.drop(box.boxes()[0].id.slice(0, 8));
   alone(alice, () => expect(warningsOf(alice)).toContain("mailbox_turned_away"));
   expect(box.boxes()).toHaveLength(1);
+});
+
+test("a file that found the mailbox's disk or its box full goes as soon as there is room", () => {
+  const { world, alice, box } = postingTeam(["alice"], { box: { quotaBytes: 1_000_000 } });
+  alice.device.start();
+  world.run(2000);
+  box.device.disk.isFull = true;
+  const first = send(alice, bytesOf(600_000));
+  world.run(5000);
+  box.device.disk.isFull = false;
+  world.runUntil(() => mailboxOf(alice).state === "in_sync", 20_000);
+  expect(box.chunks.names()).toHaveLength(1);
+
+  send(alice, bytesOf(600_000, "second"));
+  world.runUntil(() => warningsOf(alice).includes("mailbox_full"), 5000);
+  alice.peer.events.delete(first);
+  world.runUntil(() => mailboxOf(alice).state === "in_sync", 10_000);
+  expect(box.boxes()[0].storage.bytes).toBeGreaterThan(600_000);
 });

@@ -138,3 +138,24 @@ test("an owner who hands over takes herself off the top of the roster", () => {
   alone(bob, () => bob.change({ do: "remove", user: "alice" }));
   expect(box.boxes()[0].devices).toBe(1);
 });
+
+test("nor can it put its removal off by changing the box without pause", () => {
+  const { world, alice, bob, box } = postingTeam(["alice", "bob"]);
+  world.partition(["alice", "box"], ["bob", "box"]);
+  for (const { device } of [alice, bob]) device.start();
+  world.run(2000);
+  const [channel] = bob.peer.mailboxes.channels();
+  let guests = 0;
+  const pester = (times) => {
+    for (let time = 0; time < times && box.insides().gate.letsIn(peerOf(bob)); time++) {
+      channel.send({ type: "put_guests", id: 1_000_000, guests: [(++guests).toString(16).padStart(64, "0")] });
+      world.run(200);
+    }
+  };
+  pester(50);
+  // He takes no notice of the news.
+  bob.peer.mailboxes.afterCommit = () => {};
+  alice.change({ do: "remove", user: "bob" });
+  pester(25);
+  expect(box.boxes()[0].devices).toBe(1);
+});

@@ -39,5 +39,6 @@ async function send(context: Context, words: string[], flags: Destination & TtlF
   const group = await groupOf(api, flags);
   const ttl_ms = flags.ttl === "never" ? null : flags.ttl;
   const reply = await api.post("/events", { events: [{ type: "message", data: { text }, group, ttl_ms }] });
-  context.show(reply, network.neighbours.length > 0 ? "Sent." : "Saved. It goes out when another device is in reach.");
+  const isAnyInReach = network.neighbours.length > 0 || network.mailboxes.some(({ storage }) => storage);
+  context.show(reply, isAnyInReach ? "Sent." : "Saved. It goes out when another device is in reach.");
 }

@@ -20,6 +20,8 @@ export class BoxChannel extends Channel {
     through: 0,
     toSend: 0,
     refused: 0,
+    /** What the box took when we last looked. Once that falls, those that it refused may fit. */
+    bytesBefore: 0,
     offeredAt: Number.NEGATIVE_INFINITY,
     beganAt: 0,
   };

@@ -133,7 +133,7 @@ export class BoxVisit {
         break;
       case "parcels":
         channel.tasks.resume(message);
-        if (channel.files.toSend > 0) this.#offerAgainSoon();
+        if (channel.files.toSend > 0 && channel.news?.room.content) this.#offerAgainSoon();
         break;
       case "box":
       case "done":

@@ -50,7 +50,10 @@ export class Errands {
   }
 
   *#keepGate(channel: BoxChannel): Task {
-    if (channel.box?.revision !== channel.news?.revision && this.#allowance.take()) {
+    // One token pays for a whole round, or a device that keeps changing the state would leave none for its removal.
+    const isStale = channel.box?.revision !== channel.news?.revision;
+    if (isStale) {
+      if (!this.#allowance.take()) return;
       channel.box = yield* ask({ type: "get_box" });
       this.#duty.note(channel.peer, channel.box.state);
     }
@@ -63,7 +66,7 @@ export class Errands {
     const isInformed = news.revision >= box.revision && isExhausted(pair, "auth");
     const isLevel = isInformed && (isSettled(pair, "auth") || !news.room.auth);
     const situation = [membership.version, box.revision, isInformed, isLevel].join();
-    if (this.#doneAt.get(channel) === situation || !this.#allowance.take()) return;
+    if (this.#doneAt.get(channel) === situation || !(isStale || this.#allowance.take())) return;
     if (yield* this.#keepRoster(box, isLevel)) return;
     if (!isInformed || !replica.isMember() || (yield* this.#keepPost(box))) this.#doneAt.set(channel, situation);
   }
@@ -102,13 +105,16 @@ export class Errands {
     const { files } = channel;
     const now = clock.steadyMs();
     if (!channel.hasBeenRead || now - files.offeredAt < OFFER_INTERVAL_MS) return;
-    if (now - files.beganAt >= OFFER_AGAIN_MS && files.toSend === 0)
+    const bytes = channel.news?.bytes ?? 0;
+    const hasMadeRoom = files.refused > 0 && bytes < files.bytesBefore;
+    if (hasMadeRoom || (now - files.beganAt >= OFFER_AGAIN_MS && files.toSend === 0))
       Object.assign(files, { through: 0, refused: 0, beganAt: now });
+    files.bytesBefore = bytes;
     for (;;) {
       const page = store.mailboxNotes.parcelsAfter(files.through, PARCELS_PER_OFFER_MAX);
       if (page.length === 0) files.toSend = 0;
       if (page.length === 0) return;
-      const mayGetRecords = !!channel.news?.room.content && !isSettled({ set: this.#set, channel }, "content");
+      const mayGetRecords = !isSettled({ set: this.#set, channel }, "content");
       const parcels = page.map(({ record, size, index }) => ({ record, manifest: { size, index } }));
       const { states } = yield* ask({ type: "put_parcels", parcels });
       const isToCome = (place: number) =>
