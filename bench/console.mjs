@@ -16,21 +16,24 @@ const LATE_FRAME_MS = 25;
 const SENTENCE = "The backup ran through at last, so I will move the old disks to the cellar tomorrow. ";
 
 const { values } = parseArgs({
-  options: { events: { type: "string", default: "100000" }, "no-walk": { type: "boolean" } },
+  options: { events: { type: "string", default: "100000" }, keep: { type: "string" }, "no-walk": { type: "boolean" } },
 });
 const events = Number(values.events);
 const program = findBrowser();
 if (!Number.isInteger(events) || events < EVENTS_MIN || !program) {
-  console.error(program ? `Usage: node bench/console.mjs [--events N] [--no-walk], N ≥ ${EVENTS_MIN}` : NO_BROWSER);
+  console.error(
+    program ? `Usage: node bench/console.mjs [--events N] [--keep DIR] [--no-walk], N ≥ ${EVENTS_MIN}` : NO_BROWSER,
+  );
   process.exit(2);
 }
 
 /** Of one to three lines. */
 const messageAt = (seq) => ({ type: "message", data: { text: `${seq} ${SENTENCE.repeat(seq % 4)}` } });
 
-/** Returns the id of the message in the middle. */
+/** A folder that was kept is full already. Returns the id of the message in the middle. */
 async function fill(daemon) {
-  for (let done = 0; done < events; done += BATCH_EVENTS) {
+  if (!daemon.network) await daemon.create();
+  for (let done = await daemon.count(); done < events; done += BATCH_EVENTS) {
     const length = Math.min(BATCH_EVENTS, events - done);
     await daemon.post("/events", { events: Array.from({ length }, (_, index) => messageAt(done + index)) });
   }
@@ -118,7 +121,7 @@ const rig = new Rig({ crypto: "sodium-native" });
 process.on("exit", () => rig.dispose());
 const browser = await startBrowser(program);
 const rows = await rig.runPart("console", async () =>
-  measure(await (await rig.start("daemon")).create(), await browser.newPage()),
+  measure(await rig.start("daemon", { folder: values.keep }), await browser.newPage()),
 );
 await browser.close();
 console.log(formatTable(rows));

@@ -21,6 +21,9 @@ export function sizeOf(bytes: number): string {
   return power >= 1 ? `${number.format(bytes / 1024 ** power)} ${units[power - 1]}` : counted(bytes, "byte");
 }
 
+export const storageOf = ({ bytes, quota_bytes }: { bytes: number; quota_bytes: number }): string =>
+  `${sizeOf(bytes)} of ${sizeOf(quota_bytes)}`;
+
 const UNITS = Object.entries({ day: DAY_MS, hour: HOUR_MS, minute: MINUTE_MS, second: SECOND_MS });
 
 /** In the largest unit that all but fits. */

@@ -1,5 +1,6 @@
 /** A name that a user chose, and the badge that stands for it. */
 import { tamed } from "./format.ts";
+import { Icon } from "./icon.tsx";
 
 /** It cannot turn the text around it. */
 export const Name = ({ children }: { children: string }) => <bdi>{tamed(children)}</bdi>;
@@ -15,6 +16,12 @@ interface AvatarProps {
   size?: "small" | "large";
   isOnline?: boolean;
 }
+
+export const MailboxFigure = () => (
+  <span class="emblem">
+    <Icon name="mailbox" />
+  </span>
+);
 
 export function Avatar({ id, name, size, isOnline }: AvatarProps) {
   return (

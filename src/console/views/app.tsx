@@ -11,6 +11,7 @@ import { useLeaveWarning, useStore } from "../ui/hooks.ts";
 import { Icon } from "../ui/icon.tsx";
 import { Notices } from "../ui/notice.tsx";
 import { Joining } from "./entry/joining.tsx";
+import { Mailbox } from "./entry/mailbox.tsx";
 import { Porch } from "./entry/porch.tsx";
 import { RecoveryCode } from "./entry/recovery-code.tsx";
 import { SignedOut } from "./entry/signed-out.tsx";
@@ -54,6 +55,7 @@ function Screen({ daemon }: { daemon: Daemon }) {
   if (recoveryCode) return <RecoveryCode code={recoveryCode} onKept={() => setRecoveryCode(undefined)} />;
   if (absence) return <SignedOut absence={absence} hasUnsent={daemon.hasUnsent} />;
   if (!status) return <Loading what="Sealsync" />;
+  if (status.mailbox) return <Mailbox mailbox={status.mailbox} />;
   if (!network || view === "add") return <Welcome daemon={daemon} canGoBack={!!network} onEntered={enter} />;
   if (network.state === "ready" || network.state === "removed") {
     return <Shell key={network.me.peer} daemon={daemon} status={status} network={network} />;

@@ -6,14 +6,14 @@ import { Failure } from "../../ui/controls.tsx";
 import { Dialog, FormDialog } from "../../ui/dialog.tsx";
 import { dateAndTimeOf, shortId } from "../../ui/format.ts";
 import { useRead } from "../../ui/hooks.ts";
-import { Avatar, Name } from "../../ui/names.tsx";
+import { Avatar, MailboxFigure, Name } from "../../ui/names.tsx";
 import { Facts, Item, Section } from "../page.tsx";
 import { useScene } from "../scene.ts";
 
 const ROLES = {
   reader: "Can read it",
   courier: "Carries it, and cannot read it",
-  mailbox: "A mailbox, which cannot read it",
+  mailbox: "Keeps it for others, and cannot read it",
 };
 
 export function MessageDetails({ event }: { event: EventView }) {
@@ -42,7 +42,7 @@ export function MessageDetails({ event }: { event: EventView }) {
           {value?.devices.map(({ peer, user, name, role, reached, receipt }) => (
             <li key={peer}>
               <Item
-                figure={<Avatar id={user ?? peer} name={name} />}
+                figure={user === null ? <MailboxFigure /> : <Avatar id={user} name={name} />}
                 title={<Name>{name}</Name>}
                 detail={`${ROLES[role]} · ${shortId(peer)}`}
               >

@@ -17,7 +17,7 @@ export interface Station {
 }
 
 /** In percent of the picture's width and height. */
-const CENTRE = { x: 50, y: 44 };
+const CENTRE = { x: 50, y: 50 };
 const RADIUS = { x: 36, y: 31 };
 
 export function Constellation({ me, stations }: { me: ComponentChildren; stations: Station[] }) {
@@ -58,7 +58,12 @@ export function Constellation({ me, stations }: { me: ComponentChildren; station
         <strong>This device</strong>
       </div>
       {placed.map(({ station, ...point }) => (
-        <div key={station.id} style={at(point)} data-away={!station.tone || undefined}>
+        <div
+          key={station.id}
+          style={at(point)}
+          data-away={!station.tone || undefined}
+          data-high={point.y < CENTRE.y - 1 || undefined}
+        >
           {station.figure}
           <strong>
             <Name>{station.name}</Name>

@@ -1,7 +1,7 @@
 /** What the status means, in words. Nothing here says more than the daemon knows. */
 import type { NetworkView, StatusView } from "../../../client/index.ts";
 import { CLOCK_OFFSET_MS_MAX } from "../../../limits.ts";
-import { counted, durationOf, tamed } from "../../ui/format.ts";
+import { counted, durationOf, shortId, tamed } from "../../ui/format.ts";
 
 export type Tone = "good" | "busy" | "warn" | "bad";
 type Neighbour = NetworkView["neighbours"][number];
@@ -12,28 +12,34 @@ export interface Verdict {
   detail: string;
 }
 
-export function verdictOf({ state, reason, neighbours, records }: NetworkView, isSilent = false): Verdict {
+export function verdictOf({ state, reason, neighbours, mailboxes, records }: NetworkView, isSilent = false): Verdict {
   if (isSilent) return { tone: "warn", brief: "Daemon not answering", detail: "This page shows what it last said." };
   if (state !== "ready") {
     const tone = state === "joining" || state === "pending" ? "busy" : "bad";
     return { tone, brief: state.replace(/^./, (letter) => letter.toUpperCase()), detail: reason ?? "" };
   }
   const answering = neighbours.filter((neighbour) => neighbour.answering);
-  if (answering.length === 0) {
+  const serving = mailboxes.filter((mailbox) => mailbox.state === "syncing" || mailbox.state === "in_sync");
+  if (answering.length + serving.length === 0) {
     return { brief: "Nobody in reach", detail: "You can go on writing. It is passed on when another device is found." };
   }
   if (records.to_come > 0) {
     return { tone: "busy", brief: "Catching up", detail: `At least ${counted(records.to_come, "record")} to come.` };
   }
-  const devices = counted(answering.length, "device");
-  if (answering.every(({ in_sync }) => in_sync)) {
+  const others = [
+    answering.length > 0 && counted(answering.length, "device"),
+    serving.length > 0 && (serving.length === 1 ? "a mailbox" : `${serving.length} mailboxes`),
+  ]
+    .filter(Boolean)
+    .join(" and ");
+  if (answering.every(({ in_sync }) => in_sync) && serving.every((mailbox) => mailbox.state === "in_sync")) {
     return {
       tone: "good",
       brief: "In sync",
-      detail: `Just compared with ${devices}, and nothing is left to exchange.`,
+      detail: `Just compared with ${others}, and nothing is left to exchange.`,
     };
   }
-  return { tone: "busy", brief: "Syncing", detail: `Exchanging the latest with ${devices}.` };
+  return { tone: "busy", brief: "Syncing", detail: `Exchanging the latest with ${others}.` };
 }
 
 export function standingOf({ answering, in_sync, behind, last_seen_at }: Neighbour): { tone: Tone; text: string } {
@@ -57,6 +63,7 @@ export function findingsOf(status: StatusView, network: NetworkView, isSilent = 
     ...network.neighbours.flatMap(aboutClock),
     ...aboutDiscovery(status),
     ...status.relaying.slots.flatMap(aboutRelay),
+    ...aboutMailboxes(network),
     ...aboutRecords(network),
   ];
 }
@@ -90,6 +97,15 @@ function aboutRelay({ address, state }: StatusView["relaying"]["slots"][number])
   if (state === "reserved" || state === "connecting") return [];
   const cause = state === "refused" ? "gives this device no slot, and may not have heard of it yet" : "does not answer";
   return [{ tone: "warn", title: "A relay passes no calls on to this device", detail: `${address} ${cause}.` }];
+}
+
+/** One that the daemon warns of is not named twice. */
+function aboutMailboxes({ mailboxes, warnings }: NetworkView): Finding[] {
+  return mailboxes.flatMap(({ id, state, reason }) =>
+    reason && !warnings.some(({ code }) => code === `mailbox_${state}`)
+      ? { tone: "warn", title: `The mailbox ${shortId(id)} cannot be used`, detail: reason }
+      : [],
+  );
 }
 
 function aboutRecords({ records }: NetworkView): Finding[] {

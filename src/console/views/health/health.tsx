@@ -3,7 +3,7 @@ import type { NetworkView, StatusView } from "../../../client/index.ts";
 import type { Daemon } from "../../model/daemon.ts";
 import { Button } from "../../ui/controls.tsx";
 import { openDialog } from "../../ui/dialog.tsx";
-import { counted, durationOf, shortId, sizeOf } from "../../ui/format.ts";
+import { counted, durationOf, shortId, sizeOf, storageOf } from "../../ui/format.ts";
 import { Icon } from "../../ui/icon.tsx";
 import { Avatar, Name } from "../../ui/names.tsx";
 import { Facts, Item, Page, Section, Sheet } from "../page.tsx";
@@ -116,7 +116,7 @@ function ThisDevice({ status, network }: { status: StatusView; network: NetworkV
         <Facts
           of={{
             Device: shortId(network.me.peer),
-            Holds: `${counted(network.records.held, "record")}, ${sizeOf(network.storage.bytes)} of ${sizeOf(network.storage.quota_bytes)}`,
+            Holds: `${counted(network.records.held, "record")}, ${storageOf(network.storage)}`,
             Dropped: dropped.length > 0 && dropped.join(", "),
             Addresses: lines([...new Set([...announced, ...addresses])]),
             "Its relays": lines(relays),
