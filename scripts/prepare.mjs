@@ -3,8 +3,9 @@ import { compile, exclusively, installIfNeeded, isBuilt, isOurInstall } from "./
 
 // A build that began this install holds the lock, and compiles next.
 if (!isOurInstall() && !isBuilt()) {
-  await exclusively(() => {
+  const isClean = await exclusively(() => {
     installIfNeeded();
-    compile();
+    return compile();
   });
+  process.exitCode = isClean ? 0 : 1;
 }

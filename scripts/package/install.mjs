@@ -15,10 +15,13 @@ function npm(cwd, ...words) {
   return execFileSync("npm", [...words, "--loglevel=error"], options).trim();
 }
 
+/** npm names the file last, after what its scripts have printed. */
+const pack = (folder) => npm(folder, "pack", checkout).split("\n").at(-1);
+
 /** Leaves out the optional packages. Unless `mayCompile`, SQLite is the checkout's, which saves minutes. */
 export function install(project, { fromGit, mayCompile }) {
   mkdirSync(project, { recursive: true });
-  const sealsync = fromGit ? `git+${pathToFileURL(checkout)}` : `file:${npm(project, "pack", checkout)}`;
+  const sealsync = fromGit ? `git+${pathToFileURL(checkout)}` : `file:${pack(project)}`;
   const manifest = {
     type: "module",
     dependencies: { sealsync, zod: "4" },
