@@ -4,7 +4,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { z } from "zod";
 import type { Sealsync } from "../app/api.ts";
 import { ApiError } from "../app/errors.ts";
-import { type DaemonOptions, type Host, startHost } from "../daemon/daemon.ts";
+import { type Host, startHost } from "../daemon/daemon.ts";
 import { codeOf } from "../daemon/errors.ts";
 import { readTypedAddress } from "../net/typed-address.ts";
 import { checked } from "../peer/inputs.ts";
@@ -12,14 +12,26 @@ import type { Log } from "../ports.ts";
 import { Gate, toApiError } from "./gate.ts";
 import { networkOf, promised } from "./network.ts";
 
-export interface OpenOptions
-  extends Pick<DaemonOptions, "announce" | "relay" | "passphrase" | "purgeGraceMs" | "quotaBytes" | "fetchAheadBytes"> {
+/** Spelt out, as the daemon's own would bring libp2p's declarations, which need the DOM's, into a program's types. */
+export interface OpenOptions {
   /** Holds this device's keys and events, and is made if need be. A daemon can use it too, but not at the same time. */
   folder: string;
   /** Multiaddrs at which other devices connect. The default is TCP and WebSockets on all interfaces. */
   listen?: string[];
   /** Whether to find devices on the LAN, and be found. The default is true. */
   mdns?: boolean;
+  /** Addresses at which others reach this device though it does not listen there. */
+  announce?: string[];
+  /** Whether to relay for the members of its networks. */
+  relay?: boolean;
+  /** Opens the folder, or becomes its passphrase if it has none. */
+  passphrase?: string;
+  /** How long a key that opened a deleted or expired event is kept. */
+  purgeGraceMs?: number;
+  /** What each network's records and files may take. */
+  quotaBytes?: number;
+  /** Files up to this size are fetched before anyone asks for them. */
+  fetchAheadBytes?: number;
   /** The default is to log nothing. */
   log?: Log;
 }
