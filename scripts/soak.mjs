@@ -13,6 +13,8 @@ import { judge } from "./soak/judge.mjs";
 
 const PAUSE_MS = { write: 500, stream: 1000, sample: 2000, restart: 15_000, visit: 20_000, poll: 200, report: 60_000 };
 const WAIT_MS = 60_000;
+/** Enough to make a database larger than SQLite's cache of 16 MB. */
+const FILLER = { calls: 20, eventsPerCall: 1000 };
 
 const minutes = Number(parseArgs({ options: { minutes: { type: "string", default: "20" } } }).values.minutes);
 if (!(minutes >= 1 && minutes < Number.POSITIVE_INFINITY)) {
@@ -42,10 +44,27 @@ async function until(what, isSo) {
   }
 }
 
-async function admit(daemon) {
-  const { link } = await alice.call("POST", `${network}/invites`, {});
+const found = async (name) =>
+  `/v1/networks/${(await alice.call("POST", "/v1/networks", { name, user: alice.name })).id}`;
+
+async function admit(daemon, to = network) {
+  const { link } = await alice.call("POST", `${to}/invites`, {});
   await daemon.call("POST", "/v1/join", { link, user: daemon.name });
-  await until(`${daemon.name} has joined`, async () => (await daemon.call("GET", network)).state === "ready");
+  await until(`${daemon.name} has joined`, async () => (await daemon.call("GET", to)).state === "ready");
+}
+
+function untilHeld(daemon, at, count) {
+  const hasAll = async () => (await daemon.call("GET", `${at}/events/count`)).count === count;
+  return until(`${daemon.name} holds all ${count} writes`, hasAll);
+}
+
+/** A cache that is still filling looks like a leak. This fills it from a network that the churn leaves alone. */
+async function fillCaches() {
+  const filler = await found("filler");
+  for (const daemon of [bob, carol]) await admit(daemon, filler);
+  const events = Array(FILLER.eventsPerCall).fill({ type: "message", data: { text: "filler ".repeat(50) } });
+  for (let call = 0; call < FILLER.calls; call++) await alice.call("POST", `${filler}/events`, { events });
+  for (const daemon of steady) await untilHeld(daemon, filler, FILLER.calls * FILLER.eventsPerCall);
 }
 
 async function write(daemon) {
@@ -117,14 +136,12 @@ function printVerdicts() {
 let hasPassed = false;
 try {
   await Promise.all(daemons.map((daemon) => daemon.start()));
-  network = `/v1/networks/${(await alice.call("POST", "/v1/networks", { name: "soak", user: alice.name })).id}`;
+  await fillCaches();
+  network = await found("soak");
   for (const daemon of [bob, carol, restarter]) await admit(daemon);
   await churn();
   const isFlat = printVerdicts();
-  for (const daemon of [...steady, restarter]) {
-    const hasAll = async () => (await daemon.call("GET", `${network}/events/count`)).count === done.writes;
-    await until(`${daemon.name} holds all ${done.writes} writes`, hasAll);
-  }
+  for (const daemon of [...steady, restarter]) await untilHeld(daemon, network, done.writes);
   hasPassed = isFlat && daemons.every(({ errors }) => errors.length === 0);
 } catch (error) {
   console.error(error);

@@ -2,9 +2,9 @@
 const MIB = 2 ** 20;
 
 /**
- * Memory's allowance is for SQLite's cache, which grows with the database up to 16 MB. V8 takes and gives back 60 MiB for
- * its heap at times of its own choosing, so the whole has no steady floor. It is judged by its peak, and by the floor of
- * what lies outside the heap.
+ * Memory's allowance is for the allocator, which keeps up to 20 MiB after one burst of work. V8 takes and gives back 60 MiB
+ * for its heap at times of its own choosing, so the whole has no steady floor. It is judged by its peak, and by the floor
+ * of what lies outside the heap.
  */
 const RESIDENT = { metric: "process_resident_memory_bytes", unit: MIB, riseMax: 24 };
 const MEASURES = [
