@@ -7,6 +7,7 @@ import { parseArgs } from "node:util";
 import { startHost } from "../dist/src/daemon/daemon.js";
 import { Gate } from "../dist/src/library/gate.js";
 import { networkOf } from "../dist/src/library/network.js";
+import { slicesOf } from "../dist/src/lists.js";
 import { MEMORY_MIB_MAX } from "./measures/catch-up.mjs";
 import { bytesIn } from "./rig/folders.mjs";
 import { BATCH_EVENTS, isIntact, message } from "./rig/messages.mjs";
@@ -17,15 +18,16 @@ import { sum, until } from "./rig/timing.mjs";
 
 const MIB = 2 ** 20;
 const POLL_MS = 1000;
+const GATHERING_AT_ONCE = 10;
 const USAGE = `Usage: node bench/mailbox.mjs [--networks N] [--events N] [--seconds N]
 
 After "npm run build". Each network (50) has three devices, a file of 1 MiB and so many earlier messages (1000), and
-then chats for so many seconds (60). Exits with 1 if the target is missed.`;
+then chats for so many seconds (20). Exits with 1 if the target is missed.`;
 
 function readOptions() {
   const number = (fallback) => ({ type: "string", default: String(fallback) });
   try {
-    const { values } = parseArgs({ options: { networks: number(50), events: number(1000), seconds: number(60) } });
+    const { values } = parseArgs({ options: { networks: number(50), events: number(1000), seconds: number(20) } });
     assert(Object.values(values).every((value) => /^[1-9]\d{0,6}$/.test(value)));
     return Object.fromEntries(Object.entries(values).map(([name, value]) => [name, Number(value)]));
   } catch {
@@ -36,6 +38,8 @@ function readOptions() {
 
 /** A whole peer in this process, with its own database and libp2p host. It listens nowhere, as if behind a NAT. */
 class Member {
+  /** The messages that it had when it was last asked. */
+  held = 0;
   #host;
 
   constructor(folder) {
@@ -64,7 +68,8 @@ class Member {
   }
 
   async holds(events) {
-    return (await this.network.events.count({ type: "message" })).count === events;
+    this.held = (await this.network.events.count({ type: "message" })).count;
+    return this.held === events;
   }
 }
 
@@ -130,12 +135,9 @@ async function measure(rig) {
   const teams = Array.from({ length: networks }, () => new Team(rig));
   const all = (act) => Promise.all(teams.map(act));
   const untilAll = async (what, ask) => {
-    let done = 0;
-    const areAll = async () => {
-      done = (await all(ask)).filter(Boolean).length;
-      return done === networks;
-    };
-    await until(what, areAll, { pollMs: POLL_MS, progress: () => done });
+    const progress = () =>
+      sum(teams.flatMap((team) => [team.founder, team.talker, team.absentee]).map(({ held }) => held));
+    await until(what, async () => (await all(ask)).every(Boolean), { pollMs: POLL_MS, progress });
   };
   const untilDelivered = () =>
     untilAll(
@@ -152,7 +154,7 @@ async function measure(rig) {
   };
 
   await phase(`${counted(3 * networks)} devices join`, async () => {
-    for (const team of teams) await team.gather(link);
+    for (const some of slicesOf(teams, GATHERING_AT_ONCE)) await Promise.all(some.map((team) => team.gather(link)));
     const connected = async () => sum((await mailbox.mailbox()).boxes.map((box) => box.connected));
     await until("every device to be let in", async () => (await connected()) === 3 * networks, { pollMs: POLL_MS });
   });

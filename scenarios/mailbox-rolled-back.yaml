@@ -18,7 +18,7 @@ steps:
   - partition: [[carol, box]]
   - restore: { on: box, from: before }
   - settle
-  - expect: { on: carol, warnings: [mailbox_rolled_back], mailboxes: { box: in_sync } }
+  - expect: { on: carol, warnings: [log_shrunk, mailbox_rolled_back], mailboxes: { box: in_sync } }
   - partition: [[bob, box]]
   - settle
   - expect: { on: bob, mailboxes: { box: shut_out }, lacks: after, shut: after }

@@ -14,8 +14,17 @@ export const recordsOwed = (holder: Holding, other: Holding, ledger: Ledger): nu
 export const recordsOwedByBox = (box: Box, member: Holding, ledger: Ledger): number =>
   countLacking(box, member, (record) => mayLackRecord(member, record, member.accepted, ledger));
 
+/** A mailbox forgets on any member's word, and a courier gives that for a rekey as soon as it is retired. */
 export const recordsOwedToBox = (member: Holding, box: Box, ledger: Ledger): number =>
-  countLacking(member, box, ({ id }) => ledger.isDisputed(toHex(id), member.accepted));
+  countLacking(
+    member,
+    box,
+    (record) =>
+      ledger.isDisputed(toHex(record.id), member.accepted) || (record.lane === "auth" && knowsRetired(member, record)),
+  );
+
+const knowsRetired = ({ device }: Holding, { hint, id }: SyncRecord): boolean =>
+  device.disk.sql.has("SELECT 1 FROM retired WHERE hint = ? AND id = ?", hint, id);
 
 /** Nobody owes another what has expired by that one's clock. */
 function countLacking(holder: Holding | Box, other: Holding | Box, mayLack: (record: SyncRecord) => boolean): number {
@@ -26,12 +35,13 @@ function countLacking(holder: Holding | Box, other: Holding | Box, mayLack: (rec
     .filter((each) => !each || !(hasExpired(each) || mayLack(each))).length;
 }
 
-function mayLackRecord(other: Holding, { lane, hint, id }: SyncRecord, accepted: Accepted, ledger: Ledger): boolean {
+function mayLackRecord(other: Holding, record: SyncRecord, accepted: Accepted, ledger: Ledger): boolean {
+  const { lane, hint, id } = record;
   const { sql } = other.device.disk;
   // A rekey goes with its key, and its holder's grace period may not be over.
   if (lane === "auth" && sql.has("SELECT 1 FROM dirty_keys WHERE hint = ? AND purged", hint)) return true;
   const isDisputed = lane === "auth" || ledger.isDisputed(toHex(id), accepted);
-  return isDisputed && sql.has("SELECT 1 FROM retired WHERE hint = ? AND id = ?", hint, id);
+  return isDisputed && knowsRetired(other, record);
 }
 
 /** Whether `other` may lack an event that `shower` shows, or its latest edit. */
