@@ -8,6 +8,8 @@ import type { News } from "../peer/content/news.ts";
 import type { Ephemeral } from "../peer/ephemeral/api.ts";
 import type { DownloadInput, Files, Shares, UploadInput } from "../peer/files/api.ts";
 import type { FeedInput } from "../peer/inputs.ts";
+import type { Mailboxes } from "../peer/mailboxes/api.ts";
+import type { ReceiptsView } from "../peer/proofs/api.ts";
 import type { Slots } from "../peer/slots/api.ts";
 import type { NetworkView } from "../peer/views.ts";
 
@@ -47,6 +49,8 @@ export interface Network extends Promised<Peer, "status" | "leave" | "purge"> {
   readonly events: Promised<Omit<Events, "follow">> & {
     /** The stored events in their order, then `ready` once, then what happens. The reader sets the pace. */
     follow(input?: FeedInput, options?: Stoppable): AsyncIterable<StreamItem>;
+    /** Which devices an event has reached, with the signed word of those in reach. */
+    receipts(id: string): Promise<ReceiptsView>;
   };
   readonly slots: Promised<Slots>;
   readonly ephemeral: Promised<Ephemeral>;
@@ -60,4 +64,5 @@ export interface Network extends Promised<Peer, "status" | "leave" | "purge"> {
   readonly members: Promised<Members>;
   readonly groups: Promised<Groups>;
   readonly devices: Promised<Devices>;
+  readonly mailboxes: Promised<Mailboxes>;
 }

@@ -2,6 +2,8 @@
 export type { StatusView } from "../daemon/status.ts";
 export type { EphemeralView } from "../peer/ephemeral/api.ts";
 export type { FileData, FileView, ShareData } from "../peer/files/api.ts";
+export type { MailboxView } from "../peer/mailboxes/api.ts";
+export type { ReceiptsView } from "../peer/proofs/api.ts";
 export type { SlotView } from "../peer/slots/api.ts";
 export type { DeviceView, EventView, GroupView, InviteView, MemberView, NetworkView } from "../peer/views.ts";
 export type { Network, Sealsync, StreamItem } from "./api.ts";

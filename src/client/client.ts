@@ -66,6 +66,7 @@ function networkOf(http: Http, reference: string, { onBreak }: ClientOptions): C
       list: (query) => get("/events", query),
       count: (query) => get("/events/count", query),
       hidden: (query) => get("/events/hidden", query),
+      receipts: async (id) => get(path`/events/${id}/receipts`),
       compareImport: (body) => post("/imports/compare", body),
       import: (body) => post("/imports", body),
       follow: (query, { signal } = {}) =>
@@ -123,6 +124,11 @@ function networkOf(http: Http, reference: string, { onBreak }: ClientOptions): C
     devices: {
       list: (user) => get("/devices", { user }),
       remove: async (device, query) => act("DELETE", path`/devices/${device}`, { query }),
+    },
+    mailboxes: {
+      add: (body) => post("/mailboxes", body),
+      list: () => get("/mailboxes"),
+      remove: async (mailbox) => call("DELETE", path`/mailboxes/${mailbox}`),
     },
     webhooks: {
       add: (body) => post("/webhooks", body),

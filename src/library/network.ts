@@ -29,6 +29,7 @@ export function networkOf(way: Way): Network {
       ...promised(gate, () => peer().events, "write", "get", "edit", "delete", "list", "count", "hidden"),
       ...promised(gate, () => peer().events, "compareImport", "import"),
       follow: (input = {}, { signal } = {}) => follow(way, input, signal),
+      receipts: (id) => new Promise((resolve) => gate.pass(() => peer().proofs.receipts(id, resolve))),
     },
     slots: promised(gate, () => peer().slots, "get", "set", "delete", "list"),
     ephemeral: promised(gate, () => peer().ephemeral, "send"),
@@ -42,5 +43,6 @@ export function networkOf(way: Way): Network {
     members: promised(gate, () => peer().members, "list", "get", "change", "audit"),
     groups: promised(gate, () => peer().groups, "create", "direct", "list", "get", "setLifetime", "rotate"),
     devices: promised(gate, () => peer().devices, "list", "remove"),
+    mailboxes: promised(gate, () => peer().mailboxes, "add", "list", "remove"),
   };
 }

@@ -18,10 +18,11 @@ const pathOf = (relative) => fileURLToPath(new URL(`../../${relative}`, import.m
 const opening = (name, more = {}) => open({ folder: join(scratch, name), listen: [TCP], mdns: false, ...more });
 
 const daemon = new Device("bot");
+const box = new Device("box");
 const breaks = [];
 const client = createClient(localDaemon(daemon.folder), { onBreak: (error) => breaks.push(error?.code) });
 const exchanges = [];
-const [library] = await Promise.all([opening("library"), daemon.start()]);
+const [library] = await Promise.all([opening("library"), daemon.start(), box.start({ flags: ["--mailbox"] })]);
 
 beforeAll(() => {
   const { fetch } = globalThis;
@@ -155,6 +156,21 @@ describe.each([
     const share = await shares.create({ event: id, group: "main" });
     await until(async () => expect(await buffer(theirs().files.download(share.id))).toEqual(bytes.subarray(0, 10)));
     expect(await shares.revoke(share.id)).toEqual(share);
+  });
+
+  test("uses a mailbox, and sees who has an event", async () => {
+    const { mailboxes, events } = ours();
+    const mailbox = await mailboxes.add(await box.call("GET", "/v1/mailbox/link"));
+    const id = await note("carried");
+    await until(async () => {
+      const signers = (await events.receipts(id)).devices.filter(({ receipt }) => receipt);
+      expect(signers).toContainEqual(expect.objectContaining({ role: "mailbox" }));
+      expect(signers).toContainEqual(expect.objectContaining({ role: "reader", name: "bob" }));
+    });
+    expect(await codeOf(events.receipts("0".repeat(64)))).toBe("unknown_event");
+    expect((await mailboxes.list()).mailboxes).toMatchObject([{ id: mailbox.id }]);
+    expect(await mailboxes.remove(mailbox.id)).toEqual({ id: mailbox.id });
+    expect((await mailboxes.list()).mailboxes).toEqual([]);
   });
 
   test("refuses with stable codes", async () => {
@@ -298,11 +314,7 @@ test("every route is described and documented, and every reply so far is exactly
   const { id: webhook } = await webhooks.add({ url: `${daemon.contact.api}/health`, type: "unused" });
   expect((await webhooks.list()).webhooks).toMatchObject([{ id: webhook }]);
   await webhooks.remove(webhook);
-  const box = await new Device("box").start({ flags: ["--mailbox"] });
   await box.call("POST", "/v1/mailbox/link");
-  const mailbox = await daemon.call("POST", `/v1/networks/${id}/mailboxes`, await box.call("GET", "/v1/mailbox/link"));
-  await daemon.call("GET", `/v1/networks/${id}/mailboxes`);
-  await daemon.call("DELETE", `/v1/networks/${id}/mailboxes/${mailbox.id}`);
   await box.call("DELETE", `/v1/mailbox/boxes/${(await box.call("GET", "/v1/mailbox")).boxes[0].id}`);
   await until(() => members.get("alice"));
   const alice = `/v1/networks/${id}/members/alice`;

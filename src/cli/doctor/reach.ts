@@ -16,7 +16,7 @@ import { note, ok, problem, problemFrom, type Verdict } from "./finding.ts";
 
 const portsOf = (addresses: Address[]) => [...new Set(addresses.map(({ port }) => port))].join(" and ");
 
-export async function checkListening({ addresses, discovery }: StatusView): Promise<Verdict[]> {
+export async function checkListening({ addresses, announced, discovery }: StatusView): Promise<Verdict[]> {
   const own = addresses.flatMap((address) => parseAddress(address) ?? []);
   const lan = own.filter(({ ip }) => !isLoopback(ip));
   const tried = lan.length > 0 ? lan : own;
@@ -30,6 +30,11 @@ export async function checkListening({ addresses, discovery }: StatusView): Prom
       return problem(`No connection gets through to TCP ${portsOf(shut)}.`, "Allow that in this machine's firewall.");
     }
     if (lan.length > 0) return ok(`Listening on TCP ${portsOf(lan)}. A firewall must let other devices reach one.`);
+    if (announced.length > 0) {
+      return ok(
+        `Listening on TCP ${portsOf(own)}, on loopback. A proxy must pass on what comes to ${announced.join(" or ")}.`,
+      );
+    }
     const advice = "For other machines to reach it, connect to a network and start it without --listen.";
     return note(`Listening on TCP ${portsOf(own)}, on loopback only.`, advice);
   };
