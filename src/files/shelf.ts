@@ -156,6 +156,8 @@ export class Shelf {
     if (now.bytes === was.bytes && now.isWhole === was.isWhole && now.isWanted === was.isWanted) return;
     transaction(() => {
       files.set(id, now);
+      // Mailboxes are offered the whole parcels in the order of their numbers.
+      if (now.isWhole && !was.isWhole) files.renumber(id);
       usage.add(now.bytes - was.bytes);
     });
   }

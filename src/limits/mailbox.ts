@@ -13,8 +13,14 @@ export const ROSTER_DEVICES_MAX = 8192;
 /** How far a roster's number may be above the last, so that no admin can use the numbers up. */
 export const ROSTER_STEP_MAX = 2 ** 20;
 
-/** Rosters taken from one signer. Without it, a junior admin could keep a senior's roster from ever being the next. */
+/** Rosters taken from one signer. Each costs the mailbox a write, and every member a read. */
 export const ROSTER_RATE = { burst: 4, perSecond: 1 };
+
+/** How long an admin's juniors wait once its roster came too late, or they could keep it from ever being the next. */
+export const ROSTER_TURN_MS = 10 * SECOND_MS;
+
+/** How long an admin waits to learn from a box that the signer of its roster is an admin too. */
+export const ROSTER_DOUBT_MS = 30 * SECOND_MS;
 
 /** Devices that members have vouched for since the last roster. */
 export const GUESTS_MAX = 1024;
@@ -38,6 +44,9 @@ export const ANSWER_BYTES_MAX = 96 * KIB;
 
 /** Requests in one reply. Each takes a member some milliseconds to check. */
 export const LETTERS_PER_PAGE_MAX = 8;
+
+/** Requests that a tray takes, and that a member answers for one mailbox, which could replay them without end. */
+export const LETTER_RATE = { burst: LETTERS_MAX, perSecond: 1 };
 
 /** A request and its answer are dropped after this long. A joiner that is still asking then leaves another. */
 export const LETTER_KEPT_MS = 30 * DAY_MS;

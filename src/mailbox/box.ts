@@ -20,6 +20,7 @@ import { serve } from "../sync/serve.ts";
 import type { Party, Wiring } from "../sync/session.ts";
 import type { Task } from "../sync/tasks.ts";
 import { Timers } from "../sync/timers.ts";
+import type { PlaceId } from "../wire/mailbox.ts";
 import { type Message, unpackDigests } from "../wire/messages.ts";
 import { isProofMessage } from "../wire/proofs.ts";
 import { LANES, type Lane } from "../wire/record.ts";
@@ -37,6 +38,8 @@ import { Trays } from "./trays.ts";
 export interface BoxOptions {
   chunks: ChunkStore;
   quotaBytes: number;
+  /** The trays of the mailbox's other boxes. One who knows an invite must not draw its joiners to another network. */
+  foreignTrays(): Set<PlaceId>;
   onFailure(error: SealsyncError): void;
   /** It was closed long enough ago. */
   onOver(): void;
@@ -173,13 +176,11 @@ export class Box {
 
   #receive(channel: Channel, message: Message): void {
     const { clock, countDrop } = this.desk.wiring.replica;
-    if (this.#members.has(channel)) channel.heardAt = clock.steadyMs();
-    else if (message.type !== "put_roster") {
-      if (message.type !== "get_case") countDrop("not_member");
-      else if (channel.casePages.take()) channel.send(this.#notices.serve(channel.peer, message));
-      else countDrop("rate_limited");
+    if (!this.#members.has(channel)) {
+      this.#hearStranger(channel, message);
       return;
     }
+    channel.heardAt = clock.steadyMs();
     if (this.#sync(channel, message)) return;
     if (isProofMessage(message)) {
       if (!this.#book.receive(contactOn(channel), message)) countDrop("rate_limited");
@@ -188,6 +189,14 @@ export class Box {
     const reply = this.#answer(channel, message);
     if (reply) channel.send(reply);
     else countDrop("unexpected_message");
+  }
+
+  #hearStranger(channel: Channel, message: Message): void {
+    const { countDrop } = this.desk.wiring.replica;
+    if (message.type !== "get_case" && message.type !== "put_roster") countDrop("not_member");
+    else if (!channel.casePages.take()) countDrop("rate_limited");
+    else if (message.type === "get_case") channel.send(this.#notices.serve(channel.peer, message));
+    else channel.send({ type: "done", id: message.id, isTaken: this.gate.takeRoster(channel.peer, message.roster) });
   }
 
   /** Handles what members also say to each other. Returns false for anything else. */
@@ -237,11 +246,14 @@ export class Box {
           unnoticed: this.#notices.lacking(),
         };
       case "put_roster":
-        return done(gate.takeRoster(request.roster));
+        return done(gate.takeRoster(peer, request.roster));
       case "put_guests":
         return done(gate.takeGuests(peer, request.guests));
-      case "put_trays":
-        return done(request.revision === this.#revision && gate.takeTrays(request.trays));
+      case "put_trays": {
+        if (request.revision !== this.#revision) return done(false);
+        const foreign = this.#options.foreignTrays();
+        return done(gate.takeTrays(request.trays.filter((tray) => !foreign.has(tray))));
+      }
       case "put_notice": {
         const isTaken = this.#notices.take(request);
         if (isTaken) this.#revise();

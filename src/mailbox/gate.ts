@@ -1,12 +1,14 @@
 import { required, SealsyncError } from "../errors.ts";
-import { GUESTS_MAX, ROSTER_RATE } from "../limits.ts";
+import { peerIdOf } from "../events/proof.ts";
+import { GUESTS_MAX, ROSTER_RATE, ROSTER_TURN_MS } from "../limits.ts";
 import type { NetworkStore } from "../store/store.ts";
 import { Allowance } from "../sync/rate.ts";
 import type { Party } from "../sync/session.ts";
 import { decodeAs, encodeAs } from "../wire/fields.ts";
 import type { PeerId } from "../wire/ids.ts";
 import { type BoxState, boxState, type Deed, type PlaceId, type SignedRoster } from "../wire/mailbox.ts";
-import { devicesLetIn, mayFollow, signerOfRoster, signersOf, withRoster } from "./roster.ts";
+import { mailboxIdOf } from "./places.ts";
+import { devicesLetIn, mayFollow, seniorsOf, signerOfRoster, signersOf, withRoster } from "./roster.ts";
 
 export function openBox(store: NetworkStore, deed: Deed): void {
   store.boxes.saveState(encodeAs(boxState, { version: 1, deed, roster: null, guests: [], trays: [], closedAt: null }));
@@ -20,6 +22,8 @@ export class Gate {
   readonly #signings = new Map<PeerId, Allowance>();
   #state: BoxState;
   #letIn: Set<PeerId>;
+  /** The admin whose roster came too late, and when, by the steady clock. */
+  #turn: { peer: PeerId; at: number } | undefined;
 
   constructor(party: Party, store: NetworkStore, onChange: () => void) {
     this.#party = party;
@@ -58,14 +62,21 @@ export class Gate {
     this.#save({ ...this.#state, deed: { ...this.#state.deed, term: 0 } });
   }
 
-  /** A roster proves itself, so anyone may bring it. */
-  takeRoster(roster: SignedRoster): boolean {
-    const signer = signerOfRoster(this.#party.crypto, roster);
-    if (!signer || !mayFollow(this.#state, roster, signer)) return false;
-    const signings = this.#signings.get(signer) ?? new Allowance(this.#party.clock, ROSTER_RATE);
+  /** A roster proves itself, so anyone may bring it. Its signature costs most, and is checked last. */
+  takeRoster(by: PeerId, roster: SignedRoster): boolean {
+    const { crypto, clock, me } = this.#party;
+    const signer = peerIdOf(crypto, roster.signingKey);
+    if (roster.mailbox !== mailboxIdOf(me.peer) || !this.#hasTurn(signer)) return false;
+    if (!mayFollow(this.#state, roster, signer)) {
+      if (signer === by) this.#turn = { peer: signer, at: clock.steadyMs() };
+      return false;
+    }
+    if (!signerOfRoster(crypto, roster)) return false;
+    const signings = this.#signings.get(signer) ?? new Allowance(clock, ROSTER_RATE);
     this.#signings.set(signer, signings);
     if (!signings.take()) return false;
     this.#save(withRoster(this.#state, roster));
+    if (this.#turn?.peer === signer) this.#turn = undefined;
     for (const peer of this.#signings.keys()) if (!this.isAdmin(peer)) this.#signings.delete(peer);
     return true;
   }
@@ -80,6 +91,7 @@ export class Gate {
   }
 
   takeTrays(trays: PlaceId[]): boolean {
+    if (trays.join() === this.#state.trays.join()) return false;
     this.#save({ ...this.#state, trays });
     return true;
   }
@@ -88,6 +100,13 @@ export class Gate {
     if (!this.isAdmin(by)) return false;
     if (this.#state.closedAt === null) this.#save({ ...this.#state, closedAt: Math.round(this.#party.clock.wallMs()) });
     return true;
+  }
+
+  /** Whether it is an admin, and none above it is waiting to sign. */
+  #hasTurn(signer: PeerId): boolean {
+    const [seniors, turn] = [seniorsOf(this.#state, signer), this.#turn];
+    const isTaken = turn && this.#party.clock.steadyMs() - turn.at < ROSTER_TURN_MS;
+    return !!seniors && !(isTaken && seniors.includes(turn.peer));
   }
 
   #save(state: BoxState): void {

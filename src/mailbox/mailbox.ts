@@ -171,6 +171,8 @@ export class FrontDoor implements Mailbox, Subscriber {
     const box = new Box(this.#wiring, store, {
       chunks,
       quotaBytes,
+      foreignTrays: () =>
+        new Set([...this.#boxes].flatMap(([id, { gate }]) => (id === store.id ? [] : gate.state.trays))),
       onFailure: (error) => this.#noteFailure(error),
       onOver: () => this.#erase(store.id),
     });

@@ -1,7 +1,7 @@
 import { SealsyncError } from "../errors.ts";
 import { Fetcher } from "../files/fetcher.ts";
 import { Shelf } from "../files/shelf.ts";
-import { CATALOGUE_DELAY_MS } from "../limits.ts";
+import { CATALOGUE_BATCH_FILES, CATALOGUE_DELAY_MS } from "../limits.ts";
 import type { ChunkStore } from "../ports.ts";
 import type { NetworkStore } from "../store/store.ts";
 import type { Channel } from "../sync/channel.ts";
@@ -45,6 +45,8 @@ export class Parcels {
 
   /** Begins to fetch what is offered and fits. */
   offered(offers: Offer[]): OfferState[] {
+    // A parcel takes no quota until its chunks come, so the loose ones must go as fast as new ones are listed.
+    for (let left = offers.length; left > 0; left -= CATALOGUE_BATCH_FILES) this.#dropLoose();
     return this.#store.transaction(() => offers.map((offer) => this.#want(offer)));
   }
 

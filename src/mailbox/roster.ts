@@ -17,7 +17,7 @@ const signedBytes = (roster: SignedRoster) => encodeAs(rosterSchema, { ...roster
 export function signRoster(
   crypto: Crypto,
   signer: Signer,
-  terms: Lists & { deed: string; number: number },
+  terms: Lists & Pick<SignedRoster, "mailbox" | "deed" | "number">,
 ): SignedRoster {
   const roster = { version: 1 as const, ...terms, signingKey: signer.publicKey, signature: BLANK };
   return { ...roster, signature: sign(crypto, signer, "hybrid", "roster-signature", signedBytes(roster)) };
@@ -59,9 +59,9 @@ export function devicesLetIn(state: BoxState): Set<PeerId> {
   return letIn;
 }
 
-/** The state under a new roster, with only those guests that it neither lists nor shuts out. */
+/** The state under a new roster: open, and with only those guests that it neither lists nor shuts out. */
 export function withRoster(state: BoxState, roster: SignedRoster): BoxState {
   const [listed, letIn] = [new Set([...roster.admins, ...roster.devices]), devicesLetIn({ ...state, roster })];
   const guests = state.guests.filter(({ peer, by }) => !listed.has(peer) && letIn.has(peer) && letIn.has(by));
-  return { ...state, roster, guests };
+  return { ...state, roster, guests, closedAt: null };
 }

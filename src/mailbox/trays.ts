@@ -1,5 +1,6 @@
 import {
   LETTER_KEPT_MS,
+  LETTER_RATE,
   LETTERS_LEASE_MS,
   LETTERS_MAX,
   LETTERS_PER_PAGE_MAX,
@@ -8,9 +9,10 @@ import {
 import type { HostId } from "../ports.ts";
 import type { NetworkStore } from "../store/store.ts";
 import type { Channel } from "../sync/channel.ts";
+import { Allowance } from "../sync/rate.ts";
 import type { Party, Wiring } from "../sync/session.ts";
 import type { Timers } from "../sync/timers.ts";
-import type { PeerId } from "../wire/ids.ts";
+import type { GroupId, PeerId } from "../wire/ids.ts";
 import type { PlaceId } from "../wire/mailbox.ts";
 import type { Message, MessageOf } from "../wire/messages.ts";
 import { Desk } from "./desk.ts";
@@ -44,14 +46,7 @@ export class Trays {
 
   knocked(tray: PlaceId, host: HostId, nonce: Uint8Array): void {
     const door = doorOf(this.#wiring.replica.crypto, { kind: "tray", id: tray });
-    const desk =
-      this.#desks.get(tray) ??
-      new Desk(this.#wiring, door.network, this.#timers, {
-        onSession: (channel) => channel.send({ type: "tray_news" }),
-        onMessages: (channel, messages) => {
-          for (const message of messages) this.#hearJoiner(tray, channel, message);
-        },
-      });
+    const desk = this.#desks.get(tray) ?? this.#openDesk(tray, door.network);
     this.#desks.set(tray, desk);
     desk.knocked(host, door, nonce);
   }
@@ -98,7 +93,17 @@ export class Trays {
     for (const desk of this.#desks.values()) desk.stop();
   }
 
-  #hearJoiner(tray: PlaceId, channel: Channel, message: Message): void {
+  #openDesk(tray: PlaceId, tag: GroupId): Desk {
+    const letters = new Allowance(this.#wiring.replica.clock, LETTER_RATE);
+    return new Desk(this.#wiring, tag, this.#timers, {
+      onSession: (channel) => channel.send({ type: "tray_news" }),
+      onMessages: (channel, messages) => {
+        for (const message of messages) this.#hearJoiner(tray, letters, channel, message);
+      },
+    });
+  }
+
+  #hearJoiner(tray: PlaceId, letters: Allowance, channel: Channel, message: Message): void {
     const { clock, countDrop } = this.#wiring.replica;
     const { peer } = channel;
     channel.heardAt = clock.steadyMs();
@@ -106,7 +111,11 @@ export class Trays {
       const letter = this.#store.boxes.letter(tray, peer);
       channel.send({ type: "answer", id: message.id, isWaiting: !!letter, answer: letter?.answer ?? null });
     } else if (message.type === "put_letter") {
-      channel.send({ type: "done", id: message.id, isTaken: this.#take(tray, peer, message.request) });
+      channel.send({
+        type: "done",
+        id: message.id,
+        isTaken: letters.take() && this.#take(tray, peer, message.request),
+      });
     } else countDrop("unexpected_message");
   }
 

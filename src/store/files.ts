@@ -96,6 +96,13 @@ export class Files extends Table {
     this.sql.run(sql, bytes, isWhole, isWanted, this.network, id);
   }
 
+  /** Gives a parcel the highest number, so that whoever has passed its old one comes to it again. */
+  renumber(id: ParcelId): void {
+    const columns = "network, id, size, hashes, names, bytes, is_whole, is_wanted";
+    const sql = `REPLACE INTO parcels (${columns}) SELECT ${columns} FROM parcels WHERE network = ? AND id = ?`;
+    this.sql.run(sql, this.network, id);
+  }
+
   /** Those of which something is here. */
   held(): ParcelRow[] {
     return this.sql.all(`${PARCELS} WHERE network = ? AND bytes > 0 ORDER BY seq`, this.network);

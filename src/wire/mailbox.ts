@@ -58,7 +58,9 @@ export type Deed = z.output<typeof deed>;
 
 export const roster = z.strictObject({
   version: z.literal(1),
-  /** The MAC of the deed under which it is numbered, which also ties it to one box of one mailbox. */
+  /** An admin builds on whatever a mailbox shows it, so what it signs for one must be of no use at another. */
+  mailbox: mailboxId,
+  /** The MAC of the deed under which it is numbered, which also ties it to one box. */
   deed: mac,
   number: count,
   /** The devices that may sign the next one, the highest standing first. */

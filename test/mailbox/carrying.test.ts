@@ -1,8 +1,9 @@
 import { expect, test } from "vitest";
-import { DAY_MS, MINUTE_MS } from "../../src/limits.ts";
-import { bytesOf, get, send } from "../files/filing.ts";
+import { DAY_MS, MINUTE_MS, PARCELS_PER_OFFER_MAX } from "../../src/limits.ts";
+import { decodeRecord } from "../../src/wire/record.ts";
+import { bytesOf, equip, get, send } from "../files/filing.ts";
 import { personIn, refusal, thrownBy } from "../team.ts";
-import { addMailbox, mailboxOf, postingTeam, warningsOf } from "./posting.ts";
+import { addMailbox, mailboxOf, postingTeam, say, warningsOf } from "./posting.ts";
 
 test("Alice and Bob exchange messages and a file, and are never online together", () => {
   const { world, alice, bob, box, alone } = postingTeam(["alice", "bob"]);
@@ -234,4 +235,47 @@ test("a file that found the mailbox's disk or its box full goes as soon as there
   alice.peer.events.delete(first);
   world.runUntil(() => mailboxOf(alice).state === "in_sync", 10_000);
   expect(box.boxes()[0].storage.bytes).toBeGreaterThan(600_000);
+});
+
+test("an older file that Alice fetches after a newer one is at the mailbox by the time it is in sync", () => {
+  const { world, alice, bob, box } = postingTeam(["alice", "bob"]);
+  world.partition(["alice", "box"], ["alice", "bob"]);
+  for (const person of [alice, bob]) equip(person);
+  const older = send(bob, bytesOf(1000, "older"));
+  world.run(5000);
+  send(alice, bytesOf(1000, "newer"));
+  world.runUntil(() => mailboxOf(alice).state === "in_sync");
+  expect(box.chunks.names()).toHaveLength(1);
+  get(world, alice, older);
+  world.runUntil(() => mailboxOf(alice).state === "in_sync", 10_000);
+  expect(box.chunks.names()).toHaveLength(2);
+});
+
+test("a record that lies in the box with a wrong stamp is replaced by a sound copy", () => {
+  const { alice, bob, box, alone } = postingTeam(["alice", "bob"]);
+  alone(alice, () => alice.send("spoilt once"));
+  const { seq, bytes } = box.device.database.prepare("SELECT seq, bytes FROM records WHERE lane = 1").get();
+  bytes[bytes.length - 1] ^= 1;
+  box.device.database.prepare("UPDATE records SET bytes = ? WHERE seq = ?").run(bytes, seq);
+  alone(bob, () => expect(bob.texts()).toEqual([]));
+  alone(alice);
+  alone(bob, () => expect(bob.texts()).toEqual(["spoilt once"]));
+});
+
+test("offers of files that never come do not pile up outside the quota", () => {
+  const { world, alice, box } = postingTeam(["alice"]);
+  alice.device.start();
+  world.run(2000);
+  const { digest: record } = decodeRecord(world.crypto, alice.records()[0]);
+  for (let round = 0; round < 6; round++) {
+    const manifestAt = (place) => ({ size: 1, index: bytesOf(32, `${round} ${place}`) });
+    const parcels = Array.from({ length: PARCELS_PER_OFFER_MAX }, (_, place) => ({
+      record,
+      manifest: manifestAt(place),
+    }));
+    say(world, alice, { type: "put_parcels", parcels });
+  }
+  const { listed } = box.device.database.prepare("SELECT count(*) AS listed FROM parcels").get();
+  expect(listed).toBeGreaterThan(0);
+  expect(listed).toBeLessThanOrEqual(PARCELS_PER_OFFER_MAX + 1);
 });

@@ -1,6 +1,7 @@
 /** A mailbox whose operator changes its disk, or has it say what it likes. */
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { concat } from "../../src/crypto/bytes.ts";
+import { SealsyncError } from "../../src/errors.ts";
 import { flawIn } from "../../src/proofs/check.ts";
 import { encodeHeader } from "../../src/wire/record.ts";
 import { bytesOf, flipBit, get, send } from "../files/filing.ts";
@@ -218,4 +219,28 @@ test("its word alone removes nobody", () => {
   channel.send({ type: "shut_out", isRemoved: true, deed: "00".repeat(32), number: 9 });
   world.run(100);
   expect([alice.state(), warningsOf(alice)]).toEqual(["ready", ["mailbox_shut_out"]]);
+});
+
+test("one that was removed gets the news of that and no more content, however long it asks", () => {
+  const { world, alice, box } = postingTeam(["alice", "bob"]);
+  alice.device.start();
+  world.run(2000);
+  const insides = box.insides();
+  // It never lets the farewell end.
+  vi.spyOn(insides.gate, "close").mockImplementation(() => {
+    throw new SealsyncError("conflict", "It does not answer.");
+  });
+  const held = box.records().length;
+  alice.peer.mailboxes.remove(mailboxOf(alice).id);
+  alice.send("after the removal");
+  const record = alice.records().at(-1);
+  world.run(1000);
+  const heard = overhear(world);
+  const [channel] = insides.members();
+  channel.send({ type: "get_list", id: 1001, lane: "content", after: null });
+  channel.send({ type: "get_sketch", id: 1002, lane: "content", from: 0, to: 8 });
+  world.run(1000);
+  const replies = heard.filter(({ from, message }) => from === "alice" && message.id > 1000);
+  expect(replies.map(({ message }) => (message.digests ?? message.symbols).length)).toEqual([0, 0]);
+  expect([box.records().length, box.holds(record)]).toEqual([held + 1, false]);
 });

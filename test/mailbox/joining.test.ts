@@ -1,6 +1,8 @@
-import { expect, test } from "vitest";
-import { DAY_MS } from "../../src/limits.ts";
-import { mailboxOf, postingTeam } from "./posting.ts";
+import { expect, test, vi } from "vitest";
+import { DAY_MS, LETTER_RATE } from "../../src/limits.ts";
+import { Channel } from "../../src/sync/channel.ts";
+import { personIn } from "../team.ts";
+import { mailboxOf, postingTeam, say } from "./posting.ts";
 
 const lettersAt = (box) => box.device.database.prepare("SELECT * FROM letters").all();
 
@@ -117,4 +119,56 @@ test("with a member and the mailbox both in reach, a joiner is admitted once", (
   world.settle();
   expect(mailboxOf(carol).state).toBe("in_sync");
   expect(alice.peer.members.audit().entries.filter(({ type }) => type === "admit")).toHaveLength(2);
+});
+
+test("another network at the same mailbox cannot draw an invite's joiners to its own box", () => {
+  const { world, alice, box, alone } = postingTeam(["alice"]);
+  const device = world.add("bob");
+  const bob = personIn(device.core.create({ name: "other", user: "bob" }).id, device);
+  bob.peer.mailboxes.add({ link: box.link() });
+  world.run(5000);
+  const link = bob.invite();
+  world.run(2000);
+  const { trays } = bob.peer.mailboxes.channels()[0].box.state;
+  expect(trays).toHaveLength(1);
+  device.stop();
+  alone(alice, () => {
+    const { revision } = alice.peer.mailboxes.channels()[0].news;
+    say(world, alice, { type: "put_trays", revision, trays });
+  });
+  world.add("carol").core.join({ link, user: "carol" });
+  world.run(5000);
+  expect(box.boxes().map(({ letters }) => letters)).toEqual([0, 1]);
+});
+
+test("a tray takes requests, and a member answers them, no faster than the limit", () => {
+  const { world, alice, box, alone, leaveRequest } = postingTeam(["alice"]);
+  const carol = leaveRequest(
+    "carol",
+    alone(alice, () => alice.invite()),
+  );
+  const { trays, holdings } = box.insides();
+  const within = (calls, seconds) => {
+    expect(calls.length).toBeGreaterThan(LETTER_RATE.burst / 2);
+    expect(calls.length).toBeLessThanOrEqual(LETTER_RATE.burst + seconds * LETTER_RATE.perSecond);
+  };
+  const [taken, sent] = [vi.spyOn(holdings.store.boxes, "putLetter"), vi.spyOn(Channel.prototype, "send")];
+  carol.device.start();
+  world.run(1000);
+  const channel = sent.mock.contexts[sent.mock.calls.findIndex(([{ type }]) => type === "get_answer")];
+  sent.mockRestore();
+  for (let id = 1000; id < 1400; id++) channel.send({ type: "put_letter", id, request: new Uint8Array(100) });
+  world.run(1000);
+  carol.device.stop();
+  within(taken.mock.calls, 2);
+
+  const letters = trays.read(alice.name, 0);
+  vi.spyOn(trays, "read").mockReturnValue(letters);
+  const answered = vi.spyOn(trays, "answer").mockReturnValue(true);
+  alice.device.start();
+  for (let turn = 0; turn < 10; turn++) {
+    world.run(1000);
+    box.insides().gate.takeGuests("00".repeat(32), [turn.toString(16).padStart(64, "a")]);
+  }
+  within(answered.mock.calls, 10);
 });

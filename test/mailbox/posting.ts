@@ -37,6 +37,13 @@ export function addMailbox(world, name = "box", settings = {}) {
 export const mailboxOf = (person) => person.status().mailboxes[0];
 export const warningsOf = (person) => person.status().warnings.map(({ code }) => code);
 
+/** Has a device that is online say something to its box, and lets it arrive. */
+export function say(world, person, message) {
+  const [channel] = person.peer.mailboxes.channels();
+  channel.send({ id: 1_000_000, ...message });
+  world.run(100);
+}
+
 /** The first name adds a mailbox. Then all are stopped, so that each test says who is online when. */
 export function postingTeam(names, { box: settings, ...options } = {}) {
   const made = team(names, options);

@@ -1,20 +1,34 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
+import { toHex } from "../../src/crypto/bytes.ts";
+import { signerFromSeed } from "../../src/crypto/signing.ts";
+import { DAY_MS, MINUTE_MS, ROSTER_DOUBT_MS } from "../../src/limits.ts";
 import { signRoster } from "../../src/mailbox/roster.ts";
-import { equip } from "../files/filing.ts";
-import { mailboxOf, postingTeam, warningsOf } from "./posting.ts";
+import { bytesOf, equip } from "../files/filing.ts";
+import { addMailbox, mailboxOf, postingTeam, say, warningsOf } from "./posting.ts";
 
 const peerOf = (person) => person.replica.me.peer;
 const rosterAt = (box) => box.insides().gate.state.roster;
 
-/** Has a device that is online say something to the box, and lets it arrive. */
-function say(world, person, message) {
-  const [channel] = person.peer.mailboxes.channels();
-  channel.send({ id: 1_000_000, ...message });
-  world.run(100);
+function signed({ replica }, { mailbox, deed, number, admins, devices, removed }, signer = replica.me.signer) {
+  return signRoster(replica.crypto, signer, { mailbox, deed, number, admins, devices, removed });
 }
 
-function signed({ replica }, { deed, number, admins, devices, removed }) {
-  return signRoster(replica.crypto, replica.me.signer, { deed, number, admins, devices, removed });
+/** Alice and Bob, whom she has made an admin, are online at the box and nowhere else. He does no errands there. */
+function twoAdmins() {
+  const made = postingTeam(["alice", "bob"]);
+  const { world, alice, bob } = made;
+  world.partition(["alice", "box"], ["bob", "box"]);
+  for (const { device } of [alice, bob]) device.start();
+  alice.change({ do: "grant", user: "bob", trait: "admin" });
+  world.run(5000);
+  bob.peer.mailboxes.channels()[0].tasks.start = () => {};
+  return made;
+}
+
+/** Keys that belong to no device. */
+function madeUp({ crypto }, count) {
+  const signers = Array.from({ length: count }, (_, index) => signerFromSeed(crypto, bytesOf(32, `signer ${index}`)));
+  return { signers, peers: signers.map(({ id }) => toHex(id)) };
 }
 
 test("a removed device is shut out: it leaves nothing more, and gets only the records that show its removal", () => {
@@ -158,4 +172,73 @@ test("nor can it put its removal off by changing the box without pause", () => {
   alice.change({ do: "remove", user: "bob" });
   pester(25);
   expect(box.boxes()[0].devices).toBe(1);
+});
+
+test("a roster that one mailbox has coaxed from an admin is of no use at another", () => {
+  const { world, alice, box } = postingTeam(["alice"]);
+  const liar = addMailbox(world, "liar");
+  alice.device.start();
+  alice.peer.mailboxes.add({ link: liar.link() });
+  world.run(5000);
+  alice.device.stop();
+  const [honest, gate] = [box.insides().gate, liar.insides().gate];
+  const { state } = honest;
+  const [thief] = madeUp(world, 1).peers;
+  const shown = { ...state, roster: { ...state.roster, admins: [thief, ...state.roster.admins], devices: [thief] } };
+  vi.spyOn(gate, "state", "get").mockReturnValue(shown);
+  const taken = vi.spyOn(gate, "takeRoster");
+  alice.device.start();
+  world.runUntil(() => taken.mock.calls.length > 0, 5000);
+
+  const coaxed = taken.mock.calls[0].at(-1);
+  expect(coaxed).toMatchObject({ deed: state.deed.mac, number: 2, admins: [thief, peerOf(alice)] });
+  for (const roster of [coaxed, { ...coaxed, mailbox: state.roster.mailbox }]) honest.takeRoster(thief, roster);
+  expect(rosterAt(box)).toEqual(state.roster);
+});
+
+test("an admin cannot put its removal off by signing rosters with many keys", () => {
+  const { world, alice, bob, box } = twoAdmins();
+  const { gate } = box.insides();
+  const { signers, peers } = madeUp(world, 12);
+  const roster = { ...rosterAt(box), admins: [...rosterAt(box).admins, ...peers] };
+  const signNext = (signer) =>
+    gate.takeRoster(peerOf(bob), signed(bob, { ...roster, number: rosterAt(box).number + 1 }, signer));
+  world.links.latencyMs = 100;
+  expect(signNext(undefined)).toBe(true);
+  alice.change({ do: "remove", user: "bob" });
+  for (let turn = 0; turn < 40; turn++) {
+    signNext(signers[turn % signers.length]);
+    world.run(100);
+  }
+  expect(rosterAt(box)).toMatchObject({ admins: [peerOf(alice)], removed: [peerOf(bob)] });
+});
+
+test.each([
+  ["stays on the roster", (admins) => admins, 2000],
+  ["takes himself off it", (admins) => admins.slice(0, 1), ROSTER_DOUBT_MS + 10_000],
+])("a key that Bob made an admin goes with him, though the box is never level and he %s", (_, keep, withinMs) => {
+  const { world, alice, bob, box } = twoAdmins();
+  const { gate, holdings } = box.insides();
+  holdings.set.sketches.auth.add(new Uint8Array(20).fill(7));
+  holdings.store.records.list = () => ({ digests: bytesOf(20, "lacking"), next: null });
+  world.run(4000);
+  const current = rosterAt(box);
+  const admins = [...keep(current.admins), ...madeUp(world, 1).peers];
+  say(world, bob, { type: "put_roster", roster: signed(bob, { ...current, number: current.number + 1, admins }) });
+  expect(rosterAt(box).admins).toEqual(admins);
+  alice.change({ do: "remove", user: "bob" });
+  world.runUntil(() => gate.devices === 1, withinMs);
+  expect(rosterAt(box).admins).toEqual([peerOf(alice)]);
+});
+
+test("a box that an admin closed while the network still uses it is opened again, and not erased", () => {
+  const { world, alice, bob, box, alone } = twoAdmins();
+  alice.device.stop();
+  say(world, bob, { type: "close_box" });
+  bob.device.stop();
+  expect(box.boxes()).toMatchObject([{ erase_at: expect.any(Number) }]);
+  alone(alice);
+  world.jump(31 * DAY_MS);
+  world.run(2 * MINUTE_MS);
+  expect(box.boxes()).toMatchObject([{ erase_at: null }]);
 });

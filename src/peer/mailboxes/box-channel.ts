@@ -15,6 +15,8 @@ export class BoxChannel extends Channel {
   box: MessageOf<"box"> | undefined;
   /** Whether we have taken what it had of the `auth` lane, and so know of the deletes that lie there. */
   hasBeenRead = false;
+  /** When we last held the same `auth` lane as it did, or else when the channel opened, by the steady clock. */
+  levelAt: number;
   readonly files = {
     /** It holds our parcels up to this number, or has no room for them. */
     through: 0,
@@ -31,7 +33,7 @@ export class BoxChannel extends Channel {
   constructor(clock: Clock, timers: Timers, other: Other, stamps: Stamps) {
     super(clock, timers, other);
     this.#stamps = stamps;
-    this.files.beganAt = clock.steadyMs();
+    this.levelAt = this.files.beganAt = clock.steadyMs();
     this.onGone = (digest) => {
       if (this.#gone.size < GONE_DIGESTS_MAX) this.#gone.set(toHex(digest), concat(digest));
     };
@@ -44,12 +46,12 @@ export class BoxChannel extends Channel {
     else super.send(message.type === "records" ? { ...message, records: stamp(message.records) } : message);
   }
 
-  /** Those of the records that a member left there, as it left them. */
-  unstamp(stamped: Uint8Array[]): Uint8Array[] {
-    return stamped.map((each) => this.#stamps.remove(each)).filter((record) => record !== undefined);
+  /** The record, if a member left it there just so. */
+  unstamp(stamped: Uint8Array): Uint8Array | undefined {
+    return this.#stamps.remove(stamped);
   }
 
-  /** Takes out the digests of records that it has listed, and that are deleted or superseded. */
+  /** Takes out the digests of records that it has listed, and that are deleted, superseded or spoilt. */
   takeGone(): Uint8Array[] {
     const digests = [...this.#gone.values()];
     this.#gone.clear();

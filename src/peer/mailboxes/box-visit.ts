@@ -1,8 +1,8 @@
-import { sameBytes } from "../../crypto/bytes.ts";
+import { NO_BYTES, sameBytes } from "../../crypto/bytes.ts";
 import { OFFER_INTERVAL_MS, SUMMARY_DELAY_MS, WITHHOLDING_MS } from "../../limits.ts";
 import { tell } from "../../mailbox/news.ts";
 import { boxOf } from "../../mailbox/places.ts";
-import { Stamps } from "../../mailbox/stamps.ts";
+import { Stamps, withoutStamp } from "../../mailbox/stamps.ts";
 import type { Change } from "../../pipeline/replica.ts";
 import type { Contact } from "../../proofs/contact.ts";
 import type { Exchange } from "../../sync/exchange.ts";
@@ -14,7 +14,7 @@ import { inquire } from "../../sync/vetting.ts";
 import type { SignedRoster } from "../../wire/mailbox.ts";
 import type { Message, MessageOf } from "../../wire/messages.ts";
 import { isProofMessage } from "../../wire/proofs.ts";
-import { LANES } from "../../wire/record.ts";
+import { decodeRecord, LANES } from "../../wire/record.ts";
 import type { NetworkProofs } from "../proofs/proofs.ts";
 import { BoxChannel } from "./box-channel.ts";
 import { Errands } from "./errands.ts";
@@ -122,6 +122,9 @@ export class BoxVisit {
         break;
       case "get_sketch":
       case "get_list":
+        if (this.isParting && message.lane === "content") channel.send(nothingFor(message));
+        else exchange.receive(channel, message);
+        break;
       case "get_records":
       case "get_chunk":
       case "chunk":
@@ -154,11 +157,17 @@ export class BoxVisit {
   }
 
   #genuine(channel: BoxChannel, stamped: Uint8Array[]): Uint8Array[] {
-    const records = channel.unstamp(stamped);
-    for (let left = stamped.length - records.length; left > 0; left--, this.altered++) {
-      this.#options.replica.countDrop("bad_stamp");
-    }
-    return records;
+    const { replica } = this.#options;
+    return stamped.flatMap((bytes) => {
+      const record = channel.unstamp(bytes);
+      if (record) return [record];
+      this.altered++;
+      replica.countDrop("bad_stamp");
+      // While the box holds this copy, it asks nobody for a sound one.
+      const spoilt = decodeRecord(replica.crypto, withoutStamp(bytes));
+      if (spoilt) channel.onGone?.(spoilt.digest);
+      return [];
+    });
   }
 
   #hearSummary(channel: BoxChannel, news: MessageOf<"box_summary">): void {
@@ -221,6 +230,9 @@ export class BoxVisit {
     this.#followUp(true);
   }
 }
+
+const nothingFor = ({ type, id }: MessageOf<"get_sketch" | "get_list">): Message =>
+  type === "get_list" ? { type: "list", id, digests: NO_BYTES, next: null } : { type: "sketch", id, symbols: NO_BYTES };
 
 function* restore(roster: SignedRoster): Task {
   yield* ask({ type: "put_roster", roster });

@@ -3,9 +3,11 @@ import { concat } from "../../crypto/bytes.ts";
 import {
   DIGESTS_PER_LIST_MAX,
   ERRAND_RATE,
+  LETTER_RATE,
   OFFER_AGAIN_MS,
   OFFER_INTERVAL_MS,
   PARCELS_PER_OFFER_MAX,
+  ROSTER_DOUBT_MS,
 } from "../../limits.ts";
 import { slicesOf } from "../../lists.ts";
 import { rosterInForce } from "../../mailbox/roster.ts";
@@ -18,7 +20,7 @@ import type { MailboxId } from "../../wire/mailbox.ts";
 import type { MessageOf } from "../../wire/messages.ts";
 import type { BoxChannel } from "./box-channel.ts";
 import { answerLetters, traysAt, traysDue } from "./post.ts";
-import type { RosterDuty } from "./roster-duty.ts";
+import type { Footing, RosterDuty } from "./roster-duty.ts";
 
 export class Errands {
   readonly #replica: Replica;
@@ -26,6 +28,7 @@ export class Errands {
   readonly #mailbox: MailboxId;
   readonly #duty: RosterDuty;
   readonly #allowance: Allowance;
+  readonly #letters: Allowance;
   /** All that the last round which left nothing to do depended on. */
   readonly #doneAt = new WeakMap<BoxChannel, string>();
 
@@ -35,6 +38,7 @@ export class Errands {
     this.#mailbox = mailbox;
     this.#duty = duty;
     this.#allowance = new Allowance(replica.clock, ERRAND_RATE);
+    this.#letters = new Allowance(replica.clock, LETTER_RATE);
   }
 
   /** Each is a task of its own, so that a removal waits for no long list. */
@@ -65,17 +69,20 @@ export class Errands {
     // A summary that is older than the state may leave out the very events that led to it.
     const isInformed = news.revision >= box.revision && isExhausted(pair, "auth");
     const isLevel = isInformed && (isSettled(pair, "auth") || !news.room.auth);
-    const situation = [membership.version, box.revision, isInformed, isLevel].join();
+    const now = replica.clock.steadyMs();
+    if (isLevel) channel.levelAt = now;
+    const footing = isLevel ? "level" : now - channel.levelAt < ROSTER_DOUBT_MS ? "apart" : "long_apart";
+    const situation = [membership.version, box.revision, isInformed, footing].join();
     if (this.#doneAt.get(channel) === situation || !(isStale || this.#allowance.take())) return;
-    if (yield* this.#keepRoster(box, isLevel)) return;
+    if (yield* this.#keepRoster(box, footing)) return;
     if (!isInformed || !replica.isMember() || (yield* this.#keepPost(box))) this.#doneAt.set(channel, situation);
   }
 
   /** Returns whether it has asked for a new roster, after which the state must be read again. */
-  *#keepRoster({ state }: MessageOf<"box">, isLevel: boolean): Task<boolean> {
+  *#keepRoster({ state }: MessageOf<"box">, footing: Footing): Task<boolean> {
     const lost = this.#duty.lost(state.deed.mac, rosterInForce(state)?.number ?? 0);
     if (lost && (yield* ask({ type: "put_roster", roster: lost })).isTaken) return true;
-    const roster = this.#duty.next(state, isLevel);
+    const roster = this.#duty.next(state, footing);
     if (roster) yield* ask({ type: "put_roster", roster });
     return !!roster;
   }
@@ -90,7 +97,7 @@ export class Errands {
       const digests = this.#duty.noticeFor(peer);
       if (digests.length > 0) yield* ask({ type: "put_notice", peer, digests });
     }
-    return (letters === 0 || (yield* answerLetters(this.#replica, ours))) && !trays;
+    return (letters === 0 || (yield* answerLetters(this.#replica, ours, this.#letters))) && !trays;
   }
 
   *#forget(channel: BoxChannel): Task {

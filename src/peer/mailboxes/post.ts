@@ -5,6 +5,7 @@ import { LETTERS_MAX, TRAYS_MAX } from "../../limits.ts";
 import { closeAnswer, openRequest } from "../../mailbox/letters.ts";
 import { trayOf } from "../../mailbox/places.ts";
 import type { Replica } from "../../pipeline/replica.ts";
+import type { Allowance } from "../../sync/rate.ts";
 import { ask, type Task } from "../../sync/tasks.ts";
 import type { InviteId } from "../../wire/ids.ts";
 import type { MailboxId, PlaceId } from "../../wire/mailbox.ts";
@@ -32,8 +33,8 @@ export function traysDue(ours: Map<PlaceId, InviteId>, theirs: PlaceId[]): Place
   return [...new Set([...wanted, ...theirs])].slice(0, TRAYS_MAX);
 }
 
-/** Returns false if another member has the letters to itself for now. */
-export function* answerLetters(replica: Replica, trays: Map<PlaceId, InviteId>): Task<boolean> {
+/** Returns false if some are left for later, as when another member has them to itself. */
+export function* answerLetters(replica: Replica, trays: Map<PlaceId, InviteId>, allowance: Allowance): Task<boolean> {
   for (let [after, read] = [0, 0]; read < LETTERS_MAX; ) {
     const { letters }: MessageOf<"letters"> = yield* ask({ type: "get_letters", after });
     if (!letters) return false;
@@ -41,7 +42,10 @@ export function* answerLetters(replica: Replica, trays: Map<PlaceId, InviteId>):
     for (const letter of letters) {
       const invite = trays.get(letter.tray);
       const isStillPending = letter.isAnswered && replica.projection.membership.status(letter.peer) === "pending";
-      if (invite && !isStillPending) yield* answerLetter(replica, invite, letter);
+      if (invite && !isStillPending) {
+        if (!allowance.take()) return false;
+        yield* answerLetter(replica, invite, letter);
+      }
       after = letter.seq;
       read++;
     }

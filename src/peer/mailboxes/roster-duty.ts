@@ -1,6 +1,7 @@
 /** Keeping one box's roster true to the membership, and holding the mailbox to the latest roster that it has shown. */
 import { concat, fromHex } from "../../crypto/bytes.ts";
 import { required } from "../../errors.ts";
+import { peerIdOf } from "../../events/proof.ts";
 import { GUESTS_MAX, NOTICE_RECORDS_MAX, ROSTER_DEVICES_MAX, ROSTER_STEP_MAX } from "../../limits.ts";
 import {
   devicesLetIn,
@@ -17,6 +18,9 @@ import { type BoxState, type MailboxId, roster as rosterSchema, type SignedRoste
 import { decodeRecord } from "../../wire/record.ts";
 
 const LISTS = ["admins", "devices", "removed"] as const;
+
+/** Whether we hold the same `auth` lane as the box, and if not, whether that has lasted too long to be chance. */
+export type Footing = "level" | "apart" | "long_apart";
 
 export class RosterDuty {
   /** Whether the mailbox has shown an older roster than before, since our start. */
@@ -56,22 +60,29 @@ export class RosterDuty {
    * The roster that we should sign, if any. Unless we hold the same `auth` lane as the mailbox, another admin may know
    * more than we do, and we only shut out. That never waits, or a device could put off its removal by writing on.
    */
-  next(state: BoxState, isSettled: boolean): SignedRoster | undefined {
-    const { crypto, me } = this.#replica;
+  next(state: BoxState, footing: Footing): SignedRoster | undefined {
+    const { crypto, me, projection } = this.#replica;
     const [seniors, current] = [seniorsOf(state, me.peer), rosterInForce(state)];
     if (!seniors) return undefined;
-    const wanted = isSettled || !current ? this.#fromMembership() : this.#withoutRemoved(current, state);
+    const isLevel = footing === "level";
+    const isDoubted = footing === "long_apart" && !!current && !this.#isByAdmin(current, seniors);
+    if (current && !isLevel && !isDoubted && this.intruders(state).length === 0) return undefined;
+    const wanted = isLevel || !current ? this.#fromMembership() : this.#narrowed(current, state);
     const isSenior = (peer: PeerId) => seniors.includes(peer);
     const lists: Lists = {
       admins: [...seniors, ...wanted.admins.filter((peer) => !isSenior(peer))].slice(0, ROSTER_DEVICES_MAX),
       devices: wanted.devices.filter((peer) => !isSenior(peer)).slice(0, ROSTER_DEVICES_MAX),
       removed: wanted.removed.filter((peer) => !isSenior(peer)).slice(-ROSTER_DEVICES_MAX),
     };
-    if (current && LISTS.every((list) => lists[list].join() === current[list].join())) return undefined;
+    const isSame = current && LISTS.every((list) => lists[list].join() === current[list].join());
+    // A new roster opens the box again, which one who was losing the right may have closed.
+    const isWronglyClosed =
+      isLevel && state.closedAt !== null && projection.mailboxes.inUse().some(({ id }) => id === this.#mailbox);
+    if (isSame && !isWronglyClosed) return undefined;
     // After a rollback no number is used twice.
     const last = current?.number ?? 0;
     const number = Math.min((this.lost(state.deed.mac, last)?.number ?? last) + 1, last + ROSTER_STEP_MAX);
-    return signRoster(crypto, me.signer, { ...lists, deed: state.deed.mac, number });
+    return signRoster(crypto, me.signer, { ...lists, mailbox: this.#mailbox, deed: state.deed.mac, number });
   }
 
   /** The members that the box does not know yet, for whom any member may vouch. */
@@ -116,13 +127,20 @@ export class RosterDuty {
     };
   }
 
-  #withoutRemoved({ admins, devices, removed }: Lists, state: BoxState): Lists {
-    const out = new Set(this.intruders(state));
-    const stays = (peer: PeerId) => !out.has(peer);
+  #isByAdmin({ signingKey }: SignedRoster, seniors: PeerId[]): boolean {
+    const { crypto, projection } = this.#replica;
+    return [...seniors, ...projection.membership.admins()].includes(peerIdOf(crypto, signingKey));
+  }
+
+  /** Adds nobody, and keeps nobody whom we do not know: an admin on its way out may have listed keys of its own making. */
+  #narrowed({ admins, devices, removed }: Lists, state: BoxState): Lists {
+    const ours = this.#fromMembership();
+    const [rightful, listed] = [new Set(ours.admins), new Set([...admins, ...devices])];
+    const kept = new Set(admins.filter((peer) => rightful.has(peer)));
     return {
-      admins: admins.filter(stays),
-      devices: devices.filter(stays),
-      removed: [...new Set([...removed, ...out])],
+      admins: [...kept],
+      devices: [...ours.admins, ...ours.devices].filter((peer) => listed.has(peer) && !kept.has(peer)),
+      removed: [...new Set([...removed, ...this.intruders(state)])],
     };
   }
 }
