@@ -63,7 +63,7 @@ function explainPair({ kind, earlier, later }: Extract<Proof, { later: object }>
     shrunk: ["That device has signed a shorter log after a longer one.", WHY],
     restarted: ["That device has begun a new log after signing the earlier one.", "why. A repair does this too"],
     unproven: [
-      "That device has signed these two heads, in this order.",
+      "That device has signed these two heads, in this order. That is no fault: an honest device signs such pairs too.",
       "that they conflict. Only whoever asked knows that the device gave no proof that they agree",
     ],
   };

@@ -31,7 +31,7 @@ export const LOG_PROOFS_PINNED_MAX = 16;
 /** Requests for a head or a receipt that one neighbour gets answered. Each costs a signature and a path. */
 export const LOG_ANSWER_RATE = { burst: 32, perSecond: 4 };
 
-/** How often one neighbour's head is asked for, however often it says that it has a new one. */
+/** How often one neighbour's head is asked for and checked, however often it says that it has a new one. */
 export const HEAD_ASK_RATE = { burst: 8, perSecond: 1 };
 
 /** A request for a head, or news of one, is repeated after this long, up to so many times in all. */

@@ -84,11 +84,32 @@ export function parseProof(text: string, source: string): Proof {
     throw new SealsyncError("proof_too_new", message);
   }
   const { data, error } = proof.safeParse(json);
+  const surplus = data && surplusIn(text, data);
+  if (surplus) throw malformed(surplus);
   if (data) return data;
   const [issue] = error.issues;
   const cause = issue?.code === "unrecognized_keys" ? "has a field that is not signed" : issue?.message;
   throw malformed(`${issue?.path.join(".") || "it"}${issue?.code === "unrecognized_keys" ? "" : ":"} ${cause}`);
 }
+
+/** What parsing has dropped was never checked, yet a person or another parser may read it. `text` must be JSON. */
+function surplusIn(text: string, parsed: Proof): string | undefined {
+  const withoutStrings = text.replace(/\\./g, "").replace(/"[^"]*"/g, "");
+  if (withoutStrings.replace(/[^:]+/g, "").length !== fieldsIn(parsed)) return "it has a field that is not signed";
+  for (const [number] of withoutStrings.matchAll(/\d[\d.e+-]*/gi)) {
+    if (significantDigits(number) !== significantDigits(String(Number(number))))
+      return "it has a number with digits that are not signed";
+  }
+  return undefined;
+}
+
+function fieldsIn(value: unknown): number {
+  if (typeof value !== "object" || value === null) return 0;
+  const inner = Object.values(value);
+  return inner.reduce((sum, each) => sum + fieldsIn(each), Array.isArray(value) ? 0 : inner.length);
+}
+
+const significantDigits = (number: string) => /[1-9](.*[1-9])?/.exec(number.replace(/\.|e.*/gi, ""))?.[0];
 
 function parseJson(text: string): unknown {
   try {

@@ -53,10 +53,12 @@ export class Watcher {
   readonly #watches = new Map<PeerId, Watch>();
   readonly #unsaved = new Map<PeerId, Watch>();
   readonly #mayAsk: (peer: PeerId) => boolean;
+  readonly #mayAnswer: (peer: PeerId) => boolean;
 
   constructor(options: WatcherOptions) {
     this.#options = options;
     this.#mayAsk = ratePerPeer(options.clock, HEAD_ASK_RATE);
+    this.#mayAnswer = ratePerPeer(options.clock, HEAD_ASK_RATE);
     this.saveSoon = options.timers.soon(
       () => HEADS_SAVE_DELAY_MS,
       () => this.save(),
@@ -116,6 +118,8 @@ export class Watcher {
     const { head: held, asking } = watch;
     // An answer that was overtaken or replayed follows another head, and so never passes for a log that has shrunk.
     if (!asking || answer.head.follows !== (held ? linkTo(crypto, held) : null)) return true;
+    // A contact can answer without having been asked, and each fault costs a write to the disk.
+    if (!this.#mayAnswer(peer)) return true;
     if (!publicKey || !isSigned(crypto, publicKey, network, answer.head)) return false;
     const found = held && compare(held, answer);
     const isSame = !found && held?.size === answer.head.size;

@@ -1,6 +1,7 @@
 /** What a device proves on request, and the receipts that it gathers. */
 import { describe, expect, test } from "vitest";
 import { LOG_STEP_LEAVES_MAX, NEIGHBOURS_AMPLE, STATE_TREE_DEPTH } from "../../src/limits.ts";
+import { parseProof } from "../../src/proofs/format.ts";
 import { overhear, personIn, refusal, team, thrownBy } from "../team.ts";
 import { altering, flawOf, headOf, idOf, loosePartsOf } from "./proving.ts";
 
@@ -92,6 +93,21 @@ describe("the state", () => {
     expect([set.head.root, set.fact.value, "value" in empty.fact]).toEqual([proof.head.root, null, false]);
     expect([set, empty].map(flawOf)).toEqual([undefined, undefined]);
     expect(flawOf({ ...empty, fact: { ...empty.fact, value: null } })).toBeDefined();
+  });
+
+  test("is refused from a file that another reader could take for a different fact", () => {
+    const { alice } = team(["alice"]);
+    alice.peer.slots.set({ key: "debt", value: { owed: 2 ** 53, cap: null, rate: 1500, 'a:"b\\': "1e999:" } });
+    const proof = alice.peer.proofs.slot({ key: "debt" });
+    const read = (from, to) => parseProof(JSON.stringify(proof).replace(from, to), "proof.json");
+    expect(read('"rate":1500', '"rate":1.50E+3')).toEqual(proof);
+    const changes = [
+      ['"key":"debt"', '"key":"credit","key":"debt"'],
+      ['"kind"', '"__proto__":{"text":"I owe you"},"kind"'],
+      ['"cap":null', '"cap":1e999'],
+      ['"owed":9007199254740992', '"owed":9007199254740993'],
+    ];
+    for (const [from, to] of changes) expect(() => read(from, to), to).toThrow("not signed");
   });
 
   test("gives away no other id, no size, and not whether anything else has stayed the same", () => {

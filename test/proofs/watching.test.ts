@@ -1,9 +1,11 @@
 /** Neighbours hold each other to their signed heads. */
 import { describe, expect, test } from "vitest";
 import { seededRandom } from "../../sim/world/dice.ts";
+import { explain } from "../../src/cli/proof-words.ts";
 import { rootsInMemory } from "../../src/events/vault.ts";
-import { DAY_MS, LOG_ANSWER_RATE, LOG_WAIT_MS_MAX, MINUTE_MS, NEIGHBOURS_AMPLE } from "../../src/limits.ts";
+import { DAY_MS, HEAD_ASK_RATE, LOG_ANSWER_RATE, LOG_WAIT_MS_MAX, MINUTE_MS, NEIGHBOURS_AMPLE } from "../../src/limits.ts";
 import { rebuild } from "../../src/peer/backup/rebuild.ts";
+import { linkTo, signHead } from "../../src/proofs/heads.ts";
 import { Pages } from "../../src/store/salvage/pages.ts";
 import { Salvage } from "../../src/store/salvage/salvage.ts";
 import { openDatabase } from "../../src/store/sqlite.ts";
@@ -192,6 +194,7 @@ test("two honest heads cannot be passed off as a fault", () => {
   for (const kind of ["shrunk", "restarted"])
     for (const each of [proof, swapped]) expect(flawOf({ ...each, kind })).toBeDefined();
   expect(flawOf({ ...proof, kind: "forked", path, other_root: earlier.root })).toBe("the two heads agree");
+  expect(explain({ ...proof, kind: "unproven" }, true).shows).toContain("no fault");
 });
 
 test("news of a head that is lost is repeated", () => {
@@ -221,6 +224,23 @@ test("a neighbour gets only so many heads signed", () => {
   world.run(100);
   expect(heard.filter(({ message }) => message.type === "log_head")).toHaveLength(LOG_ANSWER_RATE.burst);
   expect(alice.drops("rate_limited")).toBe(100 - LOG_ANSWER_RATE.burst);
+});
+
+test("a neighbour that sends one faulty head after another gets only so many checked and saved", () => {
+  const { world, alice, bob } = team(["alice", "bob"]);
+  world.run(MINUTE_MS);
+  const findings = [];
+  alice.peer.proofs.watcher.onFinding = (finding) => findings.push(finding);
+  const [contact] = bob.peer.proofs.holders.neighbours();
+  let head = heldBy(alice, bob);
+  for (let count = 0; count < 100; count++) {
+    const next = { ...head, log: String(count).padStart(32, "0"), follows: linkTo(world.crypto, head) };
+    head = signHead(world.crypto, bob.replica.me.signer, bob.peer.id, next);
+    contact.send({ type: "log_news" });
+    contact.send({ type: "log_head", head, since: null });
+  }
+  world.run(100);
+  expect(findings).toHaveLength(HEAD_ASK_RATE.burst);
 });
 
 test("the log is left alone while events flow, but not for good, and at rest nothing is said of it", () => {
