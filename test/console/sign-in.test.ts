@@ -62,6 +62,24 @@ test("a browser's token opens the networks, and not the daemon itself or another
   for (const secret of [code, token]) expect(device.daemon.stderr).not.toContain(secret);
 });
 
+test("signing out cuts that session's stream, and no other's", async () => {
+  const follow = async () => {
+    const { token } = await (await signIn(codeIn((await device.call("POST", "/v1/console")).url))).json();
+    const headers = { authorization: `Bearer ${token}` };
+    const { body } = await device.fetch(`${network}/stream`, { headers });
+    return { headers, body: body.pipeThrough(new TextDecoderStream()) };
+  };
+  const hears = async ({ body }, text) => {
+    for await (const piece of body) if (piece.includes(text)) return true;
+  };
+  await device.send(network, ["before"]);
+  const [leaving, staying] = await Promise.all([follow(), follow()]);
+  expect((await device.fetch("/v1/console/session", { method: "DELETE", headers: leaving.headers })).status).toBe(200);
+  await device.send(network, ["afterwards"]);
+  await expect(hears(leaving, "afterwards")).rejects.toThrow("terminated");
+  expect(await hears(staying, "afterwards")).toBe(true);
+});
+
 test.skipIf(process.platform === "win32")("the command hands the address to a browser, or else prints it", async () => {
   const [browser, heard] = [join(scratch, "browser"), join(scratch, "heard")];
   writeFileSync(browser, `#!/bin/sh\necho "$1" > "${heard}"\n`, { mode: 0o755 });

@@ -93,7 +93,7 @@ export async function serveApi(services: Services, endpoint: Endpoint, tokens: T
 
   server.addHook("onRequest", (request, reply, done) => {
     reply.headers({ "cache-control": "no-store", "x-content-type-options": "nosniff" });
-    const refusal = refusalFor(request, tokens, sessions);
+    const refusal = refusalFor(reply, tokens, sessions);
     if (refusal || !routeOf(request)?.hasRawBody) limitTime(request.raw, log);
     done(refusal);
   });
@@ -133,13 +133,17 @@ function limitTime(request: IncomingMessage, log: Log): void {
 }
 
 /** A route may ask for less than the owner's token. `Host` and `Origin` are checked for all. */
-function refusalFor(request: FastifyRequest, tokens: Tokens, sessions: Sessions): DaemonError | undefined {
+function refusalFor(reply: FastifyReply, tokens: Tokens, sessions: Sessions): DaemonError | undefined {
+  const { request } = reply;
   const { raw } = request;
   const refusal = refusalOf(raw, tokens.owner);
   if (refusal?.code !== "unauthorized") return refusal;
   const route = routeOf(request);
   if (route?.access === "anyone") return undefined;
-  if (route && isOpenToConsole(route) && sessions.renew(tokenOf(raw))) return undefined;
+  if (route && isOpenToConsole(route) && sessions.renew(tokenOf(raw))) {
+    sessions.tie(tokenOf(raw), reply.raw);
+    return undefined;
+  }
   if (route?.access !== "monitor") return refusal;
   const advice = `Send the token in the data folder's ${FILES.metricsToken}, as \`Authorization: Bearer TOKEN\`.`;
   return refusalOf(raw, tokens.monitor) && new DaemonError("unauthorized", advice);

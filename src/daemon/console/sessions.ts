@@ -3,6 +3,7 @@
  * a header. A cookie would also go to every other port of this host.
  */
 import { createHash } from "node:crypto";
+import type { Writable } from "node:stream";
 import { CONSOLE_IDLE_MS_MAX, CONSOLE_SESSIONS_MAX, SIGN_IN_CODE_MS } from "../../limits.ts";
 import { DaemonError } from "../errors.ts";
 import { newToken } from "../tokens.ts";
@@ -10,6 +11,8 @@ import { newToken } from "../tokens.ts";
 export class Sessions {
   readonly #codes: Secrets;
   readonly #tokens: Secrets;
+  /** The calls under way, each with its session's token. */
+  readonly #calls = new Map<Writable, string>();
 
   constructor(nowMs: () => number = Date.now) {
     this.#codes = new Secrets(SIGN_IN_CODE_MS, nowMs);
@@ -31,6 +34,7 @@ export class Sessions {
     }
     const token = newToken();
     this.#tokens.keep(token);
+    this.#cutEnded();
     return token;
   }
 
@@ -41,8 +45,21 @@ export class Sessions {
     return true;
   }
 
-  end(token: string): void {
+  /** A token is checked when a call begins, and a stream or a download would otherwise outlast its session. */
+  tie(token: string, response: Writable): void {
+    this.#calls.set(response, token);
+    response.once("close", () => this.#calls.delete(response));
+  }
+
+  /** `farewell` is the reply that says so, which is let through. */
+  end(token: string, farewell: Writable): void {
     this.#tokens.take(token);
+    this.#calls.delete(farewell);
+    this.#cutEnded();
+  }
+
+  #cutEnded(): void {
+    for (const [response, token] of this.#calls) if (!this.#tokens.has(token)) response.destroy();
   }
 }
 
@@ -69,10 +86,13 @@ class Secrets {
 
   /** Forgets the secret, and returns whether it was good. */
   take(secret: string): boolean {
-    const key = digest(secret);
-    const expiresAt = this.#expiries.get(key) ?? 0;
-    this.#expiries.delete(key);
-    return this.#nowMs() < expiresAt;
+    const isGood = this.has(secret);
+    this.#expiries.delete(digest(secret));
+    return isGood;
+  }
+
+  has(secret: string): boolean {
+    return this.#nowMs() < (this.#expiries.get(digest(secret)) ?? 0);
   }
 }
 
