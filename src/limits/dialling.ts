@@ -48,3 +48,6 @@ export const CLOCK_OFFSET_MS_MAX = MINUTE_MS;
 
 /** Room for a few of the largest writes, each with its copy in the write-ahead log. */
 export const DISK_FREE_BYTES_LEAST = 100 * MIB;
+
+/** Names that wait for the system's resolver. Without a bound, a member's slow names would hold it up for hours. */
+export const LOOKUPS_MAX = 32;

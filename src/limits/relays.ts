@@ -25,6 +25,9 @@ export const CIRCUITS_PER_TRUNK_MAX = 64;
 /** Those of them that come from joiners, who must not crowd members out. */
 export const GUEST_CIRCUITS_PER_SLOT_MAX = 8;
 
+/** Slots, calls and searches that one trunk may ask for in a second. Each has the relay look through all its slots. */
+export const TRUNK_REQUESTS_MAX = 256;
+
 /** What a relay takes from one host in a second, over all its circuits. */
 export const RELAYED_BYTES_PER_SECOND_MAX = 8 * MIB;
 

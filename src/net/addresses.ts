@@ -19,7 +19,7 @@ export function subnets(...cidrs: string[]): (ip: string) => boolean {
 }
 
 export const isLoopback = subnets("127.0.0.0/8", "::1/128");
-const isPrivate = subnets("10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "fc00::/7");
+export const isPrivate = subnets("10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "fc00::/7");
 /** Unspecified, link-local and multicast addresses name no one host that another could reach. */
 const isUnusable = subnets("0.0.0.0/8", "169.254.0.0/16", "224.0.0.0/3", "::/128", "fe80::/10", "ff00::/8");
 

@@ -2,7 +2,8 @@
 import type { QueryPacket, ResponseOutgoingPacket, ResponsePacket } from "multicast-dns";
 import { ANNOUNCED_ADDRESSES_MAX } from "../limits.ts";
 import type { HostId } from "../ports.ts";
-import { isDialable, isOnLoopback } from "./addresses.ts";
+import { isDialable, parseAddress } from "./addresses.ts";
+import { type Attachment, isLocal } from "./interfaces.ts";
 
 const SERVICE = "_sealsync._udp.local";
 const TTL_SECONDS = 120;
@@ -23,9 +24,10 @@ export function announcementOf(host: HostId, addresses: string[]): ResponseOutgo
   };
 }
 
-/** Anyone on the LAN can send one, so an address on loopback, which would be ours and not theirs, is ignored. */
+/** Anyone on the LAN can send one, so it may name neither our loopback nor a public host beyond the LAN. */
 export function readAnnouncement(
   packet: Pick<ResponsePacket, "additionals">,
+  attached: Attachment[],
 ): { host: HostId; addresses: string[] } | undefined {
   const entries = packet.additionals
     .flatMap((record) => (record.type === "TXT" && record.name.endsWith(`.${SERVICE}`) ? record.data : []))
@@ -34,7 +36,7 @@ export function readAnnouncement(
       const [, address = "", host = ""] = ENTRY.exec(entry.toString()) ?? [];
       return { address, host };
     })
-    .filter(({ address }) => isDialable(address) && !isOnLoopback(address));
+    .filter(({ address }) => isDialable(address) && isLocal(parseAddress(address)?.ip ?? "", attached));
   const host = entries[0]?.host;
   if (!host) return undefined;
   return { host, addresses: entries.filter((entry) => entry.host === host).map((entry) => entry.address) };

@@ -3,7 +3,7 @@ import { lookup } from "node:dns/promises";
 import { isIP } from "node:net";
 import type { Connection } from "@libp2p/interface";
 import { type Multiaddr, multiaddr } from "@multiformats/multiaddr";
-import { ADDRESSES_MAX, DIAL_TIMEOUT_MS } from "../limits.ts";
+import { ADDRESSES_MAX, DIAL_TIMEOUT_MS, LOOKUPS_MAX } from "../limits.ts";
 import { isRoutable, parseRemote } from "./addresses.ts";
 import { dialFailure } from "./dial-failure.ts";
 import { raceStaggered } from "./race.ts";
@@ -63,6 +63,7 @@ export class Dials {
   }
 
   #lookUp(name: string): Promise<string[]> {
+    if (!this.#lookups.has(name) && this.#lookups.size >= LOOKUPS_MAX) throw dialFailure("silent");
     const found =
       this.#lookups.get(name) ??
       lookup(name, { all: true })

@@ -185,7 +185,7 @@ export class Discovery {
   }
 
   #heard(packet: ResponsePacket): void {
-    const announced = readAnnouncement(packet);
+    const announced = readAnnouncement(packet, this.#attached);
     if (!announced) return;
     const { host, addresses } = announced;
     if (host === this.#options.id) {

@@ -1,7 +1,7 @@
 /** This machine's place on the network, and what a change of it means for open connections. */
 import { isIP } from "node:net";
 import { networkInterfaces } from "node:os";
-import { isLoopback, isRoutable, subnets } from "./addresses.ts";
+import { isLoopback, isPrivate, isRoutable, subnets } from "./addresses.ts";
 
 /** One address of one interface. */
 export interface Attachment {
@@ -26,6 +26,12 @@ export function attachments(): Attachment[] {
 /** Whether `ip` is reached from one of these with no router between. */
 export function isOnLink(ip: string, from: Attachment[]): boolean {
   return subnets(...from.map(({ cidr }) => cidr))(ip);
+}
+
+/** Whether `ip` is no host of the internet at large: it is private or link-local, or on one of these links. */
+export function isLocal(ip: string, from: Attachment[]): boolean {
+  const [bare = ""] = ip.split("%");
+  return isPrivate(bare) || !isRoutable(bare) || isOnLink(bare, from);
 }
 
 /**

@@ -2,7 +2,7 @@
 import { createSocket, type Socket } from "node:dgram";
 import { isIP } from "node:net";
 import multicastDns, { type MulticastDNS, type QueryPacket, type ResponsePacket } from "multicast-dns";
-import type { Attachment } from "./interfaces.ts";
+import { type Attachment, isLocal } from "./interfaces.ts";
 
 export const MDNS_PORT = 5353;
 
@@ -45,7 +45,7 @@ export class Multicast {
   constructor(attached: Attachment[], owner: MulticastOwner) {
     this.outlets = outletsOf(attached);
     const families = new Set(this.outlets.map(({ family }) => family));
-    void Promise.all([...families].map((family) => this.#open(family, owner))).then(() => {
+    void Promise.all([...families].map((family) => this.#open(family, attached, owner))).then(() => {
       if (!this.#isClosed) owner.ready();
     });
   }
@@ -74,13 +74,14 @@ export class Multicast {
     await Promise.all(this.#opened.map((mdns) => new Promise<void>((closed) => mdns.destroy(closed))));
   }
 
-  #open(family: Family, owner: MulticastOwner): Promise<void> {
+  #open(family: Family, attached: Attachment[], owner: MulticastOwner): Promise<void> {
     const { type, group, any } = FAMILIES[family];
     const socket = createSocket({ type, reuseAddr: true, ipv6Only: family === 6 });
     const mdns = multicastDns({ socket, type, port: MDNS_PORT, ip: group, interface: any, multicast: false });
     this.#opened.push(mdns);
-    mdns.on("query", (packet) => owner.asked(packet));
-    mdns.on("response", (packet) => owner.heard(packet));
+    // The port takes unicast too, which on a public address comes from anywhere (RFC 6762, section 11).
+    mdns.on("query", (packet, sender) => isLocal(sender.address, attached) && owner.asked(packet));
+    mdns.on("response", (packet, sender) => isLocal(sender.address, attached) && owner.heard(packet));
     return new Promise((resolve) => {
       mdns.on("error", (error: NodeJS.ErrnoException) => {
         this.#bindError = error.code ?? error.name;

@@ -100,7 +100,7 @@ fuzz("mDNS announcements", () => {
         return false;
       }
       asksForUs(packet);
-      const found = readAnnouncement(packet)?.addresses ?? [];
+      const found = readAnnouncement(packet, [])?.addresses ?? [];
       expect(found.length).toBeLessThanOrEqual(ANNOUNCED_ADDRESSES_MAX);
       expect(found.filter((address) => !isDialable(address) || isOnLoopback(address))).toEqual([]);
       return found.length > 0;

@@ -5,6 +5,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { multiaddr } from "@multiformats/multiaddr";
 import { describe, expect, onTestFinished, test } from "vitest";
 import {
+  ADDRESSES_MAX,
   CIRCUIT_QUEUE_BYTES_MAX,
   DIRECT_HEAD_START,
   FRAME_BYTES_MAX,
@@ -13,12 +14,13 @@ import {
   STREAM_WINDOW_BYTES_MAX,
   STREAMS_PER_CONNECTION_MAX,
   TRUNK_IDLE_MS_MAX,
+  TRUNK_REQUESTS_MAX,
   TRUNK_SILENCE_MS_MAX,
 } from "../../src/limits.ts";
 import { createNode, PROTOCOL, TRUNK_PROTOCOL } from "../../src/net/libp2p.ts";
 import { call, reserve } from "../../src/net/relay/circuit-v2.ts";
 import { Pace, Splice } from "../../src/net/relay/splice.ts";
-import { TICK_MS } from "../../src/net/relay/trunk.ts";
+import { TICK_MS, Trunk } from "../../src/net/relay/trunk.ts";
 import { shortAddress } from "../../src/wire/circuit-address.ts";
 import { bytes, cable, host, server, until, wall } from "./hosts.ts";
 
@@ -173,6 +175,26 @@ describe("a relay", () => {
     expect(loadOf(relay).circuits).toBeGreaterThan(STREAMS_PER_CONNECTION_MAX);
   });
 
+  test("ends the trunk of a joiner who searches without pause", async () => {
+    const [relay, alice] = await Promise.all([newRelay(), hidden()]);
+    relay.serve("team", alice);
+    await relay.keep(alice, [pass]);
+    const joiner = await hidden();
+    await until(async () =>
+      expect(await joiner.dial([shortAddress(relay.circuit)], undefined, () => pass)).toBe(alice.id),
+    );
+    const { connection } = await bare(relay.address);
+    const heard = [];
+    const owner = { received: ({ type }) => heard.push(type), ended: () => heard.push("ended") };
+    const trunk = new Trunk(connection, await connection.newStream(TRUNK_PROTOCOL), owner);
+    trunk.send({ type: "find", pass });
+    await until(() => expect(heard).toEqual(["found"]));
+    const count = 8 * TRUNK_REQUESTS_MAX;
+    for (let sent = 0; sent < count; sent++) trunk.send({ type: "find", pass });
+    await until(() => expect(heard.at(-1)).toBe("ended"));
+    expect([heard.length < count, slotOf(alice)]).toEqual([true, "reserved"]);
+  });
+
   test("looks to a stranger like any other daemon, and has no identify", async () => {
     const [{ relay, bob }, plain] = await Promise.all([relayedPair(), host(TCP)]);
     const outcome = (attempt) =>
@@ -228,6 +250,14 @@ describe("a slot", () => {
     relay.ask(alice);
     expect(await dialling).toBeUndefined();
     expect([alice.calls, sockets.at(-1).closed]).toEqual([["moved"], false]);
+  });
+
+  test("is won though another network names the same relay at many false addresses", async () => {
+    const [relay, bob] = await Promise.all([newRelay(), hidden()]);
+    relay.serve("team", bob);
+    relayingOf(bob).use("others", [{ host: relay.id, addresses: await many(ADDRESSES_MAX, wall), passes: [] }]);
+    await relay.keep(bob);
+    expect(relayingOf(bob).status().slots[0].address).toBe(relay.address);
   });
 
   test("is given up, with its circuits, when its relay is one no more", async () => {

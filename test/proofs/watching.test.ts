@@ -3,7 +3,14 @@ import { describe, expect, test } from "vitest";
 import { seededRandom } from "../../sim/world/dice.ts";
 import { explain } from "../../src/cli/proof-words.ts";
 import { rootsInMemory } from "../../src/events/vault.ts";
-import { DAY_MS, HEAD_ASK_RATE, LOG_ANSWER_RATE, LOG_WAIT_MS_MAX, MINUTE_MS, NEIGHBOURS_AMPLE } from "../../src/limits.ts";
+import {
+  DAY_MS,
+  HEAD_ASK_RATE,
+  LOG_ANSWER_RATE,
+  LOG_WAIT_MS_MAX,
+  MINUTE_MS,
+  NEIGHBOURS_AMPLE,
+} from "../../src/limits.ts";
 import { rebuild } from "../../src/peer/backup/rebuild.ts";
 import { linkTo, signHead } from "../../src/proofs/heads.ts";
 import { Pages } from "../../src/store/salvage/pages.ts";

@@ -11,6 +11,7 @@ import {
   GUEST_CIRCUITS_PER_SLOT_MAX,
   GUEST_TRUNKS_MAX,
   TRUNK_IDLE_MS_MAX,
+  TRUNK_REQUESTS_MAX,
   TRUNKS_MAX,
   TRUNKS_PER_HOST_MAX,
 } from "../../limits.ts";
@@ -32,6 +33,8 @@ interface Visitor {
   circuits: Set<Circuit>;
   /** For how long it has had no business here. */
   idleMs: number;
+  /** Since the last tick. */
+  requests: number;
 }
 
 interface Circuit {
@@ -86,6 +89,7 @@ export class Relay {
       expected: new Set(),
       circuits: new Set(),
       idleMs: 0,
+      requests: 0,
     };
     this.#visitors.set(connection, visitor);
     if (earlier.length >= TRUNKS_PER_HOST_MAX) earlier[0]?.trunk.end();
@@ -101,6 +105,7 @@ export class Relay {
   async takeRequest(stream: Stream, connection: Connection): Promise<void> {
     const from = this.#visitors.get(connection);
     if (!from || !this.#hasBusiness(from)) throw new Error("Nothing is relayed for this daemon");
+    if (++from.requests > TRUNK_REQUESTS_MAX) throw new Error("This daemon asks too often");
     const { serve } = await import("./circuit-v2.ts");
     const callable = this.#callableBy(from).map(({ trunk }) => trunk.connection);
     let circuit: Circuit | undefined;
@@ -124,6 +129,7 @@ export class Relay {
 
   tick(): void {
     for (const visitor of this.#visitors.values()) {
+      visitor.requests = 0;
       visitor.idleMs = this.#hasBusiness(visitor) ? 0 : visitor.idleMs + TICK_MS;
       if (visitor.idleMs > TRUNK_IDLE_MS_MAX) visitor.trunk.end();
       else visitor.trunk.tick();
@@ -166,7 +172,8 @@ export class Relay {
     if (message.type === "expect" && visitor.isServed) {
       visitor.expected = new Set(message.passes.map(toHex));
       this.#review(visitor.circuits);
-    } else if (message.type === "find") this.#find(visitor, toHex(message.pass));
+    } else if (message.type === "find" && ++visitor.requests <= TRUNK_REQUESTS_MAX)
+      this.#find(visitor, toHex(message.pass));
     else visitor.trunk.end();
   }
 

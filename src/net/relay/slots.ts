@@ -34,6 +34,13 @@ export interface SlotsOptions {
 const publicFirst = (addresses: string[]) =>
   [...new Set(addresses)].filter(isRemote).sort((a, b) => Number(isPublic(b)) - Number(isPublic(a)));
 
+/** Any member can name any relay, so the lists take turns: a long false one cannot crowd another out of a dial. */
+const inTurns = (lists: string[][]) =>
+  lists
+    .flatMap((list) => list.map((address, turn) => ({ address, turn })))
+    .sort((a, b) => a.turn - b.turn)
+    .map(({ address }) => address);
+
 export class Slots {
   readonly #options: SlotsOptions;
   readonly #byNetwork = new Map<string, KnownRelay[]>();
@@ -54,7 +61,7 @@ export class Slots {
     }
     for (const host of new Set(all.map((relay) => relay.host))) {
       const mentions = all.filter((relay) => relay.host === host);
-      const addresses = publicFirst(mentions.flatMap((relay) => relay.addresses));
+      const addresses = inTurns(mentions.map((relay) => publicFirst(relay.addresses)));
       const passes = mentions.flatMap((relay) => relay.passes).slice(0, PASSES_PER_SLOT_MAX);
       const fresh: Slot = { host, addresses, passes, state: "connecting", isAsking: false, failures: 0, dueAtMs: 0 };
       const slot = this.#slots.get(host) ?? fresh;

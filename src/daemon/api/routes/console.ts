@@ -21,5 +21,7 @@ export const consoleRoutes = [
     log("info", "a browser signed in");
     return { token };
   }),
-  route("DELETE", "/v1/console/session", {}, ({ sessions, request, reply }) => sessions.end(tokenOf(request.raw), reply.raw)),
+  route("DELETE", "/v1/console/session", {}, ({ sessions, request, reply }) =>
+    sessions.end(tokenOf(request.raw), reply.raw),
+  ),
 ];
