@@ -7,7 +7,7 @@ import { ApiError } from "../app/errors.ts";
 import { type Host, startHost } from "../daemon/daemon.ts";
 import { codeOf } from "../daemon/errors.ts";
 import { readTypedAddress } from "../net/typed-address.ts";
-import { checked } from "../peer/inputs.ts";
+import { checked } from "../peer/checked.ts";
 import type { Log } from "../ports.ts";
 import { Gate, toApiError } from "./gate.ts";
 import { networkOf, promised } from "./network.ts";

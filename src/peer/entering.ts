@@ -13,7 +13,7 @@ import type { Transport } from "../ports.ts";
 import { type GroupId, toId } from "../wire/ids.ts";
 import { formatLink, type Link } from "../wire/link.ts";
 import { makeFounding, takeFounding } from "./founding.ts";
-import { introduce } from "./upkeep.ts";
+import { introduce } from "./introduction.ts";
 import { writeName } from "./writes.ts";
 
 export interface Entry {

@@ -5,7 +5,7 @@ import { EVICTION_WAIT_MS_MAX } from "../limits.ts";
 import type { Change, Observer, Replica } from "../pipeline/replica.ts";
 import { write } from "../pipeline/runner.ts";
 import type { Timers } from "../sync/timers.ts";
-import { mayWrite } from "./upkeep.ts";
+import { mayWrite } from "./introduction.ts";
 
 /**
  * Carries removals from `main` into the groups that we read. An eviction spares what lies behind it, so it is written

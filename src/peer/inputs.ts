@@ -1,6 +1,5 @@
 /** What callers hand to the core. The core checks each against its schema, so the HTTP API passes bodies as they are. */
 import { z } from "zod";
-import { SealsyncError } from "../errors.ts";
 import {
   BUNDLE_CHANGES_MAX,
   EVENTS_PER_CALL_MAX,
@@ -15,11 +14,13 @@ import {
 } from "../limits.ts";
 
 /** Half of a surrogate pair has no UTF-8 form, so it would not survive the wire. */
-const word = z
-  .string()
-  .min(1, "must not be empty")
-  .max(NAME_CHARACTERS_MAX)
-  .refine((text) => !/\p{Surrogate}/u.test(text), "must be well-formed Unicode");
+export const textUpTo = (charactersMax: number) =>
+  z
+    .string()
+    .min(1, "must not be empty")
+    .max(charactersMax)
+    .refine((text) => !/\p{Surrogate}/u.test(text), "must be well-formed Unicode");
+const word = textUpTo(NAME_CHARACTERS_MAX);
 const name = z.string().trim().normalize("NFC").pipe(word);
 
 /** An id, a prefix of one, or a name. */
@@ -162,24 +163,3 @@ export type FeedInput = z.input<typeof feedInput>;
 export type MembersInput = z.input<typeof membersInput>;
 export type GroupInput = z.input<typeof groupInput>;
 export type ChangeInput = z.input<typeof changeInput>;
-
-/** The API checks a body for its route, and the core checks it again. For 1,000 events that is worth sparing. */
-const passed = new WeakMap<object, z.ZodType>();
-
-/** The same as `checked`, for a caller that hands the result straight to the core and keeps no hold of it. */
-export function checkedForCore<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
-  const output = checked(schema, input);
-  if (typeof output === "object" && output !== null) passed.set(output, schema);
-  return output;
-}
-
-/** Returns the input with its defaults, or throws an error that names the first field at fault. */
-export function checked<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
-  if (passed.get(input as object) === schema) return input as z.output<Schema>;
-  const result = schema.safeParse(input);
-  if (result.success) return result.data;
-  const [issue] = result.error.issues;
-  const field = issue?.path.length ? `${z.core.toDotPath(issue.path)}: ` : "";
-  const isTooMany = issue?.code === "too_big" && issue.origin === "array";
-  throw new SealsyncError(isTooMany ? "over_limit" : "bad_input", `${field}${issue?.message}`);
-}

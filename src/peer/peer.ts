@@ -1,11 +1,9 @@
 import { acceptKeys, handOver, lackingKeys } from "../keys/repair.ts";
 import { NEIGHBOURS_TARGET } from "../limits.ts";
-import { toError } from "../pipeline/refusals.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import { Neighbourhood } from "../sync/neighbourhood.ts";
 import type { Switchboard } from "../sync/switchboard.ts";
 import { Timers } from "../sync/timers.ts";
-import type { GroupId, PeerId } from "../wire/ids.ts";
 import { isProofMessage } from "../wire/proofs.ts";
 import { answerJoin } from "./admitter.ts";
 import type { Devices, Groups, Invites, Members, Peer } from "./api.ts";
@@ -18,9 +16,10 @@ import type { Shares } from "./files/api.ts";
 import { type FileSettings, NetworkFiles } from "./files/files.ts";
 import { sharesOf } from "./files/shares.ts";
 import { groupsOf } from "./groups.ts";
+import { introduce, isIntroduced } from "./introduction.ts";
 import { invitesOf } from "./invites.ts";
 import { Joiner } from "./joiner.ts";
-import { depart, refusalToDepart, undeliveredGroups } from "./leaving.ts";
+import { Leaving } from "./leaving.ts";
 import { NetworkMailboxes } from "./mailboxes/mailboxes.ts";
 import { MemberChanges } from "./member-changes.ts";
 import { membersOf } from "./members.ts";
@@ -30,15 +29,15 @@ import { Roster } from "./roster.ts";
 import type { Slots } from "./slots/api.ts";
 import { slotsOf } from "./slots/slots.ts";
 import { reasonOf } from "./standing.ts";
-import { isInSync, networkView } from "./status.ts";
+import { networkView } from "./status.ts";
 import { Sweeps } from "./sweeps.ts";
-import { introduce, isIntroduced, Upkeep } from "./upkeep.ts";
+import { Upkeep } from "./upkeep.ts";
 import type { NetworkView } from "./views.ts";
 import type { Webhooks } from "./webhooks/api.ts";
 import { webhooksOf } from "./webhooks/webhooks.ts";
 import { Witnessing } from "./witnessing.ts";
 
-/** Puts the parts of one network together around its replica, and sees it in and out of the network. */
+/** Puts the parts of one network together around its replica. */
 export class NetworkPeer implements Peer {
   readonly id: string;
   readonly replica: Replica;
@@ -62,11 +61,10 @@ export class NetworkPeer implements Peer {
   readonly #upkeep: Upkeep;
   readonly #sweeps: Sweeps;
   readonly #joiner: Joiner;
+  readonly #leaving: Leaving;
   readonly #neighbourhood: Neighbourhood;
   readonly #relays: Relays | undefined;
   readonly #onErased: () => void;
-  readonly #deliveredTo = new Set<PeerId>();
-  #isExclusionHeard = false;
 
   constructor(replica: Replica, switchboard: Switchboard, settings: FileSettings, onErased: () => void) {
     const { transport } = switchboard;
@@ -105,7 +103,7 @@ export class NetworkPeer implements Peer {
           isProofMessage(message)
             ? this.proofs.receive(this.proofs.holders.contactOn(channel), message)
             : this.files.receive(channel, message),
-        onExclusionHeard: () => this.#exclusionHeard(),
+        onExclusionHeard: () => this.#leaving.heard(),
         onMoved: this.#upkeep.noticesSoon,
       },
     );
@@ -139,6 +137,7 @@ export class NetworkPeer implements Peer {
     this.devices = devicesOf(replica, this.#roster, this.#backlog);
 
     this.#sweeps = new Sweeps(replica, this.#timers, this.#neighbourhood.channels);
+    this.#leaving = new Leaving(replica, this.#timers, this.#neighbourhood.channels, () => this.#erase());
 
     const { relaying } = transport;
     const onChange = this.#upkeep.noticesSoon;
@@ -172,7 +171,7 @@ export class NetworkPeer implements Peer {
       neighbourhood: this.#neighbourhood,
       mailboxes: this.mailboxes,
       search: this.#joiner.isAsking ? (this.mailboxes.search ?? this.#neighbourhood.dialler.search) : "catching_up",
-      undelivered: this.#undelivered(),
+      undelivered: this.#leaving.undelivered(),
       strayDrops: this.#switchboard.drops,
       logFaults: this.proofs.faults(),
       isRelayed: (host) => this.#switchboard.transport.relaying?.isRelayed(host) ?? false,
@@ -186,18 +185,7 @@ export class NetworkPeer implements Peer {
   }
 
   leave({ now = false } = {}): void {
-    const { replica } = this;
-    const { membership, isLeaving } = replica.projection;
-    const isAlone = membership.readers(replica.id).every((peer) => peer === replica.me.peer);
-    if (now || isAlone || (reasonOf(replica) && !isLeaving)) {
-      if (!isAlone && replica.isMember() && isIntroduced(replica) && !refusalToDepart(replica)) depart(replica);
-      this.#erase();
-    } else if (!isLeaving) {
-      const refusal = refusalToDepart(replica);
-      if (refusal) throw toError(refusal);
-      replica.keep({ type: "leaving" });
-      this.#departIfDelivered();
-    }
+    this.#leaving.begin(now);
   }
 
   /** `isFinal` says that the daemon lives on without this peer. */
@@ -219,7 +207,7 @@ export class NetworkPeer implements Peer {
     if (code === "catching_up") return 1;
     if (replica.isMember() || code === "searching") return NEIGHBOURS_TARGET;
     // One who is out needs only to be sure that the others know, and one who waits needs only one to ask.
-    return code === "removed" || code === "leaving" ? (this.#isExclusionHeard ? 0 : 2) : 1;
+    return code === "removed" || code === "leaving" ? (this.#leaving.isHeard ? 0 : 2) : 1;
   }
 
   #caughtUp(): void {
@@ -229,31 +217,7 @@ export class NetworkPeer implements Peer {
     this.#evicting.caughtUp();
     this.#backlog.compared();
     this.proofs.compared();
-    this.#departIfDelivered();
-  }
-
-  /** The groups for which leaving still waits. A reader need not stay a neighbour once it has had all that we wrote. */
-  #undelivered(): GroupId[] {
-    const { replica } = this;
-    const { channels } = this.#neighbourhood;
-    if (!replica.projection.isLeaving || !replica.isMember()) return [];
-    for (const channel of channels.neighbours()) {
-      if (isInSync(replica, channels.exchange.set, channel)) this.#deliveredTo.add(channel.peer);
-    }
-    return undeliveredGroups(replica, [...this.#deliveredTo]);
-  }
-
-  #departIfDelivered(): void {
-    const { replica } = this;
-    if (!replica.projection.isLeaving || !replica.isMember() || this.#undelivered().length > 0) return;
-    // The right to leave may have gone since it was asked for, say by a pause. All is delivered, so we just go.
-    if (refusalToDepart(replica)) this.#timers.after(0, () => this.#erase());
-    else depart(replica);
-  }
-
-  #exclusionHeard(): void {
-    this.#isExclusionHeard = true;
-    if (this.replica.projection.isLeaving) this.#timers.after(0, () => this.#erase());
+    this.#leaving.departIfDelivered();
   }
 
   #erase(): void {

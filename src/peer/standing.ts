@@ -1,7 +1,7 @@
 /** Where this device stands in a network, and what a person can do about it. */
 import { SealsyncError } from "../errors.ts";
 import type { Replica } from "../pipeline/replica.ts";
-import { isIntroduced } from "./upkeep.ts";
+import { isIntroduced } from "./introduction.ts";
 import type { NetworkState, ReasonCode } from "./views.ts";
 
 export const REASONS: Record<ReasonCode, [state: NetworkState, reason: string]> = {

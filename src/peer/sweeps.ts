@@ -16,7 +16,7 @@ import type { Channels } from "../sync/channels.ts";
 import type { Timers } from "../sync/timers.ts";
 import type { Hint } from "../wire/ids.ts";
 import { dayOf } from "../wire/record.ts";
-import { mayWrite } from "./upkeep.ts";
+import { mayWrite } from "./introduction.ts";
 import type { PurgeView } from "./views.ts";
 
 export function purgeView(replica: Replica): PurgeView {

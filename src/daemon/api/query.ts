@@ -1,7 +1,7 @@
 /** A query string holds only text. The schema that checks it also says which values are numbers or booleans. */
 import { z } from "zod";
 import { SealsyncError } from "../../errors.ts";
-import { checked } from "../../peer/inputs.ts";
+import { checked } from "../../peer/checked.ts";
 
 /** Returns a function from a request's URL to its checked parameters. */
 export function queryReader(schema: z.ZodType): (url: string) => unknown {

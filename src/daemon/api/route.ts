@@ -1,12 +1,11 @@
 /** What a route is: a method, a path, the schemas of its input, and a call into the core. */
-
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { z } from "zod";
 import { required } from "../../errors.ts";
 import { REQUEST_BYTES_MAX } from "../../limits.ts";
 import type { Libp2pTransport } from "../../net/transport.ts";
 import type { Core, Peer } from "../../peer/api.ts";
-import { checkedForCore } from "../../peer/inputs.ts";
+import { checkedForCore } from "../../peer/checked.ts";
 import type { Database, Log } from "../../ports.ts";
 import type { Sessions } from "../console/sessions.ts";
 import type { Health } from "../health.ts";

@@ -1,5 +1,4 @@
 /** Fills an empty database from what was salvaged of a damaged one. The device stays the same if its secrets survive. */
-
 import { fromHex, NO_BYTES, sameBytes } from "../../crypto/bytes.ts";
 import { KEY_BYTES } from "../../crypto/crypto.ts";
 import { SealsyncError } from "../../errors.ts";
@@ -16,7 +15,7 @@ import { DEVICE } from "../../store/secrets.ts";
 import { Store } from "../../store/store.ts";
 import { type GroupId, ID_BYTES, toId, type UserId } from "../../wire/ids.ts";
 import type { CoreOptions } from "../api.ts";
-import { isIntroduced } from "../upkeep.ts";
+import { isIntroduced } from "../introduction.ts";
 import { awaitNewLink, introduceOffline } from "./offline.ts";
 import { Refill, refillPorts } from "./refill.ts";
 

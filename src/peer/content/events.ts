@@ -1,15 +1,14 @@
 /** The commands and queries on content. */
-
 import type { z } from "zod";
 import type { Event } from "../../events/define.ts";
 import { hashTag } from "../../pipeline/index-hashes.ts";
 import type { Change, Observer, Replica } from "../../pipeline/replica.ts";
 import type { ContentFilter, ContentRow } from "../../store/content.ts";
 import type { Coverage, Events, Feed } from "../api.ts";
+import { checked } from "../checked.ts";
 import type { EphemeralView } from "../ephemeral/api.ts";
 import {
   type CompareInput,
-  checked,
   compareInput,
   type EditInput,
   editInput,
@@ -76,12 +75,12 @@ export class ContentEvents implements Events, Observer {
   }
 
   get(id: string): EventView {
-    return this.#reader.view(this.#reader.find(id) ?? unknownEvent(id));
+    return this.#reader.view(this.#reader.get(id));
   }
 
   edit(id: string, input: EditInput): EventView {
     const { data, payload_version: version } = checked(editInput, input);
-    const row = this.#reader.find(id) ?? unknownEvent(id);
+    const row = this.#reader.get(id);
     const event = this.#reader.open(row);
     editContent(this.#replica, this.#reader, event, data, version ?? this.#reader.view(row, event).payload_version);
     return this.get(event.id);

@@ -1,5 +1,4 @@
 /** Finds content in the store, and shows it as it stands after its edits. */
-
 import { toHex } from "../../crypto/bytes.ts";
 import { SealsyncError } from "../../errors.ts";
 import type { Event, PayloadOf } from "../../events/define.ts";
@@ -55,6 +54,11 @@ export class Reader {
   /** The event that a person means by an id, or by its first 8 digits or more. */
   find(reference: string, { isHidden = false } = {}): ContentRow | undefined {
     return onlyEvent(this.withId(digitsOf(reference), { nowMs: this.#replica.clock.wallMs(), isHidden }));
+  }
+
+  /** The same, for a caller that cannot do without it. */
+  get(reference: string): ContentRow {
+    return this.find(reference) ?? unknownEvent(reference);
   }
 
   /**

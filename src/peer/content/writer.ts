@@ -1,23 +1,19 @@
 /** Writes, edits and deletes content. */
-
 import type { z } from "zod";
 import { Cache } from "../../auth/cache.ts";
-import type { Act } from "../../auth/types.ts";
-import { SealsyncError } from "../../errors.ts";
 import type { Event } from "../../events/define.ts";
-import { isReserved } from "../../events/registry.ts";
 import { content } from "../../events/types/content.ts";
 import { deletion } from "../../events/types/delete.ts";
 import { edit } from "../../events/types/edit.ts";
 import { chooseKey } from "../../keys/choose.ts";
 import { announceRetired } from "../../keys/retire.ts";
 import { REPLACED_PER_EDIT_MAX } from "../../limits.ts";
-import { toError } from "../../pipeline/refusals.ts";
 import type { Replica } from "../../pipeline/replica.ts";
 import { write } from "../../pipeline/runner.ts";
 import type { EventId, GroupId, Hint } from "../../wire/ids.ts";
 import { dayOf } from "../../wire/record.ts";
 import type { writeInput } from "../inputs.ts";
+import { requireRight, requireRoom, requireUnreserved } from "../requirements.ts";
 import type { Roster } from "../roster.ts";
 import { lifetimeOf } from "../slots/reading.ts";
 import { requireReady } from "../standing.ts";
@@ -90,22 +86,4 @@ function aimAt(replica: Replica, { id, author, type, group }: Event, op: "U" | "
   const own = replica.projection.membership.userOf(author) === replica.me.user;
   requireRight(replica, group, { kind: "content", type, op, own });
   return { id, author, type };
-}
-
-export function requireUnreserved(type: string): void {
-  if (!isReserved(type)) return;
-  const message = `The type ${JSON.stringify(type)} belongs to Sealsync itself. Choose another.`;
-  throw new SealsyncError("reserved_type", message);
-}
-
-export function requireRight({ projection, me }: Replica, group: GroupId, act: Act): void {
-  const refusal = projection.membership.mayWrite(me.peer, group, act);
-  if (refusal) throw toError(refusal);
-}
-
-export const OVER_QUOTA =
-  "This network has used up its quota on this device, so it takes no more content. Delete some, or start with a larger --quota.";
-
-export function requireRoom(replica: Replica): void {
-  if (replica.isOverQuota()) throw new SealsyncError("over_quota", OVER_QUOTA);
 }

@@ -1,16 +1,12 @@
 /** Files and shares, as the core's callers see them. A file is given by the id of its event, or of a share of that. */
 import { z } from "zod";
 import { DOWNLOAD_WAIT_MS_DEFAULT, DOWNLOAD_WAIT_MS_MAX, FILE_NAME_CHARACTERS_MAX } from "../../limits.ts";
-import { writeInput } from "../inputs.ts";
+import { textUpTo, writeInput } from "../inputs.ts";
 import type { EventView } from "../views.ts";
 
 const { group, tags, ttl_ms } = writeInput.shape.events.element.shape;
 
-const label = z
-  .string()
-  .min(1, "must not be empty")
-  .max(FILE_NAME_CHARACTERS_MAX)
-  .refine((text) => !/\p{Surrogate}/u.test(text), "must be well-formed Unicode");
+const label = textUpTo(FILE_NAME_CHARACTERS_MAX);
 
 export const uploadInput = z.strictObject({
   name: label,

@@ -10,8 +10,8 @@ import type { Neighbourhood } from "../../sync/neighbourhood.ts";
 import type { Timers } from "../../sync/timers.ts";
 import type { Message } from "../../wire/messages.ts";
 import type { ParcelId } from "../../wire/parcel.ts";
-import { Reader, unknownEvent } from "../content/reader.ts";
-import { checked } from "../inputs.ts";
+import { checked } from "../checked.ts";
+import { Reader } from "../content/reader.ts";
 import type { Roster } from "../roster.ts";
 import {
   type Download,
@@ -159,7 +159,7 @@ export class NetworkFiles implements Files, Observer {
   #find(reference: string): Found {
     const { replica } = this.#parts;
     const { store } = replica;
-    const row = this.#reader.find(reference) ?? unknownEvent(reference);
+    const row = this.#reader.get(reference);
     const event = this.#reader.open(row);
     if (isShare(event) && !sharedInView(replica, event)) {
       throw new SealsyncError(

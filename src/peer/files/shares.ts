@@ -3,9 +3,9 @@ import { SealsyncError } from "../../errors.ts";
 import { share } from "../../events/types/share.ts";
 import type { Replica } from "../../pipeline/replica.ts";
 import { encodeSignedEvent } from "../../wire/event.ts";
-import { Reader, unknownEvent } from "../content/reader.ts";
+import { checked } from "../checked.ts";
+import { Reader } from "../content/reader.ts";
 import { deleteContent } from "../content/writer.ts";
-import { checked } from "../inputs.ts";
 import type { Roster } from "../roster.ts";
 import { type Shares, shareInput } from "./api.ts";
 import { isShare } from "./shared.ts";
@@ -17,7 +17,7 @@ export function sharesOf(replica: Replica, roster: Roster): Shares {
     create(input) {
       const { event: reference, group: to, tags, ttl_ms: ttlMs } = checked(shareInput, input);
       const group = roster.findGroup(to);
-      const row = reader.find(reference) ?? unknownEvent(reference);
+      const row = reader.get(reference);
       const event = reader.open(row);
       if (isShare(event)) {
         throw new SealsyncError("bad_input", "A share cannot be passed on. One who reads the original can share that.");
@@ -33,8 +33,8 @@ export function sharesOf(replica: Replica, roster: Roster): Shares {
     },
 
     revoke(reference) {
-      const event = reader.open(reader.find(reference) ?? unknownEvent(reference));
-      if (event.type !== share.type) {
+      const event = reader.open(reader.get(reference));
+      if (!isShare(event)) {
         throw new SealsyncError(
           "bad_input",
           "That event is not a share. Give the share's id, not that of what it shares.",

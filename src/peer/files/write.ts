@@ -5,7 +5,7 @@ import type { Replica } from "../../pipeline/replica.ts";
 import { write } from "../../pipeline/runner.ts";
 import type { EventId, GroupId } from "../../wire/ids.ts";
 import { dayOf } from "../../wire/record.ts";
-import { requireRight, requireRoom } from "../content/writer.ts";
+import { requireRight, requireRoom } from "../requirements.ts";
 import { lifetimeOf } from "../slots/reading.ts";
 import { requireReady } from "../standing.ts";
 

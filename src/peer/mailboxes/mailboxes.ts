@@ -19,7 +19,7 @@ import { Timers } from "../../sync/timers.ts";
 import type { Link } from "../../wire/link.ts";
 import type { MailboxId } from "../../wire/mailbox.ts";
 import { parseMailboxLink } from "../../wire/mailbox-link.ts";
-import { checked } from "../inputs.ts";
+import { checked } from "../checked.ts";
 import type { Joiner } from "../joiner.ts";
 import { find } from "../labels.ts";
 import type { MailboxHolder } from "../proofs/holders.ts";

@@ -70,7 +70,7 @@ export interface HeadsView {
 }
 
 export interface Proofs {
-  /** That this device has accepted an event, of any kind. Throws `not_ready` while the log is far behind. */
+  /** That this device has accepted an event, of any kind. Throws `log_behind` while the log is far behind. */
   event(id: string): InclusionProof;
   /** That this device's log has only grown since a head that it signed. */
   consistency(input: ConsistencyInput): ConsistencyProof;

@@ -10,7 +10,7 @@ import { signHead } from "../../proofs/heads.ts";
 import { type Entry, proveFact } from "../../proofs/state-tree.ts";
 import type { SlotAddress } from "../../store/slots.ts";
 import type { GroupId, UserId } from "../../wire/ids.ts";
-import { checked } from "../inputs.ts";
+import { checked } from "../checked.ts";
 import type { Roster } from "../roster.ts";
 import { type SlotReadInput, slotReadInput } from "../slots/api.ts";
 import { nameOf } from "../slots/slots.ts";

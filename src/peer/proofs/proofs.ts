@@ -13,7 +13,7 @@ import type { Neighbourhood } from "../../sync/neighbourhood.ts";
 import type { Timers } from "../../sync/timers.ts";
 import type { PeerId } from "../../wire/ids.ts";
 import type { LogHead, ProofMessage } from "../../wire/proofs.ts";
-import { checked } from "../inputs.ts";
+import { checked } from "../checked.ts";
 import { find } from "../labels.ts";
 import type { Roster } from "../roster.ts";
 import type { SlotReadInput } from "../slots/api.ts";

@@ -5,7 +5,7 @@ import { addressOf, type SlotEvent, type SlotName } from "../../pipeline/fill-sl
 import { toError } from "../../pipeline/refusals.ts";
 import type { Replica } from "../../pipeline/replica.ts";
 import type { GroupId, UserId } from "../../wire/ids.ts";
-import { requireRoom } from "../content/writer.ts";
+import { requireRoom } from "../requirements.ts";
 import { requireReady } from "../standing.ts";
 import { writeAuth } from "../writes.ts";
 

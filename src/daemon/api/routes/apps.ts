@@ -1,6 +1,6 @@
 /** Slots, ephemeral events and webhooks. */
+import { checked } from "../../../peer/checked.ts";
 import { ephemeralInput } from "../../../peer/ephemeral/api.ts";
-import { checked } from "../../../peer/inputs.ts";
 import { slotInput, slotReadInput, slotsInput, slotWriteInput } from "../../../peer/slots/api.ts";
 import { webhookInput } from "../../../peer/webhooks/api.ts";
 import { NETWORK, route } from "../route.ts";

@@ -1,0 +1,25 @@
+/** What every kind of write checks first, so that a refusal says why. */
+import type { Act } from "../auth/types.ts";
+import { SealsyncError } from "../errors.ts";
+import { isReserved } from "../events/registry.ts";
+import { toError } from "../pipeline/refusals.ts";
+import type { Replica } from "../pipeline/replica.ts";
+import type { GroupId } from "../wire/ids.ts";
+
+export function requireUnreserved(type: string): void {
+  if (!isReserved(type)) return;
+  const message = `The type ${JSON.stringify(type)} belongs to Sealsync itself. Choose another.`;
+  throw new SealsyncError("reserved_type", message);
+}
+
+export function requireRight({ projection, me }: Replica, group: GroupId, act: Act): void {
+  const refusal = projection.membership.mayWrite(me.peer, group, act);
+  if (refusal) throw toError(refusal);
+}
+
+export const OVER_QUOTA =
+  "This network has used up its quota on this device, so it takes no more content. Delete some, or start with a larger --quota.";
+
+export function requireRoom(replica: Replica): void {
+  if (replica.isOverQuota()) throw new SealsyncError("over_quota", OVER_QUOTA);
+}
