@@ -16,6 +16,13 @@ export function removeWhere<Key, Value>(
   else lists.delete(key);
 }
 
+/** Sets an entry as the latest, and forgets the earliest if that makes more than `sizeMax`. */
+export function setLatest<Key, Value>(map: Map<Key, Value>, key: Key, value: Value, sizeMax: number): void {
+  map.delete(key);
+  map.set(key, value);
+  if (map.size > sizeMax) map.delete(map.keys().next().value as Key);
+}
+
 /** The items in runs of `size`, of which the last may be shorter. There are none for no items. */
 export function slicesOf<Item>(items: readonly Item[], size: number): Item[][] {
   const slices: Item[][] = [];

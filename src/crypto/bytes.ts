@@ -17,5 +17,9 @@ export const utf8 = (text: string): Uint8Array => Buffer.from(text, "utf8");
 
 export const concat = (...parts: Uint8Array[]): Uint8Array => Buffer.concat(parts);
 
+/** Views of the items, each of `size` bytes, that lie end to end in `packed`. */
+export const unpack = (packed: Uint8Array, size: number): Uint8Array[] =>
+  Array.from({ length: packed.length / size }, (_, at) => packed.subarray(at * size, (at + 1) * size));
+
 /** Not constant-time: for ids and hashes, never for secrets that an attacker can probe. */
 export const sameBytes = (a: Uint8Array, b: Uint8Array): boolean => Buffer.compare(a, b) === 0;

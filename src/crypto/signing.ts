@@ -1,5 +1,4 @@
 /** Signatures: Ed25519 alone for content, and with ML-DSA-65 for whatever must outlast a quantum computer. */
-
 import { ml_dsa65 } from "@noble/post-quantum/ml-dsa.js";
 import { concat, utf8 } from "./bytes.ts";
 import { type Crypto, ED25519_KEY_BYTES, ED25519_SIGNATURE_BYTES, type Ed25519Keys } from "./crypto.ts";
@@ -18,6 +17,9 @@ export const SIGNATURE_BYTES: Record<Scheme, number> = {
   ed25519: ED25519_SIGNATURE_BYTES,
   hybrid: ED25519_SIGNATURE_BYTES + ML_DSA_SIGNATURE_BYTES,
 };
+
+/** Stands in a message's own field for the hybrid signature, while that is made or checked. */
+export const BLANK_SIGNATURE = new Uint8Array(SIGNATURE_BYTES.hybrid);
 
 const SCHEME_NAMES: Record<Scheme, Uint8Array> = { ed25519: utf8("ed25519"), hybrid: utf8("hybrid") };
 

@@ -1,5 +1,5 @@
 /** The root secret of a data folder, in the clear or under a passphrase. */
-import { concat, NO_BYTES } from "../crypto/bytes.ts";
+import { concat, NO_BYTES, unpack } from "../crypto/bytes.ts";
 import { type Crypto, KEY_BYTES, NONCE_BYTES } from "../crypto/crypto.ts";
 import { derive } from "../crypto/derive.ts";
 import { newStretching, passphraseKey, type Stretching } from "../crypto/passphrase.ts";
@@ -29,18 +29,15 @@ export async function unlock(
   file: RootFile,
   passphrase: string | undefined,
 ): Promise<{ secrets: Uint8Array[]; wrapping?: Wrapping }> {
-  if (file.protection === "none") return { secrets: split(file.secrets) };
+  if (file.protection === "none") return { secrets: unpack(file.secrets, KEY_BYTES) };
   if (passphrase === undefined) {
     throw new DaemonError("passphrase_needed", "This data folder has a passphrase, and none was given.");
   }
   const wrapping = await wrappingOf(crypto, passphrase, file.stretching);
   const secrets = crypto.decrypt(wrapping.key, file.nonce, file.secrets, NO_BYTES);
-  if (secrets) return { secrets: split(secrets), wrapping };
+  if (secrets) return { secrets: unpack(secrets, KEY_BYTES), wrapping };
   throw new SealsyncError("wrong_passphrase", "That is not this data folder's passphrase. Nothing was changed.");
 }
-
-const split = (bytes: Uint8Array): Uint8Array[] =>
-  Array.from({ length: bytes.length / KEY_BYTES }, (_, at) => bytes.subarray(at * KEY_BYTES, (at + 1) * KEY_BYTES));
 
 /** Whoever makes one holds the folder's lock. */
 export class FolderRoots implements RootStore {

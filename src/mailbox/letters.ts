@@ -6,19 +6,17 @@ import { concat, fromHex, NO_BYTES } from "../crypto/bytes.ts";
 import { NONCE_BYTES } from "../crypto/crypto.ts";
 import { derive } from "../crypto/derive.ts";
 import { SEAL_RANDOM_BYTES, seal, unseal } from "../crypto/sealing.ts";
-import { SIGNATURE_BYTES, sign, verify } from "../crypto/signing.ts";
+import { BLANK_SIGNATURE, sign, verify } from "../crypto/signing.ts";
 import type { Party } from "../sync/session.ts";
 import { decodeAs, encodeAs } from "../wire/fields.ts";
 import type { InviteId } from "../wire/ids.ts";
 import { letter } from "../wire/letter.ts";
 import { decodeMessage, encodeMessage, type JoinRequest, type Message } from "../wire/messages.ts";
 
-const BLANK = new Uint8Array(SIGNATURE_BYTES.hybrid);
-
 const keyOf = ({ crypto, id }: Party, invite: InviteId) => derive(crypto, fromHex(invite), "letter-key", fromHex(id));
 
 const signedBytes = ({ claim, prekey, name, signingKey }: JoinRequest) =>
-  encodeAs(letter, { version: 1, claim, prekey, name, signingKey, signature: BLANK });
+  encodeAs(letter, { version: 1, claim, prekey, name, signingKey, signature: BLANK_SIGNATURE });
 
 export function closeRequest(party: Party, invite: InviteId, request: JoinRequest): Uint8Array {
   const { crypto, random, me } = party;

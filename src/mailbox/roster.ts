@@ -1,6 +1,6 @@
 /** Rosters: signing one, which may follow which, and whom a box lets in. The mailbox and its members judge alike. */
 import type { Crypto } from "../crypto/crypto.ts";
-import { SIGNATURE_BYTES, type Signer, sign, verify } from "../crypto/signing.ts";
+import { BLANK_SIGNATURE, type Signer, sign, verify } from "../crypto/signing.ts";
 import { peerIdOf } from "../events/proof.ts";
 import { ROSTER_STEP_MAX } from "../limits.ts";
 import { append } from "../lists.ts";
@@ -10,16 +10,14 @@ import { type BoxState, roster as rosterSchema, type SignedRoster } from "../wir
 
 export type Lists = Pick<SignedRoster, "admins" | "devices" | "removed">;
 
-const BLANK = new Uint8Array(SIGNATURE_BYTES.hybrid);
-
-const signedBytes = (roster: SignedRoster) => encodeAs(rosterSchema, { ...roster, signature: BLANK });
+const signedBytes = (roster: SignedRoster) => encodeAs(rosterSchema, { ...roster, signature: BLANK_SIGNATURE });
 
 export function signRoster(
   crypto: Crypto,
   signer: Signer,
   terms: Lists & Pick<SignedRoster, "mailbox" | "deed" | "number">,
 ): SignedRoster {
-  const roster = { version: 1 as const, ...terms, signingKey: signer.publicKey, signature: BLANK };
+  const roster = { version: 1 as const, ...terms, signingKey: signer.publicKey, signature: BLANK_SIGNATURE };
   return { ...roster, signature: sign(crypto, signer, "hybrid", "roster-signature", signedBytes(roster)) };
 }
 

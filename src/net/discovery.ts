@@ -8,6 +8,7 @@ import {
   NEARBY_MS_MAX,
   UNANSWERED_QUESTIONS_MAX,
 } from "../limits.ts";
+import { setLatest } from "../lists.ts";
 import type { HostId } from "../ports.ts";
 import { isLoopback, isOnLoopback, isVirtual, parseAddress } from "./addresses.ts";
 import { announcementOf, asksForUs, QUESTION, readAnnouncement } from "./announcement.ts";
@@ -200,9 +201,6 @@ export class Discovery {
     if (this.#isOurs(parseAddress(address)?.ip ?? "")) return;
     const earlier = this.#sightings.get(host);
     this.#unanswered = 0;
-    this.#sightings.delete(host);
-    this.#sightings.set(host, { ...earlier, address, heardAtMs: performance.now() });
-    const [oldest] = this.#sightings.keys();
-    if (oldest && this.#sightings.size > DISCOVERED_HOSTS_MAX) this.#sightings.delete(oldest);
+    setLatest(this.#sightings, host, { ...earlier, address, heardAtMs: performance.now() }, DISCOVERED_HOSTS_MAX);
   }
 }

@@ -1,5 +1,5 @@
 /** A device's Merkle log of event ids. It reads only what is committed, so whatever it shows survives a crash. */
-import { concat, NO_BYTES } from "../crypto/bytes.ts";
+import { concat, NO_BYTES, unpack } from "../crypto/bytes.ts";
 import { HASH_BYTES } from "../crypto/crypto.ts";
 import { required, SealsyncError } from "../errors.ts";
 import { LOG_BLOCK_LEVEL, LOG_STARTS_PINNED_MAX, LOG_STEP_LEAVES_MAX } from "../limits.ts";
@@ -171,8 +171,7 @@ export class MerkleLog {
 
 const areKnown = (hashes: (Uint8Array | undefined)[]): hashes is Uint8Array[] => !hashes.includes(undefined);
 
-const peaksOf = ({ peaks }: LogState): Uint8Array[] =>
-  Array.from({ length: peaks.length / HASH_BYTES }, (_, at) => peaks.subarray(at * HASH_BYTES, (at + 1) * HASH_BYTES));
+const peaksOf = ({ peaks }: LogState): Uint8Array[] => unpack(peaks, HASH_BYTES);
 
 const damage = () =>
   new SealsyncError(

@@ -18,7 +18,7 @@ export interface Arrival {
   reached: number[] | undefined;
 }
 
-interface Parcel {
+interface Push {
   records: Uint8Array[];
   reached: number[];
 }
@@ -30,7 +30,7 @@ export class Pusher {
   readonly #wiring: Wiring<Party>;
   readonly #neighbours: () => Channel[];
   readonly #forwardSoon: () => void;
-  #waiting: Parcel[] = [];
+  #waiting: Push[] = [];
   #forwardedAt = Number.NEGATIVE_INFINITY;
 
   constructor(wiring: Wiring<Party>, timers: Timers, neighbours: () => Channel[]) {
@@ -64,18 +64,18 @@ export class Pusher {
       .map((channel) => ({ channel, id: shortId(channel.peer), place: chance(replica.random) }))
       .sort((a, b) => a.place - b.place);
     const fanOut = Math.floor(FORWARD_NEIGHBOURS_MEAN + chance(replica.random));
-    const parcels = new Map<Channel, Parcel[]>();
+    const pushes = new Map<Channel, Push[]>();
     for (const { records, reached } of this.#waiting) {
       const chosen = shuffled.filter(({ id }) => !reached.includes(id)).slice(0, fanOut);
-      const parcel = { records, reached: [...chosen.map(({ id }) => id), ...reached] };
-      for (const { channel } of chosen) append(parcels, channel, parcel);
+      const push = { records, reached: [...chosen.map(({ id }) => id), ...reached] };
+      for (const { channel } of chosen) append(pushes, channel, push);
     }
     this.#waiting = [];
     this.#forwardedAt = replica.clock.steadyMs();
-    for (const [channel, list] of parcels) this.#send(channel, list.reduce(merge));
+    for (const [channel, list] of pushes) this.#send(channel, list.reduce(merge));
   }
 
-  #send(channel: Channel, { records, reached }: Parcel): void {
+  #send(channel: Channel, { records, reached }: Push): void {
     for (let rest = records; rest.length > 0 && !this.#wiring.switchboard.transport.isCongested(channel.host); ) {
       const page = fillPage(rest, (record) => record, PUSH_BYTES_MAX);
       channel.send({ type: "push", records: page.records, reached: reached.slice(0, NEIGHBOURS_MAX) });
@@ -85,7 +85,7 @@ export class Pusher {
 }
 
 /** Only those who have both have the whole. */
-function merge(first: Parcel, second: Parcel): Parcel {
+function merge(first: Push, second: Push): Push {
   return {
     records: [...first.records, ...second.records],
     reached: first.reached.filter((id) => second.reached.includes(id)),

@@ -1,5 +1,6 @@
 import { toHex } from "../crypto/bytes.ts";
 import { DIGESTS_PER_LIST_MAX, REFUSED_DIGESTS_MAX, SKETCH_SAVE_INTERVAL_RECORDS } from "../limits.ts";
+import { setLatest } from "../lists.ts";
 import type { Change } from "../pipeline/replica.ts";
 import type { Listing } from "../store/records.ts";
 import type { NetworkStore } from "../store/store.ts";
@@ -67,10 +68,7 @@ export class RecordSet {
   }
 
   #refuse(digest: string, isGone: boolean): void {
-    this.#refused.delete(digest);
-    this.#refused.set(digest, isGone);
-    const [oldest] = this.#refused.keys();
-    if (oldest && this.#refused.size > REFUSED_DIGESTS_MAX) this.#refused.delete(oldest);
+    setLatest(this.#refused, digest, isGone, REFUSED_DIGESTS_MAX);
   }
 
   #load(lane: Lane): Sketch {

@@ -29,7 +29,7 @@ export interface Other {
   peer: PeerId;
 }
 
-export function transitKeys(crypto: Crypto, secret: Uint8Array, sender: Role): { hint: Hint; key: Uint8Array } {
+function transitKeys(crypto: Crypto, secret: Uint8Array, sender: Role): { hint: Hint; key: Uint8Array } {
   return {
     hint: toId(derive(crypto, secret, "transit-hint", utf8(sender)).subarray(0, HINT_BYTES)),
     key: derive(crypto, secret, "transit-key", utf8(sender)),

@@ -6,7 +6,7 @@ import {
   SUMMARY_INTERVAL_MS,
   UNHEARD_CONNECTIONS_MAX,
 } from "../limits.ts";
-import { append } from "../lists.ts";
+import { append, setLatest } from "../lists.ts";
 import type { DropReason, MessageEnvelope, TransitKey } from "../pipeline/envelopes.ts";
 import { takeFrames } from "../pipeline/runner.ts";
 import { transitWrap, type Wrapping } from "../pipeline/transit-wrap.ts";
@@ -139,10 +139,7 @@ export class Switchboard implements TransportListener {
 
   discovered(host: HostId, addresses: string[]): void {
     if (host === this.transport.id) return;
-    this.nearby.delete(host);
-    this.nearby.set(host, addresses);
-    const [oldest] = this.nearby.keys();
-    if (oldest !== undefined && this.nearby.size > DISCOVERED_HOSTS_MAX) this.nearby.delete(oldest);
+    setLatest(this.nearby, host, addresses, DISCOVERED_HOSTS_MAX);
     for (const { subscriber } of this.#networks.values()) subscriber.discovered?.(host);
   }
 

@@ -2,7 +2,7 @@
 import { utf8 } from "../crypto/bytes.ts";
 import { labelled } from "../crypto/derive.ts";
 import type { Label } from "../crypto/labels.ts";
-import { SIGNATURE_BYTES, sign, verify } from "../crypto/signing.ts";
+import { BLANK_SIGNATURE, sign, verify } from "../crypto/signing.ts";
 import { peerIdOf } from "../events/proof.ts";
 import type { HostId } from "../ports.ts";
 import type { GroupId, PeerId } from "../wire/ids.ts";
@@ -18,12 +18,14 @@ export type RequestBody = Without<
   "prekeyId" | "secret" | "signingKey" | "signature"
 >;
 
-const BLANK = new Uint8Array(SIGNATURE_BYTES.hybrid);
-
 const labelOf = ({ type }: Signed): Label => (type === "offer" ? "offer-signature" : "request-signature");
 
 function transcript(network: GroupId, from: HostId, to: HostId, message: Signed): Uint8Array {
-  return labelled(labelOf(message), [utf8(from), utf8(to), encodeMessage(network, { ...message, signature: BLANK })]);
+  return labelled(labelOf(message), [
+    utf8(from),
+    utf8(to),
+    encodeMessage(network, { ...message, signature: BLANK_SIGNATURE }),
+  ]);
 }
 
 export function signFor(
@@ -32,7 +34,7 @@ export function signFor(
   fields: Without<Signed, "signingKey" | "signature">,
 ): Signed {
   const { signer } = replica.me;
-  const message = { ...fields, signingKey: signer.publicKey, signature: BLANK };
+  const message = { ...fields, signingKey: signer.publicKey, signature: BLANK_SIGNATURE };
   const signed = transcript(replica.id, switchboard.transport.id, host, message);
   return { ...message, signature: sign(replica.crypto, signer, "hybrid", labelOf(message), signed) };
 }

@@ -6,14 +6,14 @@ import { type Buffer, isUtf8 } from "node:buffer";
 import { asBuffer } from "../crypto/bytes.ts";
 import { CBOR_DEPTH_MAX, CBOR_ITEMS_MAX, CBOR_VALUES_MAX } from "../limits.ts";
 
-const Major = { unsigned: 0, negative: 1, bytes: 2, text: 3, array: 4, map: 5, simple: 7 } as const;
+export const Major = { unsigned: 0, negative: 1, bytes: 2, text: 3, array: 4, map: 5, simple: 7 } as const;
 const Simple = { false: 20, true: 21, null: 22 } as const;
 
 /** An argument below this is in the first byte of its item. From here on, that byte says how many more hold it. */
-const INLINE_LIMIT = 24;
+export const INLINE_LIMIT = 24;
 
 /** For arguments of 1, 2, 4 and 8 bytes, the least that does not fit a shorter form. */
-const LEAST_ARGUMENT = [INLINE_LIMIT, 0x100, 0x1_0000, 0x1_0000_0000];
+export const LEAST_ARGUMENT = [INLINE_LIMIT, 0x100, 0x1_0000, 0x1_0000_0000];
 
 interface Cursor {
   readonly bytes: Buffer;

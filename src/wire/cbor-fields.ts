@@ -4,15 +4,10 @@
  */
 import { Buffer, isUtf8 } from "node:buffer";
 import { asBuffer } from "../crypto/bytes.ts";
+import { INLINE_LIMIT, LEAST_ARGUMENT, Major } from "./cbor-canonical.ts";
 
-const Major = { unsigned: 0, negative: 1, bytes: 2, text: 3, array: 4 } as const;
 const NULL = 0xf6;
 
-/** An argument below this is in the first byte of its item. From here on, that byte says how many more hold it. */
-const INLINE_LIMIT = 24;
-
-/** For arguments of 1, 2, 4 and 8 bytes, the least that does not fit a shorter form. */
-const LEAST_ARGUMENT = [INLINE_LIMIT, 0x100, 0x1_0000, 0x1_0000_0000];
 const HEAD_BYTES_MAX = 9;
 
 /** A field that is not what was asked for reads as something empty, and makes `isWhole` false for good. */

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { NONCE_BYTES } from "../crypto/crypto.ts";
 import { EPHEMERAL_BYTES_MAX, EPHEMERAL_DATA_BYTES_MAX, EPHEMERAL_HOPS_MAX, NEIGHBOURS_MAX } from "../limits.ts";
-import { anyBytes, bytes, count, hint, peerId, word } from "./fields.ts";
+import { bytes, bytesUpTo, count, hint, peerId, word } from "./fields.ts";
 
 export const ephemeralBody = z.strictObject({
   version: z.literal(1),
@@ -13,7 +13,7 @@ export const ephemeralBody = z.strictObject({
   type: word,
   /** Only ever shown. */
   createdAt: z.int(),
-  json: anyBytes.refine(({ length }) => length <= EPHEMERAL_DATA_BYTES_MAX),
+  json: bytesUpTo(EPHEMERAL_DATA_BYTES_MAX),
 });
 export type EphemeralBody = z.output<typeof ephemeralBody>;
 
@@ -21,7 +21,7 @@ export type EphemeralBody = z.output<typeof ephemeralBody>;
 export const ephemeralFields = {
   hint,
   nonce: bytes(NONCE_BYTES),
-  ciphertext: anyBytes.refine(({ length }) => length <= EPHEMERAL_BYTES_MAX),
+  ciphertext: bytesUpTo(EPHEMERAL_BYTES_MAX),
   /** How many more links it may cross. */
   hops: count.max(EPHEMERAL_HOPS_MAX),
   /** As in a push. */

@@ -1,6 +1,6 @@
 /** What passes between a mailbox and those who call on it, besides the messages of sync and of files. */
 import { z } from "zod";
-import { concat, fromHex, toHex } from "../crypto/bytes.ts";
+import { concat, fromHex, unpack } from "../crypto/bytes.ts";
 import { HASH_BYTES } from "../crypto/crypto.ts";
 import { SIGNATURE_BYTES } from "../crypto/signing.ts";
 import {
@@ -15,7 +15,7 @@ import {
   ROSTER_DEVICES_MAX,
   TRAYS_MAX,
 } from "../limits.ts";
-import { anyBytes, bytes, count, peerId, signingKey } from "./fields.ts";
+import { bytes, bytesUpTo, count, identifier, message, packedItems, peerId, signingKey } from "./fields.ts";
 import { ID_BYTES, type PeerId, toId } from "./ids.ts";
 import { isConsistent, manifest } from "./parcel.ts";
 import { DIGEST_BYTES } from "./record.ts";
@@ -27,30 +27,19 @@ export type PlaceId = string & { readonly brand: "PlaceId" };
 
 export const MAILBOX_ID_BYTES = 16;
 
-const inHex = <Id extends string>(length: number) =>
-  z.codec(bytes(length), z.custom<Id>(), { decode: (value) => toHex(value) as Id, encode: fromHex });
-
-export const mailboxId = inHex<MailboxId>(MAILBOX_ID_BYTES);
-export const placeId = inHex<PlaceId>(ID_BYTES);
-const mac = inHex<string>(HASH_BYTES);
+export const mailboxId = identifier<MailboxId>(MAILBOX_ID_BYTES);
+const placeId = identifier<PlaceId>(ID_BYTES);
+const mac = identifier<string>(HASH_BYTES);
 
 /** Peer ids, packed end to end, since there may be more than a CBOR array holds. */
 const peers = (countMax: number) =>
-  z.codec(
-    anyBytes.refine(({ length }) => length % ID_BYTES === 0 && length <= countMax * ID_BYTES),
-    z.custom<PeerId[]>(),
-    {
-      encode: (ids) => concat(...ids.map(fromHex)),
-      decode: (packed) =>
-        Array.from({ length: packed.length / ID_BYTES }, (_, index) =>
-          toId<PeerId>(packed.subarray(index * ID_BYTES, (index + 1) * ID_BYTES)),
-        ),
-    },
-  );
+  z.codec(packedItems(ID_BYTES, countMax), z.custom<PeerId[]>(), {
+    encode: (ids) => concat(...ids.map(fromHex)),
+    decode: (ids) => unpack(ids, ID_BYTES).map(toId<PeerId>),
+  });
 
-const upTo = (lengthMax: number) => anyBytes.refine(({ length }) => length <= lengthMax);
-
-const digests = (countMax: number) => upTo(countMax * DIGEST_BYTES).refine(({ length }) => length % DIGEST_BYTES === 0);
+const digests = (countMax: number) =>
+  bytesUpTo(countMax * DIGEST_BYTES).refine(({ length }) => length % DIGEST_BYTES === 0);
 
 /** Shows that one who held the mailbox's link wants `opener` to sign a box's next roster. A higher term overrides. */
 export const deed = z.strictObject({ opener: peerId, term: count, mac });
@@ -85,9 +74,6 @@ export const boxState = z.strictObject({
   closedAt: z.int().nullable(),
 });
 export type BoxState = z.output<typeof boxState>;
-
-const message = <const Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) =>
-  z.strictObject({ type: z.literal(type), ...shape });
 
 const id = count;
 const letterName = { tray: placeId, peer: peerId };
@@ -138,16 +124,18 @@ export const mailboxMessages = <Summary extends z.ZodType>(
     message("letters", {
       id,
       letters: z
-        .array(z.strictObject({ seq: count, ...letterName, request: upTo(LETTER_BYTES_MAX), isAnswered: z.boolean() }))
+        .array(
+          z.strictObject({ seq: count, ...letterName, request: bytesUpTo(LETTER_BYTES_MAX), isAnswered: z.boolean() }),
+        )
         .max(LETTERS_PER_PAGE_MAX)
         .nullable(),
     }),
-    message("put_answer", { id, seq: count, answer: upTo(ANSWER_BYTES_MAX), isFinal: z.boolean() }),
+    message("put_answer", { id, seq: count, answer: bytesUpTo(ANSWER_BYTES_MAX), isFinal: z.boolean() }),
 
     // To a tray.
-    message("put_letter", { id, request: upTo(LETTER_BYTES_MAX) }),
+    message("put_letter", { id, request: bytesUpTo(LETTER_BYTES_MAX) }),
     message("get_answer", { id }),
-    message("answer", { id, isWaiting: z.boolean(), answer: upTo(ANSWER_BYTES_MAX).nullable() }),
+    message("answer", { id, isWaiting: z.boolean(), answer: bytesUpTo(ANSWER_BYTES_MAX).nullable() }),
     /** From a tray, unasked: the session is open, or there is a new answer. */
     message("tray_news", {}),
 

@@ -1,7 +1,6 @@
 /** What a frame holds once it is open: `network id (32) ‖ message`, where the message is a CBOR map. */
-
 import { z } from "zod";
-import { concat, fromHex, toHex } from "../crypto/bytes.ts";
+import { concat, fromHex, toHex, unpack } from "../crypto/bytes.ts";
 import { SIGNATURE_BYTES } from "../crypto/signing.ts";
 import {
   DIGESTS_PER_LIST_MAX,
@@ -20,6 +19,8 @@ import {
   heads,
   hint,
   inviteId,
+  message,
+  packedItems,
   sealingKey,
   secret,
   sharedKey,
@@ -39,9 +40,6 @@ export const LEVEL_SUM_BYTES = 8;
 const LEVEL_NETWORK_BYTES = 4;
 const FINGERPRINT_BYTES = 32;
 
-const message = <const Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) =>
-  z.strictObject({ type: z.literal(type), ...shape });
-
 const nonce = bytes(HELLO_NONCE_BYTES);
 const lane = z.enum(LANES);
 const records = z.codec(anyBytes, z.custom<Uint8Array[]>(), {
@@ -55,9 +53,7 @@ const records = z.codec(anyBytes, z.custom<Uint8Array[]>(), {
 const signature = bytes(SIGNATURE_BYTES.hybrid);
 const signed = { signingKey, signature };
 
-/** Digests, packed end to end. */
-const digests = (countMax: number) =>
-  anyBytes.refine(({ length }) => length % DIGEST_BYTES === 0 && length <= countMax * DIGEST_BYTES);
+const digests = (countMax: number) => packedItems(DIGEST_BYTES, countMax);
 
 /** A place in one peer's list of a lane. It means nothing to any other. */
 const cursor = z.tuple([count, count]).nullable();
@@ -180,8 +176,4 @@ export function decodeMessage(plaintext: Uint8Array): { network: string; message
   return message && { network: toHex(plaintext.subarray(0, start)), message };
 }
 
-export function unpackDigests(packed: Uint8Array): Uint8Array[] {
-  return Array.from({ length: packed.length / DIGEST_BYTES }, (_, index) =>
-    packed.subarray(index * DIGEST_BYTES, (index + 1) * DIGEST_BYTES),
-  );
-}
+export const unpackDigests = (packed: Uint8Array): Uint8Array[] => unpack(packed, DIGEST_BYTES);

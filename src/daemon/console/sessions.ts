@@ -5,6 +5,7 @@
 import { createHash } from "node:crypto";
 import type { Writable } from "node:stream";
 import { CONSOLE_IDLE_MS_MAX, CONSOLE_SESSIONS_MAX, SIGN_IN_CODE_MS } from "../../limits.ts";
+import { setLatest } from "../../lists.ts";
 import { DaemonError } from "../errors.ts";
 import { newToken } from "../tokens.ts";
 
@@ -78,9 +79,7 @@ class Secrets {
   /** Returns when it expires. */
   keep(secret: string): number {
     const expiresAt = this.#nowMs() + this.#lifetimeMs;
-    this.#expiries.set(digest(secret), expiresAt);
-    const [oldest] = this.#expiries.keys();
-    if (oldest && this.#expiries.size > CONSOLE_SESSIONS_MAX) this.#expiries.delete(oldest);
+    setLatest(this.#expiries, digest(secret), expiresAt, CONSOLE_SESSIONS_MAX);
     return expiresAt;
   }
 

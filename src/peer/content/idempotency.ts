@@ -1,7 +1,6 @@
 /** A write that is retried with the same key is stored once, also across a restart. */
-
 import { isDeepStrictEqual } from "node:util";
-import { concat, fromHex, toHex, utf8 } from "../../crypto/bytes.ts";
+import { concat, fromHex, unpack, utf8 } from "../../crypto/bytes.ts";
 import { required, SealsyncError } from "../../errors.ts";
 import type { Event } from "../../events/define.ts";
 import type { Json } from "../../events/json.ts";
@@ -9,7 +8,7 @@ import { IDEMPOTENCY_FORGOTTEN_PER_WRITE, IDEMPOTENCY_KEPT_MS } from "../../limi
 import { indexHash } from "../../pipeline/index-hashes.ts";
 import type { Replica } from "../../pipeline/replica.ts";
 import type { Receipt } from "../../store/receipts.ts";
-import { type EventId, ID_BYTES } from "../../wire/ids.ts";
+import { type EventId, ID_BYTES, toId } from "../../wire/ids.ts";
 import type { Roster } from "../roster.ts";
 import { type NewEvent, writeContent } from "./writer.ts";
 
@@ -34,7 +33,7 @@ function repeated(
   events: NewEvent[],
   { firstClock, ids: packed }: Receipt,
 ): EventId[] {
-  const ids = (toHex(packed).match(new RegExp(`.{${2 * ID_BYTES}}`, "g")) ?? []) as EventId[];
+  const ids = unpack(packed, ID_BYTES).map(toId<EventId>);
   const isSame = (event: NewEvent, index: number) => {
     const [row] = replica.store.content.at({ nowMs: 0 }, firstClock + index, ids[index] ?? "");
     return !row || isWrittenAs(roster, event, replica.open(row.bytes).event);

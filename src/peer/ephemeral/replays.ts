@@ -1,5 +1,6 @@
 /** Tells a new ephemeral event from one that has been here before, with no clock and in bounded memory. */
 import { EPHEMERAL_REORDER_MAX, EPHEMERAL_RUNS_MAX, EPHEMERALS_SEEN_MIN } from "../../limits.ts";
+import { setLatest } from "../../lists.ts";
 import type { EphemeralBody } from "../../wire/ephemeral.ts";
 
 /** The hashes of the latest ciphertexts. A courier has nothing else to go by. */
@@ -27,10 +28,7 @@ export class Counters {
     const taken = this.#runs.get(run) ?? [];
     const floor = Math.max(counter, ...taken) - EPHEMERAL_REORDER_MAX;
     if (counter <= floor || taken.includes(counter)) return false;
-    this.#runs.delete(run);
-    this.#runs.set(run, [...taken.filter((each) => each > floor), counter]);
-    const [oldest] = this.#runs.keys();
-    if (oldest && this.#runs.size > EPHEMERAL_RUNS_MAX) this.#runs.delete(oldest);
+    setLatest(this.#runs, run, [...taken.filter((each) => each > floor), counter], EPHEMERAL_RUNS_MAX);
     return true;
   }
 }
