@@ -4,7 +4,7 @@ import { randomBytes } from "node:crypto";
 import { availableParallelism, cpus, loadavg } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
-import { startHost } from "../dist/src/daemon/daemon.js";
+import { startHost } from "../dist/src/daemon/host.js";
 import { Gate } from "../dist/src/library/gate.js";
 import { networkOf } from "../dist/src/library/network.js";
 import { slicesOf } from "../dist/src/lists.js";

@@ -119,7 +119,7 @@ export class Ledger {
 
   /** Notes that a step set out to let the user with this name into a group. The id of `main` is the network's. */
   admit(user: string, group: string): void {
-    this.#admissions.set(`${group} ${user}`, [...this.admissions(user, group), this.nextOrder()]);
+    append(this.#admissions, `${group} ${user}`, this.nextOrder());
   }
 
   /** The `order` of each time that this user was let into the group. */

@@ -9,7 +9,7 @@ import { INVARIANTS } from "./invariants/table.ts";
 import { Ledger } from "./ledger.ts";
 import { formatStep } from "./scenario/file.ts";
 import { readSetting, type Setting, StepReader } from "./scenario/schema.ts";
-import { type Stage, Unmet } from "./steps/define.ts";
+import { type Stage, Unmet } from "./steps/stage.ts";
 import type { Step } from "./steps/table.ts";
 import { Thief } from "./thief/thief.ts";
 import { Timeout, World } from "./world.ts";

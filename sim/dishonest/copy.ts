@@ -1,5 +1,5 @@
 import type { GroupId } from "../../src/wire/ids.ts";
-import { type Stage, snapshotOf } from "../steps/define.ts";
+import { type Stage, snapshotOf } from "../steps/stage.ts";
 import { World } from "../world.ts";
 
 export interface Written {

@@ -1,5 +1,4 @@
 /** Gets what a dishonest peer made to the others, and tells the ledger of it. */
-
 import { toHex } from "../../src/crypto/bytes.ts";
 import { RECORDS_PER_PAGE_MAX } from "../../src/limits.ts";
 import { slicesOf } from "../../src/lists.ts";
@@ -7,7 +6,8 @@ import type { GroupId } from "../../src/wire/ids.ts";
 import type { Message } from "../../src/wire/messages.ts";
 import { decodeRecord, type SyncRecord } from "../../src/wire/record.ts";
 import { holdingsOf } from "../holding.ts";
-import type { Actor, Stage } from "../steps/define.ts";
+import type { Actor } from "../steps/actor.ts";
+import type { Stage } from "../steps/stage.ts";
 import type { Written } from "./copy.ts";
 
 export interface Route {

@@ -1,7 +1,8 @@
 /** What a scenario is, and the one place where it is checked: for files, for TypeScript and for editors. */
 import { z } from "zod";
 import { SCENARIO_PEERS_MAX, SCENARIO_STEPS_MAX } from "../limits.ts";
-import type { Stage, StepKind } from "../steps/define.ts";
+import type { StepKind } from "../steps/define.ts";
+import type { Stage } from "../steps/stage.ts";
 import { STEPS, type Step } from "../steps/table.ts";
 import { links, Names, text, word } from "./fields.ts";
 import { Mistake, type Path, parsed } from "./mistakes.ts";

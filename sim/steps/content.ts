@@ -1,5 +1,4 @@
 /** Steps that write what users read. */
-
 import { z } from "zod";
 import { required } from "../../src/errors.ts";
 import { EVENTS_PER_CALL_MAX } from "../../src/limits.ts";
@@ -9,7 +8,8 @@ import { SCENARIO_SEND_COUNT_MAX } from "../limits.ts";
 import { duration } from "../scenario/duration.ts";
 import { text } from "../scenario/fields.ts";
 import { Crash } from "../world/crash.ts";
-import { type Actor, defineAction } from "./define.ts";
+import type { Actor } from "./actor.ts";
+import { defineAction } from "./define.ts";
 
 const send = defineAction({
   about: "Writes a message.",

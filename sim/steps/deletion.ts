@@ -3,7 +3,8 @@ import { z } from "zod";
 import { SealsyncError } from "../../src/errors.ts";
 import { duration } from "../scenario/duration.ts";
 import { type Names, text } from "../scenario/fields.ts";
-import { type Actor, defineAction, defineStep } from "./define.ts";
+import type { Actor } from "./actor.ts";
+import { defineAction, defineStep } from "./define.ts";
 
 export const eventField = (names: Names) => names.known("event").describe("The `as` of a `send`.");
 

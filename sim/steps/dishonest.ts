@@ -1,5 +1,4 @@
 /** Steps in which a peer does what the production core never would. */
-
 import { z } from "zod";
 import { SealsyncError } from "../../src/errors.ts";
 import { change } from "../../src/events/types/change.ts";
@@ -21,11 +20,13 @@ import { decoded, publish, push, pushJunk, type Route, tell } from "../dishonest
 import { SIM_REPLAYED_RECORDS_MAX } from "../limits.ts";
 import { replicaOf } from "../replica.ts";
 import { type Names, text } from "../scenario/fields.ts";
+import { Actor } from "./actor.ts";
 import { contentSteps } from "./content.ts";
-import { Actor, defineAction, defineStep, type StepKind, Unmet } from "./define.ts";
+import { defineAction, defineStep, type StepKind } from "./define.ts";
 import { deletionSteps, eventField, eventsNamed } from "./deletion.ts";
 import { joiningSteps } from "./joining.ts";
 import { membershipSteps } from "./membership.ts";
+import { Unmet } from "./stage.ts";
 
 const routeFields = (names: Names) => ({
   to: names.peers.optional().describe("Who is sent it. Everyone by default."),

@@ -7,7 +7,7 @@ import { holdingsOf } from "../holding.ts";
 import { textOf } from "../ledger.ts";
 import { type Amount, amount, type Names, oneOrMore, text, word } from "../scenario/fields.ts";
 import { listed, quoted } from "../scenario/words.ts";
-import type { Actor } from "./define.ts";
+import type { Actor } from "./actor.ts";
 
 export interface Expectation<Wanted extends z.ZodType = z.ZodType> {
   about: string;

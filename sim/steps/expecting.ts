@@ -4,8 +4,10 @@ import { SealsyncError } from "../../src/errors.ts";
 import { SCENARIO_WAIT_MAX_MS, SIM_PATIENCE_MS, SIM_POLL_MS } from "../limits.ts";
 import { durationUpTo, formatDuration } from "../scenario/duration.ts";
 import type { Names } from "../scenario/fields.ts";
-import { Actor, defineStep, type Stage, Unmet } from "./define.ts";
+import { Actor } from "./actor.ts";
+import { defineStep } from "./define.ts";
 import { EXPECTATIONS, type Expectation } from "./expectations.ts";
+import { type Stage, Unmet } from "./stage.ts";
 
 type Table = typeof EXPECTATIONS;
 type WantedFields = { [Name in keyof Table]: z.ZodOptional<ReturnType<Table[Name]["field"]>> };

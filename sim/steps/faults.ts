@@ -1,11 +1,11 @@
 /** Steps that do things to links, devices and time. Where they name a peer, a mailbox will do too. */
-
 import { z } from "zod";
 import { SCENARIO_WAIT_MAX_MS } from "../limits.ts";
 import { duration, durationUpTo, signedDuration } from "../scenario/duration.ts";
 import { links as linkFields } from "../scenario/fields.ts";
 import type { Device } from "../world/device.ts";
-import { defineStep, noFields, snapshotOf } from "./define.ts";
+import { defineStep, noFields } from "./define.ts";
+import { snapshotOf } from "./stage.ts";
 
 /** A step that does the same to each of a list of peers. */
 const toEach = (about: string, act: (device: Device) => void) =>

@@ -4,7 +4,8 @@ import { SealsyncError } from "../../src/errors.ts";
 import type { IssuedLink, Seat, User } from "../ledger.ts";
 import { duration } from "../scenario/duration.ts";
 import type { Names } from "../scenario/fields.ts";
-import { type Actor, defineAction } from "./define.ts";
+import type { Actor } from "./actor.ts";
+import { defineAction } from "./define.ts";
 
 export const policy = z
   .union([z.string(), z.record(z.string(), z.unknown())], "must be the name of a preset, or a manifest")

@@ -1,7 +1,9 @@
 /** The step that takes a mailbox into use, or out of it. The steps for faults take a mailbox as they do a peer. */
 import { required, SealsyncError } from "../../src/errors.ts";
 import { boxesOf } from "../box.ts";
-import { type Actor, defineAction, Unmet } from "./define.ts";
+import type { Actor } from "./actor.ts";
+import { defineAction } from "./define.ts";
+import { Unmet } from "./stage.ts";
 
 function takeUp(actor: Actor, name: string): void {
   const { core } = actor.other(name).device;

@@ -3,7 +3,8 @@ import { z } from "zod";
 import { required, SealsyncError } from "../../src/errors.ts";
 import type { ChangeInput } from "../../src/peer/inputs.ts";
 import { type Names, word } from "../scenario/fields.ts";
-import { type Actor, defineAction, defineStep } from "./define.ts";
+import type { Actor } from "./actor.ts";
+import { defineAction, defineStep } from "./define.ts";
 import { policy } from "./joining.ts";
 
 type Change = ChangeInput["changes"][number];

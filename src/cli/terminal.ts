@@ -9,6 +9,12 @@ export const styled = (style: Style, text: string): Text => ({ text, style });
 export const bold = (text: string): Text => styled("bold", text);
 export const dim = (text: string): Text => styled("dim", text);
 
+/** Rows for a table of facts, each under its heading. A heading with no fact is left out. */
+export const factRows = (facts: Record<string, Text[]>): Text[][] =>
+  Object.entries(facts).flatMap(([heading, values]) =>
+    values.map((value, index) => [dim(index === 0 ? heading : ""), value]),
+  );
+
 /** Characters that move the cursor, command the terminal, or reorder the text around them. */
 const UNSAFE = /[\p{Control}\p{Bidi_Control}\p{Line_Separator}\p{Paragraph_Separator}]/gu;
 

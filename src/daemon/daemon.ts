@@ -1,49 +1,13 @@
-/** Puts a host together from folder, core and transport. The library runs just that, and a daemon adds the API. */
-
-import { setTimeout as sleep } from "node:timers/promises";
-import { loadCrypto } from "../crypto/backend.ts";
-import type { Crypto } from "../crypto/crypto.ts";
-import { TRANSPORT_STOP_MS } from "../limits.ts";
-import { readAnnounced } from "../net/typed-address.ts";
-import { createCore } from "../peer/core.ts";
+/** A host with the HTTP API and webhooks. */
 import type { Log } from "../ports.ts";
-import type { Services } from "./api/route.ts";
-import { chunkFolder } from "./chunk-folder.ts";
-import { removeContact, writeContact } from "./contact.ts";
-import { openDatabaseFile } from "./database.ts";
+import { writeContact } from "./contact.ts";
 import { explained } from "./errors.ts";
-import { openFolder } from "./folder.ts";
-import { Health } from "./health.ts";
-import { bindOrChooseAgain, chooseListening, type Listening } from "./listening.ts";
-import { Protection } from "./protection.ts";
+import { type HostOptions, startHost } from "./host.ts";
+import { bindOrChooseAgain, chooseListening } from "./listening.ts";
 import { fillReserve, withReserve } from "./reserve.ts";
 import type { StatusView } from "./status.ts";
-import { systemClock, systemRandom } from "./system.ts";
-import { ThreadedVerifier } from "./threads/verifier.ts";
 import { tokensOf } from "./tokens.ts";
-import { packageVersion } from "./version.ts";
 import { Senders } from "./webhooks/senders.ts";
-
-export interface DaemonOptions {
-  /** An absolute path. */
-  folder: string;
-  listen: Partial<Listening>;
-  /** Addresses at which others reach us though we do not listen there, as a person would type them. */
-  announce?: string[];
-  /** Whether to relay for the members of our networks. By default only a mailbox does. */
-  relay?: boolean;
-  mdns: boolean;
-  /** With no choice, the fastest back end that loads. */
-  crypto?: Crypto["name"];
-  /** Opens the folder, or becomes its passphrase if it has none. */
-  passphrase?: string;
-  purgeGraceMs?: number;
-  quotaBytes?: number;
-  fetchAheadBytes?: number;
-  isMailbox?: boolean;
-  /** Called whenever a full chunk of a file is read or written. */
-  onChunk?: () => void;
-}
 
 export interface Daemon {
   /** The API's base URL. */
@@ -52,102 +16,8 @@ export interface Daemon {
   stop(): Promise<void>;
 }
 
-/** A core that runs on a folder and talks to other devices. */
-export interface Host {
-  services: Omit<Services, "requestStop" | "webhooks">;
-  listening: Listening;
-  /** Adds a step that a stop takes before all those so far. */
-  atStop(step: () => unknown): void;
-  stop(): Promise<void>;
-}
-
-/** Leaves the process's signals, handlers and exit alone. */
-export async function startHost(options: DaemonOptions, log: Log): Promise<Host> {
-  const { folder, passphrase, purgeGraceMs, quotaBytes, fetchAheadBytes } = options;
-  const startedAt = Date.now();
-  // Undone last to first, at a stop and when a later step of the start fails.
-  const undo: (() => unknown)[] = [];
-  const stop = async () => {
-    for (let step = undo.pop(); step; step = undo.pop()) await step();
-  };
-
-  try {
-    const announce = readAnnounced(options.announce ?? []);
-    const crypto = loadCrypto(options.crypto);
-    const { roots, databasePath, release } = await openFolder(folder, crypto, passphrase);
-    let isStarted = false;
-    // The reserve takes what the database's side files give back. A start that is refused adds no file.
-    undo.push(
-      release,
-      () => removeContact(folder),
-      () => isStarted && fillReserve(folder),
-    );
-    const choose = () => chooseListening(folder, options.listen);
-    const listening = await choose();
-
-    const health = new Health(folder, log);
-    const database = health.watch(withReserve(folder, () => openDatabaseFile(databasePath)));
-    undo.push(() => database.close());
-    const ports = { clock: systemClock, random: systemRandom, crypto, database, roots, log: health.overhear(log) };
-    const verifier = new ThreadedVerifier(crypto, log);
-    undo.push(() => verifier.stop());
-    const core = createCore({
-      ...ports,
-      verifier,
-      chunks: chunkFolder(folder, options.onChunk),
-      purgeGraceMs,
-      quotaBytes,
-      fetchAheadBytes,
-      isMailbox: options.isMailbox,
-    });
-    const protection = new Protection({ folder, crypto, roots, database, core });
-    if (passphrase !== undefined && !protection.hasPassphrase) await protection.replace(passphrase);
-    protection.finishChange();
-
-    // It takes a second to load, which a start that is refused need not wait for.
-    const { Libp2pTransport } = await import("../net/transport.ts");
-    const transport = await bindOrChooseAgain(listening, choose, ({ peers }) =>
-      Libp2pTransport.open({
-        seed: core.hostSeed,
-        listen: peers,
-        announce,
-        relay: options.relay ?? core.isMailbox,
-        mdns: options.mdns,
-        log,
-      }),
-    );
-    undo.push(() => Promise.race([transport.stop(), sleep(TRANSPORT_STOP_MS, undefined, { ref: false })]));
-    undo.push(() => core.stop());
-    core.start(transport);
-
-    const version = packageVersion();
-    const status = (): StatusView => ({
-      peer_id: transport.id,
-      addresses: transport.listening(),
-      announced: announce,
-      relaying: transport.relaying.status(),
-      networks: core.networks(),
-      ...(core.mailbox && { mailbox: core.mailbox.status() }),
-      version,
-      pid: process.pid,
-      started_at: startedAt,
-      crypto: crypto.name,
-      discovery: transport.discovery(),
-      has_passphrase: protection.hasPassphrase,
-      warnings: health.problems(),
-    });
-    fillReserve(folder);
-    isStarted = true;
-    const services = { core, transport, database, folder, health, protection, status, log };
-    return { services, listening, atStop: (step) => undo.push(step), stop };
-  } catch (error) {
-    await stop();
-    throw explained(error);
-  }
-}
-
 /** Resolves once `daemon.json` is written. `onStopRequest` is called when a client asks the daemon to stop. */
-export async function startDaemon(options: DaemonOptions, log: Log, onStopRequest: () => void): Promise<Daemon> {
+export async function startDaemon(options: HostOptions, log: Log, onStopRequest: () => void): Promise<Daemon> {
   const { folder } = options;
   const host = await startHost(options, log);
   try {

@@ -1,14 +1,14 @@
 /** Gives this process over to a daemon: its logs, its signals and its end. */
-
 import { join } from "node:path";
-import { type Daemon, type DaemonOptions, startDaemon } from "./daemon.ts";
+import { type Daemon, startDaemon } from "./daemon.ts";
 import { DAMAGE_LOG_MESSAGE, EXIT_DAMAGED, isDamage, REPAIR_ADVICE } from "./errors.ts";
 import { tendHeap } from "./heap.ts";
+import type { HostOptions } from "./host.ts";
 import { createLog, type LogLevel, logFile } from "./log.ts";
 import { FILES } from "./paths.ts";
 import { STOP_SIGNALS } from "./signals.ts";
 
-export interface ProcessOptions extends DaemonOptions {
+export interface ProcessOptions extends HostOptions {
   logLevel: LogLevel;
   logTo: "stderr" | "file";
 }

@@ -12,13 +12,13 @@ import { FILES } from "../../daemon/paths.ts";
 import type { ProcessOptions } from "../../daemon/process.ts";
 import { POLL_MS, STOP_TIMEOUT_MS } from "../../limits.ts";
 import type { Context } from "../context.ts";
+import { daemonRows } from "../daemon-rows.ts";
 import { define } from "../define.ts";
 import type { Started } from "../detach.ts";
 import { CommandError, commandError, toFailure } from "../errors.ts";
 import { type PassphraseFlag, passphraseOption, readFolderPassphrase } from "../passphrase.ts";
 import { bold, dim, out, type Text } from "../terminal.ts";
 import { duration, endpoint, nonEmpty, repeated, size, sizeOrAll } from "../values.ts";
-import { daemonRows } from "./status.ts";
 
 interface StartFlags extends PassphraseFlag {
   config?: string;

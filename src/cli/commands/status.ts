@@ -1,15 +1,13 @@
 /** `status`. */
-
 import type { Command } from "commander";
 import type { StatusView } from "../../daemon/status.ts";
-import { ANNOUNCE_INTERVAL_MS } from "../../limits.ts";
 import type { NeighbourView, NetworkState, NetworkView } from "../../peer/views.ts";
 import type { Context } from "../context.ts";
+import { daemonRows } from "../daemon-rows.ts";
 import { define } from "../define.ts";
 import { counted, roughly, shortId } from "../format.ts";
 import { describeMailbox, printBoxes } from "../mailbox-rows.ts";
-import { relayRows } from "../relay-rows.ts";
-import { bold, dim, out, type Style, styled, type Text } from "../terminal.ts";
+import { bold, dim, factRows, out, type Style, styled } from "../terminal.ts";
 import { describePurge } from "./amend.ts";
 
 const STATE_STYLES: Record<NetworkState, Style> = {
@@ -45,34 +43,6 @@ export function registerStatus(program: Command, context: Context): void {
   });
 }
 
-export function daemonRows(folder: string, api: string, status: StatusView): Text[][] {
-  return [
-    [dim("folder"), folder],
-    [dim("process"), String(status.pid)],
-    [dim("API"), api],
-    ...status.addresses.map((address, index) => [dim(index === 0 ? "listening" : ""), address]),
-    ...relayRows(status),
-    ...describeDiscovery(status).map((line, index) => [dim(index === 0 ? "discovery" : ""), line]),
-    [dim("crypto"), status.crypto],
-    ...status.warnings.map(({ message }) => [dim("warning"), styled("yellow", message)]),
-  ];
-}
-
-function describeDiscovery({ discovery, started_at }: StatusView): Text[] {
-  const byHand = "reach another daemon with: sealsync connect ADDRESS";
-  if (discovery.state === "off") return ["off"];
-  if (discovery.state === "unavailable") {
-    return [styled("yellow", `unavailable. ${discovery.reason}`), `Meanwhile, ${byHand}`];
-  }
-  const { nearby, unreachable } = discovery;
-  if (nearby > 0) {
-    const shut = unreachable.map((address) => styled("yellow", `${address} takes no connection. Check its firewall.`));
-    return [`on, ${counted(nearby, "other daemon")} on this LAN`, ...shut];
-  }
-  if (Date.now() - started_at < ANNOUNCE_INTERVAL_MS) return ["on"];
-  return ["on, no other daemon seen on this LAN", dim(`If the network drops multicast, ${byHand}`)];
-}
-
 function printNetwork(network: NetworkView): void {
   const { id, name, state, reason, me, records, neighbours } = network;
   out.line(bold(name || "(name not yet known)"), "  ", dim(shortId(id)), "  ", styled(STATE_STYLES[state], state));
@@ -97,10 +67,7 @@ function printNetwork(network: NetworkView): void {
     mailbox: network.mailboxes.map(describeMailbox),
     warning: network.warnings.map(({ message }) => styled("yellow", message)),
   };
-  const rows = Object.entries(facts).flatMap(([heading, values]) =>
-    values.map((value, index) => [dim(index === 0 ? heading : ""), value]),
-  );
-  out.table(undefined, rows, "  ");
+  out.table(undefined, factRows(facts), "  ");
 }
 
 function describeProgress({ held, to_come }: NetworkView["records"]): string {

@@ -1,7 +1,7 @@
 import { keep, recall } from "./kept.ts";
 import { Store } from "./store.ts";
 
-export const THEMES = ["system", "light", "dark"] as const;
+const THEMES = ["system", "light", "dark"] as const;
 
 type Theme = (typeof THEMES)[number];
 

@@ -8,7 +8,7 @@ export const Name = ({ children }: { children: string }) => <bdi>{tamed(children
 export const initialOf = (name: string): string => /[\p{Letter}\p{Number}]/u.exec(name)?.[0].toUpperCase() ?? "?";
 
 /** It follows the id, so a namesake most often has another colour. */
-export const tintOf = (id: string) => ({ "--hue": Number.parseInt(id.slice(0, 4), 16) % 360 });
+const tintOf = (id: string) => ({ "--hue": Number.parseInt(id.slice(0, 4), 16) % 360 });
 
 interface AvatarProps {
   id: string;
