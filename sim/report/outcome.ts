@@ -1,3 +1,4 @@
+import { shellWord } from "../../src/shell-word.ts";
 import { describeFailure } from "../failure.ts";
 import type { RunResult } from "../run.ts";
 import type { ScenarioFile } from "../scenario/file.ts";
@@ -7,11 +8,8 @@ export interface Outcome extends RunResult {
   file?: ScenarioFile;
 }
 
-/** A path as a POSIX shell reads it back, and never as an option. */
-function shellWord(path: string): string {
-  const word = path.startsWith("-") ? `./${path}` : path;
-  return /^[\w./:@+=,-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-}
+/** A path that the command would take for an option gets a folder in front. */
+const asArgument = (path: string): string => shellWord(path.startsWith("-") ? `./${path}` : path);
 
 /** Where a run failed, why, what each peer held, and the command that replays it. Nothing for a run that passed. */
 export function failureLines({ failure, file, seed }: Outcome): string[] {
@@ -22,7 +20,7 @@ export function failureLines({ failure, file, seed }: Outcome): string[] {
   return [
     `${file.path}${line ? `:${line}` : ""}: ${step}`,
     ...rest,
-    `replay: sealsync sim run ${shellWord(file.path)} --seed ${seed}`,
+    `replay: sealsync sim run ${asArgument(file.path)} --seed ${seed}`,
   ];
 }
 

@@ -1,5 +1,4 @@
 /** Calls the daemon's HTTP API. It uses `node:http`, as `fetch` alone would double the time that a command takes. */
-
 import { type IncomingMessage, request } from "node:http";
 import { Readable } from "node:stream";
 import { type ServerEvent, ServerEvents } from "../client/server-events.ts";
@@ -8,8 +7,8 @@ import { type Contact, readContact } from "../daemon/contact.ts";
 import { codeOf } from "../daemon/errors.ts";
 import { dataFolder } from "../daemon/paths.ts";
 import { REPLY_TIMEOUT_MS } from "../limits.ts";
+import { shellWord } from "../shell-word.ts";
 import { CommandError, commandError, EXIT_FAILED, exitCodeOfStatus } from "./errors.ts";
-import { shellWord } from "./shell-word.ts";
 
 type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
 export type Query = Record<string, string | number | boolean | undefined>;

@@ -63,7 +63,8 @@ export function find<Item extends { id: string } & Partial<Labelled>>(
   if (exact) return exact;
   const matches = items.filter(
     (item) =>
-      item.label === name || item.name === name || (digits.length >= ID_PREFIX_DIGITS && item.id.startsWith(digits)),
+      (name !== "" && (item.label === name || item.name === name)) ||
+      (digits.length >= ID_PREFIX_DIGITS && item.id.startsWith(digits)),
   );
   const current = matches.filter(isCurrent);
   const [first, ...others] = current.length > 0 ? current : matches;

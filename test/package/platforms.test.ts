@@ -6,8 +6,8 @@ import * as fs from "node:fs";
 import { join } from "node:path";
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { WebSocketServer } from "ws";
+import { failureLines } from "../../sim/report/outcome.ts";
 import { writeOutputFile } from "../../src/cli/output-file.ts";
-import { shellWord } from "../../src/cli/shell-word.ts";
 import { loadCrypto } from "../../src/crypto/backend.ts";
 import { openDatabaseFile } from "../../src/daemon/database.ts";
 import { openFolder } from "../../src/daemon/folder.ts";
@@ -17,6 +17,7 @@ import { repairFolder } from "../../src/daemon/repair.ts";
 import { restoreFolder } from "../../src/daemon/restore.ts";
 import { RENAME_TRIES_MAX, WEBSOCKET_MESSAGE_BYTES_MAX } from "../../src/limits.ts";
 import { Libp2pTransport } from "../../src/net/transport.ts";
+import { shellWord } from "../../src/shell-word.ts";
 import { scratch } from "../daemon/device.ts";
 
 vi.mock("node:fs", async (original) => {
@@ -49,6 +50,14 @@ test("a path in advice is quoted for the platform's shell", () => {
   expect(shellWord("C:\\data\\al", "win32")).toBe("C:\\data\\al");
   expect(shellWord("C:\\Users\\Al O'Neil", "win32")).toBe(`"C:\\Users\\Al O'Neil"`);
   expect(shellWord("/data/al", "linux")).toBe("/data/al");
+});
+
+test("the command that replays a failed scenario can be pasted on Windows", () => {
+  const platform = vi.spyOn(process, "platform", "get").mockReturnValue("win32");
+  onTestFinished(() => platform.mockRestore());
+  const failed = { failure: { check: "expectation", message: "", held: [] }, seed: 5 };
+  const lines = failureLines({ ...failed, file: { path: "my scenarios\\a.yaml" } });
+  expect(lines.at(-1)).toBe('replay: sealsync sim run "my scenarios\\a.yaml" --seed 5');
 });
 
 test.skipIf(process.platform === "win32")("a POSIX shell reads such a path back as it was", () => {

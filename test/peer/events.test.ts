@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { DATA_BYTES_MAX, DATA_DEPTH_MAX } from "../../src/limits.ts";
-import { withLabels } from "../../src/peer/labels.ts";
+import { find, withLabels } from "../../src/peer/labels.ts";
 import { refusal, team, thrownBy } from "../team.ts";
 
 function drain(feed) {
@@ -222,6 +222,12 @@ describe("two users with one name", () => {
       { id: "2".repeat(64), name },
     ]);
     expect(labels.get("2".repeat(64)).label).toBe(`${name}#22222222`);
+  });
+
+  test("include one whose name has yet to arrive, whom a blank does not name", () => {
+    const users = [...withLabels([{ id: "1".repeat(64), name: "" }]).values()];
+    expect(find("user", users, "#11111111")).toBe(users[0]);
+    for (const blank of ["", " "]) expect(() => find("user", users, blank)).toThrow("There is no user");
   });
 
   test("get as much of the id as it takes", () => {

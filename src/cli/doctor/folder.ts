@@ -1,5 +1,4 @@
 /** The checks of the data folder. They need neither the daemon nor a passphrase. */
-
 import { existsSync, readdirSync, statfsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { loadCrypto } from "../../crypto/backend.ts";
@@ -9,8 +8,8 @@ import { FILES, isOwnFile } from "../../daemon/paths.ts";
 import { readRootFile } from "../../daemon/root-file.ts";
 import { MIB } from "../../limits/units.ts";
 import { DISK_FREE_BYTES_LEAST } from "../../limits.ts";
+import { shellWord } from "../../shell-word.ts";
 import { counted } from "../format.ts";
-import { shellWord } from "../shell-word.ts";
 import { note, ok, problem, type Verdict } from "./finding.ts";
 
 const OTHERS_ANY = 0o077;

@@ -19,6 +19,7 @@ export function recall(key: Key): string | undefined {
 export function keep(key: Key, value: string): void {
   try {
     localStorage.setItem(key, value);
+    fallback.delete(key);
   } catch {
     fallback.set(key, value);
   }
