@@ -50,6 +50,12 @@ export function isSettled(pair: Pair, lane: Lane): boolean {
   return isLevel(pair, lane) || (areTheySated && isExhausted(pair, lane));
 }
 
+/** Whether the sender of a summary has all the content that we hold now, or wants nothing more of it. */
+export function hasOurContent(set: RecordSet, theirs: Summary | undefined): boolean {
+  const ours = set.sketches.content.fingerprint();
+  return [theirs?.content, theirs?.sated?.content].some((each) => each && sameBytes(each, ours));
+}
+
 /** What a mailbox and a member tell each other. Neither says how many others it talks to. */
 export function summaryFor({ set, channel }: Pair): Summary {
   const differing = LANES.filter((lane) => !isLevel({ set, channel }, lane));

@@ -38,8 +38,7 @@ const peers = (countMax: number) =>
     decode: (ids) => unpack(ids, ID_BYTES).map(toId<PeerId>),
   });
 
-const digests = (countMax: number) =>
-  bytesUpTo(countMax * DIGEST_BYTES).refine(({ length }) => length % DIGEST_BYTES === 0);
+const digests = (countMax: number) => packedItems(DIGEST_BYTES, countMax);
 
 /** Shows that one who held the mailbox's link wants `opener` to sign a box's next roster. A higher term overrides. */
 export const deed = z.strictObject({ opener: peerId, term: count, mac });

@@ -1,4 +1,4 @@
-import { NO_BYTES, sameBytes } from "../../crypto/bytes.ts";
+import { NO_BYTES } from "../../crypto/bytes.ts";
 import { OFFER_INTERVAL_MS, SUMMARY_DELAY_MS, WITHHOLDING_MS } from "../../limits.ts";
 import { tell } from "../../mailbox/news.ts";
 import { boxOf } from "../../mailbox/places.ts";
@@ -7,7 +7,7 @@ import type { Change } from "../../pipeline/replica.ts";
 import type { Contact } from "../../proofs/contact.ts";
 import type { Exchange } from "../../sync/exchange.ts";
 import { joinPushes } from "../../sync/push.ts";
-import { isExhausted, isSettled, summaryFor } from "../../sync/round.ts";
+import { hasOurContent, isExhausted, isSettled, summaryFor } from "../../sync/round.ts";
 import type { Wiring } from "../../sync/session.ts";
 import { ask, type Task } from "../../sync/tasks.ts";
 import { inquire } from "../../sync/vetting.ts";
@@ -178,9 +178,7 @@ export class BoxVisit {
     this.seenAt = replica.clock.steadyMs();
     channel.news = news;
     if (isFirst && this.contact) proofs.met(this.contact);
-    const ours = exchange.set.sketches.content.fingerprint();
-    const hasAll = [news.summary.content, news.summary.sated?.content].some((each) => each && sameBytes(each, ours));
-    if (hasAll) proofs.reached(channel.peer);
+    if (hasOurContent(exchange.set, news.summary)) proofs.reached(channel.peer);
     if (!channel.tasks.isRunning("pull")) this.#progress.at = this.seenAt;
     if (this.seenAt >= this.#restsUntil) exchange.receive(channel, { type: "summary", summary: news.summary });
     this.#followUp(false);

@@ -1,5 +1,5 @@
 /** Joins this device's log, the watch on its neighbours' logs and the receipts to one network. */
-import { sameBytes, toHex } from "../../crypto/bytes.ts";
+import { toHex } from "../../crypto/bytes.ts";
 import { SealsyncError } from "../../errors.ts";
 import { LOG_PROOFS_PINNED_MAX, LOG_STEPS_FOR_PROOF_MAX } from "../../limits.ts";
 import type { Observer, Replica } from "../../pipeline/replica.ts";
@@ -10,6 +10,7 @@ import { Logbook } from "../../proofs/logbook.ts";
 import { Watcher } from "../../proofs/watcher.ts";
 import type { Channel } from "../../sync/channel.ts";
 import type { Neighbourhood } from "../../sync/neighbourhood.ts";
+import { hasOurContent } from "../../sync/round.ts";
 import type { Timers } from "../../sync/timers.ts";
 import type { PeerId } from "../../wire/ids.ts";
 import type { LogHead, ProofMessage } from "../../wire/proofs.ts";
@@ -143,12 +144,10 @@ export class NetworkProofs implements Proofs, Observer {
   /** Neighbours have told us what they hold. */
   compared(): void {
     const { channels } = this.#neighbourhood;
-    const ours = channels.exchange.set.sketches.content.fingerprint();
+
     const seq = this.#replica.store.events.lastSeq();
     for (const channel of channels.neighbours()) {
-      const { peer, theirs } = channel;
-      const hasAll = [theirs?.content, theirs?.sated?.content].some((each) => each && sameBytes(each, ours));
-      if (hasAll) this.watcher.noteReached(peer, seq);
+      if (hasOurContent(channels.exchange.set, channel.theirs)) this.watcher.noteReached(channel.peer, seq);
       if (!this.#met.has(channel)) this.met(this.holders.contactOn(channel));
       this.#met.add(channel);
     }
