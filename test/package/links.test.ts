@@ -10,7 +10,12 @@ const proseOf = (page: string) => readFileSync(page, "utf8").replace(/^```.*?^``
 /** As GitHub makes them. */
 function anchorsOf(page: string): string[] {
   const headings = proseOf(page).match(/(?<=^#+ ).*/gm) ?? [];
-  return headings.map((heading) => heading.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-"));
+  return headings.map((heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, "")
+      .replaceAll(" ", "-"),
+  );
 }
 
 function linksOf(page: string) {
