@@ -144,6 +144,7 @@ test.skipIf(lacksOpenssl)("a relay behind a TLS proxy is reached by its name (ne
   expect(ofAlice).not.toMatch(/carol, on device .*relayed/);
   expect(ofAlice).toContain(`${announced}: passes calls on to this device`);
   expect(ofCarol).toMatch(/announced +\/dns\/localhost.*\n +relaying +for [12] devices?, \d connections? now/);
+  expect((await carol.try(["doctor"])).stdout).toContain(`A proxy must pass on what comes to ${announced}.`);
 
   const distrustful = await person("dave");
   await expect(distrustful.host.connect(url)).rejects.toThrow("TLS certificate");

@@ -157,8 +157,11 @@ test("a tray takes requests, and a member answers them, no faster than the limit
   world.run(1000);
   const channel = sent.mock.contexts[sent.mock.calls.findIndex(([{ type }]) => type === "get_answer")];
   sent.mockRestore();
-  for (let id = 1000; id < 1400; id++) channel.send({ type: "put_letter", id, request: new Uint8Array(100) });
-  world.run(1000);
+  // Spread out, or the bound on requests in one batch would turn them away first.
+  for (let id = 1000; id < 1400; id++) {
+    channel.send({ type: "put_letter", id, request: new Uint8Array(100) });
+    if (id % 10 === 9) world.run(25);
+  }
   carol.device.stop();
   within(taken.mock.calls, 2);
 

@@ -2,8 +2,8 @@ import { describe, expect, test } from "vitest";
 import { Simulation } from "../../sim/index.ts";
 import { EXPECTATIONS } from "../../sim/steps/expectations.ts";
 
-function team(policy = "team") {
-  const simulation = new Simulation({ peers: ["alice", "bob", "carol", "dave"] });
+function team(policy = "team", mailboxes = undefined) {
+  const simulation = new Simulation({ peers: ["alice", "bob", "carol", "dave"], mailboxes });
   simulation.run(
     { create: { on: "alice", network: "team", policy } },
     { invite: { on: "alice", as: "link", uses: 2 } },
@@ -31,6 +31,7 @@ describe("an expectation that is false fails, and says what is true", () => {
     groups: ["@alice", "but has []"],
     networks: [[], "but has [team]"],
     neighbours: ["alice", "but has [alice, carol]"],
+    mailboxes: [{ box: "in_sync" }, "but has []"],
     warnings: ["rolled_back", "but has []"],
     unreadable: [1, "but has 0"],
     purging: [1, "but has 0"],
@@ -41,7 +42,7 @@ describe("an expectation that is false fails, and says what is true", () => {
     crashes: [1, "but has 0"],
     frames: [{ symmetric: 0 }, "should have 0 symmetric frames"],
   };
-  const simulation = team();
+  const simulation = team("team", ["box"]);
 
   test.each(Object.keys(EXPECTATIONS))("%s", (name) => {
     const [wanted, words] = falsehoods[name];
