@@ -2,6 +2,8 @@
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 import { multiaddr } from "@multiformats/multiaddr";
 import { describe, expect, onTestFinished, test } from "vitest";
 import {
@@ -33,6 +35,16 @@ const relayingOf = ({ transport }) => transport.relaying;
 const loadOf = (relay) => relayingOf(relay).status().serving;
 const slotOf = (member) => relayingOf(member).status().slots[0]?.state;
 const frameCalls = ({ calls }) => calls.filter((each) => each !== "moved");
+
+/** The buffers of this process that are no garbage. They are freed a turn after they are collected. */
+async function liveBufferBytes() {
+  setFlagsFromString("--expose-gc");
+  for (let round = 0; round < 3; round++) {
+    runInNewContext("gc")();
+    await nextTurn();
+  }
+  return process.memoryUsage().arrayBuffers;
+}
 
 /** Has that much time pass for trunks. */
 function tick(who, durationMs) {
@@ -97,6 +109,19 @@ describe.each([
     alice.transport.hangUp(bob.id);
     await until(() => expect([bob.calls.at(-1), loadOf(relay).circuits]).toEqual(["disconnected", 0]));
     expect(bob.frames().at(-1)).toEqual(bytes("goodbye"));
+  });
+
+  test("nothing that has passed stays in memory while the circuit lasts", async () => {
+    const { alice, bob } = await relayedPair({ listen });
+    const frame = randomBytes(FRAME_BYTES_MAX);
+    const before = await liveBufferBytes();
+    for (let turn = 0; turn < 12; turn++) {
+      alice.transport.send(bob.id, frame);
+      bob.transport.send(alice.id, frame);
+      await until(() => expect([alice.frames().length, bob.frames().length]).toEqual([1, 1]));
+      alice.batches.length = bob.batches.length = 0;
+    }
+    expect((await liveBufferBytes()) - before).toBeLessThan(6 * FRAME_BYTES_MAX);
   });
 });
 

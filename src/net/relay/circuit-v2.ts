@@ -88,6 +88,20 @@ export interface Grant {
 
 export type Outcome = { kind: "reserved" } | { kind: "connected"; circuit: Stream } | { kind: "refused" };
 
+/**
+ * Lets `stream` have one reader at a time, until the returned function is called. The library joins two streams with a
+ * second reader of the caller's whose queue it never empties, and so would keep all that the caller ever sends.
+ */
+function keepToOneReader(stream: Stream): () => void {
+  const { addEventListener } = stream;
+  stream.addEventListener = (...[type, ...rest]: Parameters<typeof addEventListener>) => {
+    if (type !== "message" || stream.listenerCount(type) === 0) addEventListener.call(stream, type, ...rest);
+  };
+  return () => {
+    stream.addEventListener = addEventListener;
+  };
+}
+
 /** Answers a request to the relay. Once two streams are connected, the library copies between them until they end. */
 export async function serve(internals: Internals, trunk: Connection, request: Stream, grant: Grant): Promise<Outcome> {
   const { peerId, privateKey, logger } = internals;
@@ -111,11 +125,14 @@ export async function serve(internals: Internals, trunk: Connection, request: St
   const unending = { signal: new AbortController().signal } as RelayReservation;
   for (const { remotePeer } of grant.callable) server.reservations.set(remotePeer, unending);
 
+  const allowReaders = keepToOneReader(request);
   try {
     await (server as unknown as Server).onHop(request, trunk);
   } catch (error) {
     circuit?.abort(new Error("The call has failed"));
     throw error;
+  } finally {
+    allowReaders();
   }
   const reservation = server.reservations.get(trunk.remotePeer);
   reservation?.signal.clear();
