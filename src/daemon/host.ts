@@ -2,10 +2,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { loadCrypto } from "../crypto/backend.ts";
 import type { Crypto } from "../crypto/crypto.ts";
-import { TRANSPORT_STOP_MS } from "../limits.ts";
+import { MAILBOX_CACHE_BYTES, TRANSPORT_STOP_MS } from "../limits.ts";
 import { readAnnounced } from "../net/typed-address.ts";
 import { createCore } from "../peer/core.ts";
 import type { Log } from "../ports.ts";
+import { limitCache } from "../store/sqlite.ts";
 import type { Services } from "./api/route.ts";
 import { chunkFolder } from "./chunk-folder.ts";
 import { removeContact } from "./contact.ts";
@@ -90,6 +91,7 @@ export async function startHost(options: HostOptions, log: Log): Promise<Host> {
       fetchAheadBytes,
       isMailbox: options.isMailbox,
     });
+    if (core.isMailbox) limitCache(database, MAILBOX_CACHE_BYTES);
     const protection = new Protection({ folder, crypto, roots, database, core });
     if (passphrase !== undefined && !protection.hasPassphrase) await protection.replace(passphrase);
     protection.finishChange();

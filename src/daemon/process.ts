@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { type Daemon, startDaemon } from "./daemon.ts";
 import { DAMAGE_LOG_MESSAGE, EXIT_DAMAGED, isDamage, REPAIR_ADVICE } from "./errors.ts";
-import { tendHeap } from "./heap.ts";
+import { Heap } from "./heap.ts";
 import type { HostOptions } from "./host.ts";
 import { createLog, type LogLevel, logFile } from "./log.ts";
 import { FILES } from "./paths.ts";
@@ -42,8 +42,11 @@ export async function runDaemon(options: ProcessOptions): Promise<Daemon> {
       process.exit(0);
     }, crash);
   };
-  const starting = startDaemon({ ...options, onChunk: tendHeap() }, log, stop);
+  const heap = new Heap();
+  const starting = startDaemon({ ...options, onChunk: () => heap.noteChunk() }, log, stop);
   // Kept for a second signal too, as npm passes on the one that the terminal has sent us already.
   for (const signal of STOP_SIGNALS) process.on(signal, stop);
-  return starting;
+  const daemon = await starting;
+  if (daemon.status().mailbox) heap.tightenForMailbox();
+  return daemon;
 }

@@ -1,5 +1,5 @@
 /** Mailboxes. A mailbox and its members must agree on the sizes of what passes between them. */
-import { DAY_MS, KIB, MINUTE_MS, SECOND_MS } from "./units.ts";
+import { DAY_MS, KIB, MIB, MINUTE_MS, SECOND_MS } from "./units.ts";
 
 /** Mailboxes that one network uses at a time. Every member keeps a channel to each. */
 export const MAILBOXES_MAX = 8;
@@ -93,3 +93,7 @@ export const FAREWELL_MS_MAX = 7 * DAY_MS;
 
 /** How long `mailbox add` waits to see the mailbox take the network in. */
 export const MAILBOX_ADD_WAIT_MS = 10 * SECOND_MS;
+
+/** A mailbox lives on a small host and is seldom in a hurry, so it pays for less garbage and cache with more CPU. */
+export const MAILBOX_HEAP_GROWTH_PERCENT = 20;
+export const MAILBOX_CACHE_BYTES = 2 * MIB;

@@ -38,3 +38,8 @@ export function openDatabase(source: string | Uint8Array): SqliteDatabase {
     close: () => void sqlite.close(),
   };
 }
+
+/** Bounds SQLite's own cache of pages, which is 16 MB otherwise. */
+export function limitCache(database: Database, bytes: number): void {
+  database.exec(`PRAGMA cache_size = ${Math.ceil(bytes / DATABASE_PAGE_BYTES)}`);
+}
