@@ -37,5 +37,5 @@ await node.start();
 if (senderAddress) await drink(node);
 else {
   await node.handle(PROTOCOL, pour);
-  process.send({ address: String(node.services.listeners.getAddrs()[0]) });
+  process.send({ address: String(node.services.internals.transportManager.getAddrs()[0]) });
 }
