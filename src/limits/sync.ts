@@ -27,9 +27,9 @@ export const CLAIM_PATIENCE_MS = 2 * SECOND_MS;
 
 /**
  * Neighbours to which another's record is forwarded, on average, which is also about how many copies of it each peer
- * gets. It reaches about 90% of peers; comparisons bring the rest.
+ * gets. It reaches about 85% of peers; comparisons bring the rest.
  */
-export const FORWARD_NEIGHBOURS_MEAN = 2.6;
+export const FORWARD_NEIGHBOURS_MEAN = 2.3;
 
 /** Forwarding happens at most this often. */
 export const FORWARD_INTERVAL_MS = 100;
