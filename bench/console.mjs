@@ -5,7 +5,7 @@ import { BATCH_EVENTS } from "./rig/messages.mjs";
 import { Rig } from "./rig/rig.mjs";
 import { atMost, counted, figure, formatTable } from "./rig/rows.mjs";
 import { untilIndexed } from "./rig/steps.mjs";
-import { median, percentile, timed } from "./rig/timing.mjs";
+import { median, percentile, timed, until } from "./rig/timing.mjs";
 
 const EVENTS_MIN = 10_000;
 const GLIDE_FRAMES = 300;
@@ -38,6 +38,9 @@ async function fill(daemon) {
     await daemon.post("/events", { events: Array.from({ length }, (_, index) => messageAt(done + index)) });
   }
   await untilIndexed(daemon);
+  // A proof of the last is given only once the log is built, which would otherwise share the cores with the browser.
+  const [last] = (await daemon.get("/events?order=newest&limit=1")).events;
+  await until("the log", () => daemon.get(`/events/${last.id}/proof`).catch(() => false));
   return (await daemon.get(`/events?q=${events >> 1}`)).events[0].id;
 }
 
