@@ -1,6 +1,9 @@
 import type { Database } from "../../src/ports.ts";
 import { Sql } from "../../src/store/sql.ts";
-import { openDatabase } from "../../src/store/sqlite.ts";
+import { limitCache, openDatabase } from "../../src/store/sqlite.ts";
+
+/** The database is in memory already, and a cache of the usual size would hold all of it a second time. */
+const CACHE_BYTES = 512 * 1024;
 
 /** What the process that opens the disk wants to know. Either may throw, to end that process. */
 export interface DiskUser {
@@ -39,6 +42,7 @@ export class Disk {
   replace(copy: Uint8Array): void {
     this.#database.close();
     this.#database = openDatabase(copy);
+    limitCache(this.#database, CACHE_BYTES);
     this.#sql = new Sql(this.#database);
   }
 
