@@ -94,6 +94,9 @@ export const FAREWELL_MS_MAX = 7 * DAY_MS;
 /** How long `mailbox add` waits to see the mailbox take the network in. */
 export const MAILBOX_ADD_WAIT_MS = 10 * SECOND_MS;
 
+/** How long `invite` waits to see the mailboxes within reach learn of it. */
+export const INVITE_WAIT_MS = 3 * SECOND_MS;
+
 /** A mailbox lives on a small host and is seldom in a hurry, so it pays for less garbage and cache with more CPU. */
 export const MAILBOX_HEAP_GROWTH_PERCENT = 20;
 export const MAILBOX_CACHE_BYTES = 2 * MIB;

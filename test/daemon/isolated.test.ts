@@ -83,5 +83,5 @@ test.concurrent("a person who binds the API beyond loopback is warned", async ({
   const daemon = launch(["--dir", new Device("alice").folder, ...START, "--api", "0.0.0.0:0", "--json"], { through });
   await until(() => expect(daemon.stdout, daemon.stderr).toContain("\n"));
   expect(JSON.parse(daemon.stdout).warnings).toMatchObject([{ code: "api_exposed" }]);
-  expect(daemon.stderr).toContain("beyond loopback");
+  await until(() => expect(daemon.stderr).toContain("beyond loopback"));
 });

@@ -6,7 +6,7 @@ import { Device, until } from "../daemon/device.ts";
 test("Bob joins, and gets a message and a file from Alice, and the two never run together", async () => {
   const [box, alice, bob] = ["box", "alice", "bob"].map((name) => new Device(name));
   await Promise.all([box.start({ flags: ["--mailbox"] }), alice.start()]);
-  expect(box.daemon.stdout).toContain("mailbox link");
+  await until(() => expect(box.daemon.stdout).toContain("mailbox link"));
   const network = await alice.create("team");
   const isInSync = (person) =>
     until(async () => expect((await person.call("GET", network)).mailboxes).toMatchObject([{ state: "in_sync" }]));
@@ -22,12 +22,12 @@ test("Bob joins, and gets a message and a file from Alice, and the two never run
   const { id, roster } = JSON.parse(added.stdout);
   expect(roster).toBe(1);
 
-  const invite = await alice.invite(network);
   const bytes = randomBytes(700_000);
   await alice.send(network, ["hello"]);
   const response = await alice.fetch(`${network}/files?name=plan.bin`, { method: "POST", body: bytes });
   const file = (await response.json()).id;
   await isInSync(alice);
+  const invite = await alice.invite(network);
   await alice.stop();
 
   await bob.start();

@@ -141,6 +141,18 @@ test("another network at the same mailbox cannot draw an invite's joiners to its
   expect(box.boxes().map(({ letters }) => letters)).toEqual([0, 1]);
 });
 
+test("Alice may go offline the moment that the mailbox shows as in sync after an invite", () => {
+  const { world, alice, box, leaveRequest } = postingTeam(["alice"]);
+  alice.device.start();
+  world.run(5000);
+  const link = alice.invite();
+  while (mailboxOf(alice).state !== "in_sync") world.run(1);
+  expect(box.insides().gate.state.trays).toHaveLength(alice.peer.invites.list().invites.length);
+  alice.device.stop();
+  leaveRequest("carol", link);
+  expect(box.boxes()).toMatchObject([{ letters: 1 }]);
+});
+
 test("a tray takes requests, and a member answers them, no faster than the limit", () => {
   const { world, alice, box, alone, leaveRequest } = postingTeam(["alice"]);
   const carol = leaveRequest(

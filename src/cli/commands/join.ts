@@ -64,10 +64,14 @@ async function finish(context: Context, joined: Joined, timeoutMs: number): Prom
     unshownCode = undefined;
   };
   const codeTimer = setTimeout(showCode, RECOVERY_CODE_DELAY_MS);
+  // Each new attempt goes through the same reasons.
+  const said = new Set<string>();
   let lost: unknown;
   try {
     for await (network of progress(context, joined, timeoutMs)) {
-      if (isWaiting(network) && network.reason) err.line(dim(network.reason));
+      if (!isWaiting(network) || !network.reason || said.has(network.reason)) continue;
+      said.add(network.reason);
+      err.line(dim(network.reason));
     }
   } catch (error) {
     lost = error;

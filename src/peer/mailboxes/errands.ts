@@ -48,9 +48,11 @@ export class Errands {
     channel.tasks.start("offer", this.#offerFiles(channel));
   }
 
-  /** Whether it holds every file that we have whole, as far as it has room. */
-  hasOfferedAll({ files }: BoxChannel): boolean {
-    return this.#replica.store.mailboxNotes.parcelsAfter(files.through, 1).length === 0;
+  /** Whether it holds every file that we have whole, and would take a request by any invite that we know. */
+  hasHandedOver({ files, box }: BoxChannel): boolean {
+    const hasFiles =
+      files.refused === 0 && this.#replica.store.mailboxNotes.parcelsAfter(files.through, 1).length === 0;
+    return hasFiles && !!box && !traysDue(traysAt(this.#replica, this.#mailbox), box.state.trays);
   }
 
   *#keepGate(channel: BoxChannel): Task {

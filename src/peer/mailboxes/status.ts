@@ -32,12 +32,7 @@ function stateOf(replica: Replica, set: RecordSet, box: BoxVisit | undefined): P
   if (!box) return { state: "shut_out", reason: "This device is not a member, and does not call on it." };
   const { channel, shutOut, visit, errands } = box;
   if (channel)
-    return {
-      state:
-        isInSync(replica, set, channel) && errands.hasOfferedAll(channel) && channel.files.refused === 0
-          ? "in_sync"
-          : "syncing",
-    };
+    return { state: isInSync(replica, set, channel) && errands.hasHandedOver(channel) ? "in_sync" : "syncing" };
   if (visit.failure) return { state: FAILURES[visit.failure][0], reason: FAILURES[visit.failure][1] };
   if (shutOut) return { state: "shut_out", reason: SHUT_OUT[shutOut.isRemoved ? "removed" : "unknown"] };
   return { state: "connecting" };

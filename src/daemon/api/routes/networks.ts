@@ -1,7 +1,9 @@
 /** Founding, joining and leaving networks, and the invites to them. */
 import { userInfo } from "node:os";
 import { z } from "zod";
+import { INVITE_WAIT_MS } from "../../../limits.ts";
 import { createInput, inviteInput, joinInput } from "../../../peer/inputs.ts";
+import { pollUntil } from "../polling.ts";
 import { NETWORK, route } from "../route.ts";
 
 const leaveInput = z.strictObject({ now: z.boolean().default(false) });
@@ -27,6 +29,15 @@ export const networkRoutes = [
   route("DELETE", NETWORK, { query: leaveInput }, ({ peer, query }) => peer().leave(query)),
 
   route("GET", `${NETWORK}/invites`, {}, ({ peer }) => peer().invites.list()),
-  route("POST", `${NETWORK}/invites`, { body: inviteInput }, ({ peer, body }) => peer().invites.create(body)),
+  route("POST", `${NETWORK}/invites`, { body: inviteInput }, async ({ peer, body, reply }) => {
+    const invite = peer().invites.create(body);
+    // Its maker may go offline at once, and a mailbox takes no request by an invite that it has not been told of.
+    const isTelling = () =>
+      peer()
+        .mailboxes.list()
+        .mailboxes.some(({ state }) => state === "syncing");
+    await pollUntil(reply, INVITE_WAIT_MS, isTelling, (telling) => !telling);
+    return invite;
+  }),
   route("DELETE", `${NETWORK}/invites/:invite`, {}, ({ peer, part }) => peer().invites.revoke(part("invite"))),
 ];
