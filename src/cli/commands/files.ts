@@ -92,6 +92,6 @@ async function listFiles(context: Context, { group, limit }: GroupFlag & { limit
       held > 0 && held < size ? `${state}, ${Math.floor((100 * held) / size)}%` : state,
       name,
     ]);
-    out.table(["id", "sent", "by", "size", "state", "name"], rows);
+    out.table(["ID", "SENT", "BY", "SIZE", "STATE", "NAME"], rows);
   });
 }
