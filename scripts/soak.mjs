@@ -58,13 +58,18 @@ function untilHeld(daemon, at, count) {
   return until(`${daemon.name} holds all ${count} writes`, hasAll);
 }
 
-/** A cache that is still filling looks like a leak. This fills it from a network that the churn leaves alone. */
-async function fillCaches() {
+/**
+ * SQLite's cache looks like a leak while it fills. So does the room that the allocator keeps after a burst of short-lived
+ * buffers, as when a daemon first serves a long history. This brings both about, in a network that the churn leaves alone.
+ */
+async function warmUp() {
   const filler = await found("filler");
   for (const daemon of [bob, carol]) await admit(daemon, filler);
   const events = Array(FILLER.eventsPerCall).fill({ type: "message", data: { text: "filler ".repeat(50) } });
-  for (let call = 0; call < FILLER.calls; call++) await alice.call("POST", `${filler}/events`, { events });
-  for (const daemon of steady) await untilHeld(daemon, filler, FILLER.calls * FILLER.eventsPerCall);
+  for (const [turn, writer] of steady.entries()) {
+    for (let call = 0; call < FILLER.calls; call++) await writer.call("POST", `${filler}/events`, { events });
+    for (const daemon of steady) await untilHeld(daemon, filler, (turn + 1) * FILLER.calls * FILLER.eventsPerCall);
+  }
 }
 
 async function write(daemon) {
@@ -136,7 +141,7 @@ function printVerdicts() {
 let hasPassed = false;
 try {
   await Promise.all(daemons.map((daemon) => daemon.start()));
-  await fillCaches();
+  await warmUp();
   network = await found("soak");
   for (const daemon of [bob, carol, restarter]) await admit(daemon);
   await churn();
