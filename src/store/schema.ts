@@ -1,13 +1,14 @@
 import { SealsyncError } from "../errors.ts";
 import type { Database } from "../ports.ts";
 import { v1 } from "./schema/v1/step.ts";
+import { v2 } from "./schema/v2/step.ts";
 import type { Sql } from "./sql.ts";
 
 /**
  * Step `n` takes the schema from version `n` to `n + 1`. Each has a folder in `schema/`, and nothing in the folder of a
  * released step ever changes: add another.
  */
-export const MIGRATIONS: readonly string[] = [v1];
+export const MIGRATIONS: readonly string[] = [v1, v2];
 
 /** Brings the schema up to date, each step whole or not at all. A newer schema is refused and left as it is. */
 export function migrate(database: Database, migrations = MIGRATIONS): void {
