@@ -1,5 +1,5 @@
 /** Sets libp2p up to carry frames and do nothing else: it has no routing, no bootstrap list and no identify. */
-import "./runtime.ts";
+import "./patches/with-resolvers.ts";
 import { noise } from "@chainsafe/libp2p-noise";
 import { generateKeyPairFromSeed } from "@libp2p/crypto/keys";
 import type {
@@ -17,8 +17,8 @@ import type { Multiaddr } from "@multiformats/multiaddr";
 import { createLibp2p } from "libp2p";
 import { CONNECTIONS_MAX, INBOUND_HANDSHAKES_MAX, INBOUND_PER_SECOND_MAX, TRUNKS_MAX } from "../limits.ts";
 import { Lobby } from "./lobby.ts";
-import { boundedYamux } from "./muxer.ts";
-import { guardDial, guardServer } from "./runtime.ts";
+import { guardDial, guardServer } from "./patches/websockets.ts";
+import { boundedYamux } from "./patches/yamux.ts";
 
 export const PROTOCOL = "/sealsync/1";
 export const TRUNK_PROTOCOL = "/sealsync/trunk/1";

@@ -20,7 +20,7 @@ import {
   TRUNK_SILENCE_MS_MAX,
 } from "../../src/limits.ts";
 import { createNode, PROTOCOL, TRUNK_PROTOCOL } from "../../src/net/libp2p.ts";
-import { call, reserve } from "../../src/net/relay/circuit-v2.ts";
+import { call, reserve } from "../../src/net/patches/circuit-relay.ts";
 import { Pace, Splice } from "../../src/net/relay/splice.ts";
 import { TICK_MS, Trunk } from "../../src/net/relay/trunk.ts";
 import { shortAddress } from "../../src/wire/circuit-address.ts";

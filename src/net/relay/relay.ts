@@ -106,7 +106,7 @@ export class Relay {
     const from = this.#visitors.get(connection);
     if (!from || !this.#hasBusiness(from)) throw new Error("Nothing is relayed for this daemon");
     if (++from.requests > TRUNK_REQUESTS_MAX) throw new Error("This daemon asks too often");
-    const { serve } = await import("./circuit-v2.ts");
+    const { serve } = await import("../patches/circuit-relay.ts");
     const callable = this.#callableBy(from).map(({ trunk }) => trunk.connection);
     let circuit: Circuit | undefined;
     const mayCall = (slot: Connection) => {

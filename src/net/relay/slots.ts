@@ -102,7 +102,7 @@ export class Slots {
   async takeCall(circuit: Stream, connection: Connection): Promise<void> {
     const trunk = this.#slots.get(connection.remotePeer.toString())?.trunk;
     if (trunk?.connection !== connection) throw new Error("We have no slot there");
-    const { answer } = await import("./circuit-v2.ts");
+    const { answer } = await import("../patches/circuit-relay.ts");
     await answer(this.#options.internals, connection, circuit);
     trunk.listenTo(circuit);
   }
@@ -136,7 +136,7 @@ export class Slots {
       failure = "refused";
       Object.assign(slot, { trunk, reachedAt: address });
       trunk.widen();
-      const { reserve } = await import("./circuit-v2.ts");
+      const { reserve } = await import("../patches/circuit-relay.ts");
       await reserve(internals, trunk.connection);
       if (slot.trunk !== trunk) return;
       slot.failures = 0;

@@ -6,7 +6,7 @@ import type { Connection, Stream } from "@libp2p/interface";
 import { ADDRESS_POLL_MS, TRUNK_BEAT_MS, TRUNK_SILENCE_MS_MAX } from "../../limits.ts";
 import type { HostId } from "../../ports.ts";
 import { decodeTrunkMessage, encodeTrunkMessage, type TrunkMessage } from "../../wire/trunk.ts";
-import { makeRoomForCircuits } from "../muxer.ts";
+import { makeRoomForCircuits } from "../patches/yamux.ts";
 import { Pipe } from "../pipe.ts";
 
 /** Trunks tell time by the transport's poll. A pause of our own process is then not taken for the other's silence. */

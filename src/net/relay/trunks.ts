@@ -61,7 +61,7 @@ export class Trunks {
   }
 
   async call({ trunk }: DialledTrunk, host: HostId, signal: AbortSignal): Promise<Connection> {
-    const { call } = await import("./circuit-v2.ts");
+    const { call } = await import("../patches/circuit-relay.ts");
     const { connection, circuit } = await call(this.#internals, trunk.connection, host, signal);
     if (circuit) trunk.listenTo(circuit);
     return connection;

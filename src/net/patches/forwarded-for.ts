@@ -1,7 +1,10 @@
-/** Behind a reverse proxy all connections come from one address, so one stranger could use up everybody's allowance. */
+/**
+ * Behind a reverse proxy all connections come from one address, so one stranger could use up everybody's allowance.
+ * libp2p has no setting for proxies. This depends on its taking a caller's address from the request's socket.
+ */
 import type { IncomingMessage } from "node:http";
 import { isIP } from "node:net";
-import { isLoopback } from "./addresses.ts";
+import { isLoopback } from "../addresses.ts";
 
 /**
  * Makes a request from a proxy on this machine count as coming from its client. That is the last address in

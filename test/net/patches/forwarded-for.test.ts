@@ -1,10 +1,10 @@
 import { randomBytes } from "node:crypto";
 import { connect } from "node:net";
 import { expect, onTestFinished, test } from "vitest";
-import { parseAddress } from "../../src/net/addresses.ts";
-import { ipOf } from "../../src/net/connections.ts";
-import { createNode, PROTOCOL } from "../../src/net/libp2p.ts";
-import { host, server, until } from "./hosts.ts";
+import { parseAddress } from "../../../src/net/addresses.ts";
+import { ipOf } from "../../../src/net/connections.ts";
+import { createNode, PROTOCOL } from "../../../src/net/libp2p.ts";
+import { host, server, until } from "../hosts.ts";
 
 const WEBSOCKETS = "/ip4/127.0.0.1/tcp/0/ws";
 

@@ -1,16 +1,11 @@
-/** Fills the gaps between Node 20 and what libp2p expects, and bounds its WebSockets. Import it before libp2p. */
+/**
+ * Bounds libp2p's WebSockets, for which it takes no options. This depends on how it dials, through the global
+ * `WebSocket`, and on its listener's private `wsServer`.
+ */
 import { type ClientOptions, WebSocket, type WebSocketServer } from "ws";
-import { required } from "../errors.ts";
-import { DIAL_TIMEOUT_MS, WEBSOCKET_MESSAGE_BYTES_MAX } from "../limits.ts";
-import { creditToClient } from "./proxy.ts";
-
-function withResolvers<T>() {
-  let settle: { resolve(value: T): void; reject(reason: unknown): void } | undefined;
-  const promise = new Promise<T>((resolve, reject) => {
-    settle = { resolve, reject };
-  });
-  return { promise, ...settle };
-}
+import { required } from "../../errors.ts";
+import { DIAL_TIMEOUT_MS, WEBSOCKET_MESSAGE_BYTES_MAX } from "../../limits.ts";
+import { creditToClient } from "./forwarded-for.ts";
 
 const ABNORMAL_CLOSURE = 1006;
 
@@ -34,8 +29,6 @@ class GuardedWebSocket extends WebSocket {
     else super.close(code, reason);
   }
 }
-
-if (!("withResolvers" in Promise)) Object.assign(Promise, { withResolvers });
 
 /**
  * libp2p dials with the global `WebSocket`, before it first waits. Node 20 has none, and that of later versions has none

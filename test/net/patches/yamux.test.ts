@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
-import { STREAM_WINDOW_BYTES_MAX, UNREAD_ANSWERS_MAX } from "../../src/limits.ts";
-import { holdToFlowControl } from "../../src/net/muxer.ts";
+import { STREAM_WINDOW_BYTES_MAX, UNREAD_ANSWERS_MAX } from "../../../src/limits.ts";
+import { holdToFlowControl } from "../../../src/net/patches/yamux.ts";
 
 const [DATA, PING] = [0, 2];
 

@@ -1,6 +1,7 @@
 /**
  * yamux, with the bounds that it lacks. Left alone, it collects a frame of up to 4 GiB before it checks the length, and
- * queues an answer to every ping of a stranger who reads none.
+ * queues an answer to every ping of a stranger who reads none. This depends on its muxer reading the private
+ * `maxInboundStreams` anew for each stream.
  */
 import { yamux } from "@chainsafe/libp2p-yamux";
 import type { MessageStream, Stream, StreamMuxerFactory } from "@libp2p/interface";
@@ -10,7 +11,7 @@ import {
   STREAM_WINDOW_BYTES_MAX,
   STREAMS_PER_CONNECTION_MAX,
   UNREAD_ANSWERS_MAX,
-} from "../limits.ts";
+} from "../../limits.ts";
 
 /** `version (1) ‖ type (1) ‖ flags (2) ‖ stream (4) ‖ length (4)`. Only the type "data" has a body. */
 const HEADER_BYTES = 12;
