@@ -46,7 +46,7 @@ export default defineConfig({
     projects: [
       { extends: true, test: { name: "apart", include: apart } },
       // These only compute, in virtual time. In one process the core is loaded and optimised once for all of them.
-      { extends: true, test: { name: "together", include: together, isolate: false, setupFiles: "test/remember.ts" } },
+      { extends: true, test: { name: "together", include: together, isolate: false } },
     ],
   },
 });

@@ -74,3 +74,6 @@ export const SIM_RECORDED_FRAME_BYTES_MAX = 32 * MIB;
 
 /** Successors of a secret that are tried in vain before the thief gives up. A line skips one for each racing rekey. */
 export const SIM_SUCCESSORS_TRIED = 8;
+
+/** Answers of each public-key operation that are kept. The largest has 6 KiB, and shrinking a story needs some hundreds. */
+export const SIM_REMEMBERED_ANSWERS_MAX = 8192;

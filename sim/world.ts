@@ -8,6 +8,7 @@ import { Device, type Surroundings } from "./world/device.ts";
 import { Dice } from "./world/dice.ts";
 import type { WorldEvents } from "./world/events.ts";
 import { Lan, type LinkSettings, type Tap } from "./world/lan.ts";
+import { remembering } from "./world/remembering.ts";
 import { Scheduler } from "./world/scheduler.ts";
 
 export interface WorldOptions {
@@ -40,7 +41,7 @@ const HANDSHAKE_FRAMES = 4;
  */
 export class World {
   readonly seed: number;
-  /** The back end itself. What is encrypted with it is not reported to `events`. */
+  /** What is encrypted with this is not reported to `events`. */
   readonly crypto: Crypto;
   readonly events: WorldEvents = new EventEmitter();
   /** May be changed at any time. */
@@ -54,10 +55,10 @@ export class World {
 
   constructor({ seed = 1, crypto = loadCrypto(), links }: WorldOptions = {}) {
     this.seed = seed;
-    this.crypto = crypto;
+    this.crypto = remembering(crypto);
     this.#lan = new Lan(this.#scheduler, new Dice(seed, "links"), this.events);
     this.links = Object.assign(this.#lan.settings, links);
-    this.#around = { seed, crypto, scheduler: this.#scheduler, lan: this.#lan, events: this.events };
+    this.#around = { seed, crypto: this.crypto, scheduler: this.#scheduler, lan: this.#lan, events: this.events };
     this.events.on("commit", () => this.#keepBusy(this.now));
     this.events.on("state", () => this.#keepBusy(this.now));
     this.events.on("frame", ({ from, to, sentAt, bytes }, arrivesAt = sentAt) => {

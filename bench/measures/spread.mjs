@@ -6,13 +6,12 @@ import { median } from "../rig/timing.mjs";
 import { COPIES_MAX } from "./crowd.mjs";
 
 const NETWORK = fileURLToPath(new URL("../simulated/network.mjs", import.meta.url));
-const HOOKS = new URL("../simulated/hooks.mjs", import.meta.url).href;
 
 /** Each peer keeps the whole membership in memory. */
 const HEAP_MIB_MAX = 12_000;
 
 async function simulate(size) {
-  const flags = [`--max-old-space-size=${HEAP_MIB_MAX}`, "--import", HOOKS];
+  const flags = [`--max-old-space-size=${HEAP_MIB_MAX}`];
   const { delays, copies } = await runScript([...flags, NETWORK, String(size)]);
   return [
     figure(`${size} simulated peers: time to reach all, median`, median(delays), "ms"),

@@ -3,10 +3,9 @@
  * Times are virtual, on the simulator's usual links of 20 to 25 ms.
  */
 import assert from "node:assert/strict";
-import { loadCrypto, World } from "sealsync/sim";
+import { World } from "sealsync/sim";
 import { watchMessages } from "../rig/frames.mjs";
 import { isIntact, message } from "../rig/messages.mjs";
-import { remembering } from "./remembering.mjs";
 
 const EVENTS = 30;
 
@@ -88,6 +87,5 @@ function simulate(world, size) {
   return { delays, copies: recordsSent / needed };
 }
 
-const crypto = loadCrypto();
-const world = new World({ crypto: { ...crypto, verify: remembering(crypto.verify) } });
+const world = new World();
 console.log(JSON.stringify(simulate(world, Number(process.argv[2]))));

@@ -6,12 +6,14 @@ import { blake2b } from "@noble/hashes/blake2.js";
 import { sha512 } from "@noble/hashes/sha2.js";
 import { asBuffer, concat, sameBytes } from "./bytes.ts";
 import { type Crypto, ED25519_KEY_BYTES, ED25519_SIGNATURE_BYTES, HASH_BYTES } from "./crypto.ts";
+import { postQuantum } from "./post-quantum.ts";
 
 const { Point } = ed25519;
 
 /** Results are Buffers, as the other back end's are, because `slice` and `toString` differ on a plain array. */
 export const noble: Crypto = {
   name: "noble",
+  postQuantum,
 
   hash: (data, key) => asBuffer(blake2b(data, { dkLen: HASH_BYTES, key })),
 

@@ -1,5 +1,4 @@
 /** Encryption to a prekey: X-Wing (X25519 with ML-KEM-768) agrees on a secret, and XChaCha20-Poly1305 does the rest. */
-import { ml_kem768_x25519 as xWing } from "@noble/post-quantum/hybrid.js";
 import { concat } from "./bytes.ts";
 import { type Crypto, NONCE_BYTES, TAG_BYTES } from "./crypto.ts";
 import { derive, hash } from "./derive.ts";
@@ -22,7 +21,7 @@ export interface Prekey {
 }
 
 export function prekeyFromSeed(crypto: Crypto, seed: Uint8Array): Prekey {
-  const { publicKey, secretKey } = xWing.keygen(seed);
+  const { publicKey, secretKey } = crypto.postQuantum.xWingKeys(seed);
   return { id: prekeyId(crypto, publicKey), publicKey, secretKey };
 }
 
@@ -43,7 +42,7 @@ export function seal(
 ): Uint8Array | undefined {
   // Checked apart, so that a mistake of ours is not taken for the recipient's bad key.
   if (randomness.length !== SEAL_RANDOM_BYTES) throw new RangeError(`A seal needs ${SEAL_RANDOM_BYTES} random bytes`);
-  const agreed = unlessRefused(() => xWing.encapsulate(publicKey, randomness));
+  const agreed = crypto.postQuantum.encapsulate(publicKey, randomness);
   if (agreed === undefined) return undefined;
   const key = derive(crypto, agreed.sharedSecret, "seal-key");
   return concat(agreed.cipherText, crypto.encrypt(key, ZERO_NONCE, plaintext, associated));
@@ -57,17 +56,8 @@ export function unseal(
   associated: Uint8Array,
 ): Uint8Array | undefined {
   if (sealed.length < SEAL_OVERHEAD_BYTES) return undefined;
-  const sharedSecret = unlessRefused(() => xWing.decapsulate(sealed.subarray(0, ENCAPSULATION_BYTES), secretKey));
+  const sharedSecret = crypto.postQuantum.decapsulate(secretKey, sealed.subarray(0, ENCAPSULATION_BYTES));
   if (sharedSecret === undefined) return undefined;
   const key = derive(crypto, sharedSecret, "seal-key");
   return crypto.decrypt(key, ZERO_NONCE, sealed.subarray(ENCAPSULATION_BYTES), associated);
-}
-
-/** The library throws on a wrong length, an ML-KEM coefficient out of range and an X25519 point of small order. */
-function unlessRefused<T>(agree: () => T): T | undefined {
-  try {
-    return agree();
-  } catch {
-    return undefined;
-  }
 }

@@ -1,9 +1,9 @@
 /** Signatures: Ed25519 alone for content, and with ML-DSA-65 for whatever must outlast a quantum computer. */
-import { ml_dsa65 } from "@noble/post-quantum/ml-dsa.js";
 import { concat, utf8 } from "./bytes.ts";
 import { type Crypto, ED25519_KEY_BYTES, ED25519_SIGNATURE_BYTES, type Ed25519Keys } from "./crypto.ts";
 import { derive, hash, labelled } from "./derive.ts";
 import type { Label } from "./labels.ts";
+import { postQuantum } from "./post-quantum.ts";
 import { plainVerifier, type Verifier } from "./verifier.ts";
 
 export type Scheme = "ed25519" | "hybrid";
@@ -35,7 +35,7 @@ export interface Signer {
 /** Expands a 32-byte seed. That costs more than a signature, so keep the result. */
 export function signerFromSeed(crypto: Crypto, seed: Uint8Array): Signer {
   const ed25519 = crypto.keysFromSeed(derive(crypto, seed, "ed25519-seed"));
-  const mlDsa = ml_dsa65.keygen(derive(crypto, seed, "ml-dsa-seed"));
+  const mlDsa = crypto.postQuantum.mlDsaKeys(derive(crypto, seed, "ml-dsa-seed"));
   const publicKey = concat(ed25519.publicKey, mlDsa.publicKey);
   return { id: signerId(crypto, publicKey), publicKey, ed25519, mlDsaSecretKey: mlDsa.secretKey };
 }
@@ -49,7 +49,7 @@ export function sign(crypto: Crypto, signer: Signer, scheme: Scheme, label: Labe
   const signed = statement(signer.id, scheme, label, message);
   const classical = crypto.sign(signer.ed25519, signed);
   if (scheme === "ed25519") return classical;
-  return concat(classical, ml_dsa65.sign(signed, signer.mlDsaSecretKey, { extraEntropy: false }));
+  return concat(classical, crypto.postQuantum.sign(signer.mlDsaSecretKey, signed));
 }
 
 /** A hybrid signature needs both of its halves. Never throws, whatever the key and signature. */
@@ -81,7 +81,11 @@ export function startVerifying(
   const isClassicalGood = verifier.start(classicalKey, signed, signature.subarray(0, ED25519_SIGNATURE_BYTES));
   return () =>
     isClassicalGood() &&
-    verifyMlDsa(publicKey.subarray(ED25519_KEY_BYTES), signed, signature.subarray(ED25519_SIGNATURE_BYTES));
+    (verifier.postQuantum ?? postQuantum).verify(
+      publicKey.subarray(ED25519_KEY_BYTES),
+      signed,
+      signature.subarray(ED25519_SIGNATURE_BYTES),
+    );
 }
 
 /**
@@ -90,12 +94,4 @@ export function startVerifying(
  */
 function statement(signer: Uint8Array, scheme: Scheme, label: Label, message: Uint8Array): Uint8Array {
   return labelled(label, [SCHEME_NAMES[scheme], signer, message]);
-}
-
-function verifyMlDsa(publicKey: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean {
-  try {
-    return ml_dsa65.verify(signature, message, publicKey);
-  } catch {
-    return false;
-  }
 }

@@ -2,6 +2,7 @@
 import { Buffer } from "node:buffer";
 import { createRequire } from "node:module";
 import { type Crypto, ED25519_KEY_BYTES, ED25519_SIGNATURE_BYTES, HASH_BYTES, TAG_BYTES } from "./crypto.ts";
+import { postQuantum } from "./post-quantum.ts";
 
 /** The calls that we make, declared here so that the project compiles without the package. */
 interface Sodium {
@@ -40,6 +41,7 @@ export function loadSodium(): Crypto | undefined {
 function backEndOn(sodium: Sodium): Crypto {
   return {
     name: "sodium-native",
+    postQuantum,
 
     hash(data, key) {
       const digest = Buffer.allocUnsafe(HASH_BYTES);
