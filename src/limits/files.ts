@@ -43,6 +43,9 @@ export const HOLDERS_CALL_INTERVAL_MS = SECOND_MS;
 export const HOLDERS_CALLED_AT_ONCE = 4;
 export const HOLDERS_CALLED_MAX = 32;
 
+/** A device that is leaving asks one more reader to keep a file each time that this long passes and none has all of it. */
+export const KEEPER_PATIENCE_MS = 30 * SECOND_MS;
+
 /** How long a download waits for the next chunk, unless its caller says otherwise, and the most that it may say. */
 export const DOWNLOAD_WAIT_MS_DEFAULT = 15 * SECOND_MS;
 export const DOWNLOAD_WAIT_MS_MAX = 60 * MINUTE_MS;

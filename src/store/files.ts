@@ -26,6 +26,15 @@ export interface Attachment {
   parcel: ParcelId | "" | null;
 }
 
+/** An event in view, and the parcel that it names. */
+export interface Naming extends Manifest {
+  record: number;
+  parcel: ParcelId;
+}
+
+/** Takes the time. A share whose original is not shown names nothing that could be read. */
+const IN_VIEW = `NOT e.hidden AND coalesce(e.expires_at > ?, 1) AND a.shown IS NOT 0`;
+
 const PARCELS = `SELECT seq, id, size, hashes AS "index", bytes, is_whole AS isWhole, is_wanted AS isWanted FROM parcels p`;
 const LACKING = `${PARCELS} INDEXED BY parcels_lacking WHERE network = ? AND NOT is_whole AND seq < ?`;
 
@@ -81,6 +90,20 @@ export class Files extends Table {
   firstNaming(id: ParcelId): number | undefined {
     const sql = "SELECT record FROM attachments WHERE network = ? AND parcel = ? LIMIT 1";
     return this.sql.get<{ record: number }>(sql, this.network, id)?.record;
+  }
+
+  isInView(id: string, nowMs: number): boolean {
+    const sql = `SELECT 1 FROM attachments a CROSS JOIN events e ON e.seq = a.seq
+                 WHERE a.network = ? AND a.parcel = ? AND ${IN_VIEW}`;
+    return this.sql.get(sql, this.network, id, nowMs) !== undefined;
+  }
+
+  /** Of the parcels that are whole and not empty. Files come before shares. */
+  namingsOfWhole(nowMs: number): Naming[] {
+    const sql = `SELECT a.record, a.parcel, p.size, p.hashes AS "index" FROM parcels p
+                 CROSS JOIN attachments a ON (a.network, a.parcel) = (p.network, p.id) CROSS JOIN events e ON e.seq = a.seq
+                 WHERE p.network = ? AND p.is_whole AND p.size > 0 AND ${IN_VIEW} ORDER BY a.source IS NOT NULL, a.seq`;
+    return this.sql.all(sql, this.network, nowMs);
   }
 
   add(id: ParcelId, { size, index }: Manifest): void {

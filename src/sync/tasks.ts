@@ -10,6 +10,7 @@ const REPLIES = {
   get_records: "records",
   get_keys: "keys",
   get_case: "case",
+  get_custody: "custody",
   get_box: "box",
   put_roster: "done",
   put_guests: "done",

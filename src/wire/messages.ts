@@ -31,7 +31,7 @@ import {
 import { type GroupId, ID_BYTES } from "./ids.ts";
 import { mailboxMessages } from "./mailbox.ts";
 import { packRecords, unpackRecords } from "./page.ts";
-import { type ChunkMessage, chunkMessages, chunkParts, decodeChunk } from "./parcel.ts";
+import { type ChunkMessage, chunkMessages, chunkParts, custodyMessages, decodeChunk } from "./parcel.ts";
 import { proofMessages } from "./proofs.ts";
 import { DIGEST_BYTES, LANES } from "./record.ts";
 
@@ -142,6 +142,7 @@ const anyMessage = z.discriminatedUnion("type", [
 
   ...mailboxMessages(summary, nonce),
   ...chunkMessages,
+  ...custodyMessages,
   ...proofMessages,
 ]);
 

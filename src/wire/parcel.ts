@@ -7,8 +7,8 @@ import { z } from "zod";
 import { asBuffer, toHex, utf8 } from "../crypto/bytes.ts";
 import { type Crypto, HASH_BYTES } from "../crypto/crypto.ts";
 import { hash, hashLarge } from "../crypto/derive.ts";
-import { CHUNK_BYTES, FILE_BYTES_MAX, HASHES_PER_INDEX } from "../limits.ts";
-import { anyBytes, bytes, count } from "./fields.ts";
+import { CHUNK_BYTES, FILE_BYTES_MAX, HASHES_PER_INDEX, PARCELS_PER_OFFER_MAX } from "../limits.ts";
+import { anyBytes, bytes, count, message } from "./fields.ts";
 
 /** The hash of a manifest, in hexadecimal. */
 export type ParcelId = string & { readonly brand: "ParcelId" };
@@ -33,6 +33,22 @@ const chunkName = { parcel: bytes(HASH_BYTES), number: count.max(2 ** 32 - 1) };
 export const chunkMessages = [
   z.strictObject({ type: z.literal("get_chunk"), ...chunkName, check: z.boolean() }),
   z.strictObject({ type: z.literal("no_chunk"), ...chunkName, reason: z.enum(["lacking", "busy"]) }),
+] as const;
+
+/**
+ * What a member says of a parcel. It has all of it on disk, is fetching it to keep, or has not been asked to. Or it is no
+ * keeper: it has no room, shows no event that names the parcel, or is itself leaving.
+ */
+const custody = z.enum(["held", "wanted", "lacking", "no_room", "no_record", "leaving"]);
+export type Custody = z.output<typeof custody>;
+
+/** Between members, in a pair that shares an id. `keep` asks the other side to fetch that parcel if it lacks it. */
+export const custodyMessages = [
+  message("get_custody", {
+    id: count,
+    parcels: z.array(z.strictObject({ parcel: bytes(HASH_BYTES), keep: z.boolean() })).max(PARCELS_PER_OFFER_MAX),
+  }),
+  message("custody", { id: count, states: z.array(custody).max(PARCELS_PER_OFFER_MAX) }),
 ] as const;
 
 /** Goes as `0 ‖ parcel (32) ‖ number (4) ‖ bytes` and not as CBOR, which would copy it twice. No map starts with 0. */

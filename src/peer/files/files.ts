@@ -25,7 +25,9 @@ import {
 } from "./api.ts";
 import { attach, fileOf, type NamedFile } from "./catalogue.ts";
 import { FileDownload } from "./download.ts";
+import { type AwaitedFile, Handover, type Stays } from "./handover.ts";
 import { callHolders, unreachable } from "./holders.ts";
+import { custodyOf } from "./keeping.ts";
 import { isShare, sharedInView } from "./shared.ts";
 import { FileUpkeep } from "./upkeep.ts";
 import { FileUpload } from "./upload.ts";
@@ -53,6 +55,7 @@ export class NetworkFiles implements Files, Observer {
   readonly #reader: Reader;
   readonly #shelf: Shelf;
   readonly #fetcher: Fetcher;
+  readonly #handover: Handover;
   readonly #uploads = new Set<FileUpload>();
   readonly #downloads = new Set<FileDownload>();
 
@@ -69,6 +72,10 @@ export class NetworkFiles implements Files, Observer {
       neighbours: () => [...neighbourhood.channels.neighbours(), ...parts.mailboxes()],
       callHolders: (id, round) => callHolders(replica, neighbourhood, id, round),
       onBadChunk: () => replica.countDrop("bad_chunk"),
+    });
+    this.#handover = new Handover(replica, this.#shelf.depot, {
+      neighbours: () => neighbourhood.channels.neighbours(),
+      mailboxes: parts.mailboxes,
     });
     this.afterCommit = new FileUpkeep({
       replica,
@@ -132,12 +139,39 @@ export class NetworkFiles implements Files, Observer {
     return this.status(id);
   }
 
-  /** `message` must be from a member or a mailbox. Returns false if it is not about chunks. */
+  /** For a device that is about to go: takes the next step in handing its files over, and returns `awaited`. */
+  handOver(stays: Stays): AwaitedFile[] {
+    return this.#handover.advance(stays);
+  }
+
+  /** The files that are whole here, that a device which stays could read, and that no keeper is known to have. */
+  awaited(stays: Stays): AwaitedFile[] {
+    return this.#handover.awaited(stays);
+  }
+
+  /** `message` must be from a member or a mailbox. Returns false if it is not about files. */
   receive(channel: Channel, message: Message): boolean {
-    if (message.type === "chunk" || message.type === "no_chunk") this.#fetcher.receive(channel, message);
-    else if (message.type !== "get_chunk") return false;
-    else channel.send(this.#shelf.serve(message, this.#parts.transport.isCongested(channel.host)));
-    return true;
+    const { replica, transport } = this.#parts;
+    switch (message.type) {
+      case "chunk":
+      case "no_chunk":
+        this.#fetcher.receive(channel, message);
+        this.#handover.receive(channel, message);
+        return true;
+      case "get_chunk":
+        channel.send(this.#shelf.serve(message, transport.isCongested(channel.host)));
+        return true;
+      case "get_custody": {
+        const keeper = { replica, shelf: this.#shelf, fetcher: this.#fetcher, isLeaving: this.#handover.isUnderWay };
+        channel.send({ type: "custody", id: message.id, states: custodyOf(keeper, message.parcels) });
+        return true;
+      }
+      case "custody":
+        channel.tasks.resume(message);
+        return true;
+      default:
+        return false;
+    }
   }
 
   stop(): void {
