@@ -1,8 +1,9 @@
 /** `npm run build`: installs what is missing and compiles. Type errors fail it, though `dist/` is still written. */
-import { compile, exclusively, installIfNeeded } from "./checkout.mjs";
+import { compile, exclusively, installIfNeeded, mendSqlite } from "./checkout.mjs";
 
-const isClean = await exclusively(() => {
+const isClean = await exclusively(async () => {
   installIfNeeded();
-  return compile();
+  const isCompiled = compile();
+  return (await mendSqlite()) && isCompiled;
 });
 process.exitCode = isClean ? 0 : 1;

@@ -14,7 +14,7 @@ import {
 } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { fileURLToPath } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const dist = join(root, "dist");
@@ -24,6 +24,7 @@ const lockPath = join(dist, ".lock");
 const COMPILER = "node_modules/typescript/bin/tsc";
 const BUNDLER = "scripts/bundle.mjs";
 const CONSOLE_BUNDLER = "scripts/bundle-console.mjs";
+const DRIVER_URL = pathToFileURL(join(dist, "src/store/driver.js")).href;
 
 const LOCK_POLL_MS = 100;
 /** Longer than any install, which may compile SQLite. An older lock was left by a process whose id is now another's. */
@@ -43,7 +44,7 @@ export async function exclusively(work) {
   mkdirSync(dist, { recursive: true });
   while (!tryLock()) await sleep(LOCK_POLL_MS);
   try {
-    return work();
+    return await work();
   } finally {
     rmSync(lockPath, { force: true });
   }
@@ -81,19 +82,53 @@ function isInstalled() {
   );
 }
 
-/** Whether this process runs under the npm that `installIfNeeded` started. */
-export const isOurInstall = () => process.env.SEALSYNC_INSTALLING === root;
+function npm(...words) {
+  // On Windows npm is a batch file, which only a shell can run. Standard output is left to the command that follows.
+  const options = { cwd: root, stdio: ["ignore", 2, 2], shell: process.platform === "win32" };
+  return spawnSync("npm", [...words, "--loglevel=error"], options).status === 0;
+}
+
+/** Runs no package's scripts. The only one that has any is SQLite for Node 20, which `mendSqlite` builds where needed. */
+function install() {
+  const command = existsSync(join(root, "node_modules")) ? "install" : "ci";
+  if (npm(command, "--include=dev", "--include=optional", "--ignore-scripts", "--no-save", "--no-audit", "--no-fund"))
+    return;
+  throw new Error(`npm ${command} failed. Its messages are above.`);
+}
 
 export function installIfNeeded() {
   if (isInstalled()) return;
-  console.error("Installing dependencies. This takes a few minutes if SQLite has to be compiled.");
-  const command = existsSync(join(root, "node_modules")) ? "install" : "ci";
-  const env = { ...process.env, SEALSYNC_INSTALLING: root };
-  // On Windows npm is a batch file, which only a shell can run. Standard output is left to the command that follows.
-  const options = { cwd: root, env, stdio: ["ignore", 2, 2], shell: process.platform === "win32" };
-  if (spawnSync("npm", [command, "--include=dev", "--no-audit", "--no-fund"], options).status !== 0) {
-    throw new Error(`npm ${command} failed. Its messages are above.`);
-  }
+  console.error("Installing dependencies.");
+  install();
+}
+
+/** Returns why not, if the built product cannot load SQLite. In a process of its own, as a damaged addon may crash it. */
+function sqliteFault() {
+  const probe = `import(process.argv[1]).then((driver) => driver.loadDriver()).catch((error) => {
+    console.error(error.message);
+    process.exitCode = 1;
+  });`;
+  const { status, signal, stderr } = spawnSync(process.execPath, ["--eval", probe, DRIVER_URL], { encoding: "utf8" });
+  return status === 0 ? undefined : stderr.trim() || `SQLite's addon crashes Node (${signal ?? status}).`;
+}
+
+/**
+ * Gets SQLite's addon to load in this Node, by a fresh copy or by building it, and returns whether it does. package.json
+ * keeps npm from building it, because npm would build both versions, and so ask for a compiler where none is needed.
+ */
+export async function mendSqlite() {
+  if (!sqliteFault()) return true;
+  const { name, isPrebuilt, script } = (await import(DRIVER_URL)).DRIVER;
+  console.error(
+    `Setting SQLite up for Node ${process.versions.node}. This takes a few minutes if it has to be compiled.`,
+  );
+  const folder = join(root, "node_modules", name);
+  if (isPrebuilt) rmSync(folder, { recursive: true, force: true });
+  if (!existsSync(join(folder, "package.json"))) install();
+  if (sqliteFault()) npm("run", script, "--prefix", `node_modules/${name}`);
+  const fault = sqliteFault();
+  if (fault) console.error(`error: ${fault}`);
+  return !fault;
 }
 
 /** Goes by content, because a checkout or a copy changes file times at will. */

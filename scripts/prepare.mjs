@@ -1,11 +1,9 @@
 /** npm runs this after it installs a checkout, and before it packs one, as it does for an install from a git URL. */
-import { compile, exclusively, installIfNeeded, isBuilt, isOurInstall } from "./checkout.mjs";
+import { compile, exclusively, installIfNeeded, isBuilt, mendSqlite } from "./checkout.mjs";
 
-// A build that began this install holds the lock, and compiles next.
-if (!isOurInstall() && !isBuilt()) {
-  const isClean = await exclusively(() => {
-    installIfNeeded();
-    return compile();
-  });
-  process.exitCode = isClean ? 0 : 1;
-}
+const isClean = await exclusively(async () => {
+  installIfNeeded();
+  const isCompiled = isBuilt() || compile();
+  return (await mendSqlite()) && isCompiled;
+});
+process.exitCode = isClean ? 0 : 1;

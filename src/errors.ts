@@ -38,6 +38,7 @@ export const ERROR_STATUS = {
   rate_limited: 429,
   too_many_transfers: 429,
   storage_failed: 500,
+  sqlite_unusable: 500,
   database_too_new: 500,
   database_damaged: 500,
   wrong_root_secret: 500,

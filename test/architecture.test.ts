@@ -4,7 +4,7 @@ import { cyclesIn, moduleOf, modulesIn, unusedExports } from "./modules.ts";
 /** Each layer may import those before it. Parts in one layer do not know each other. */
 const CORE_LAYERS = [
   ["limits"],
-  ["limits.ts", "errors.ts", "lists.ts", "ports.ts"],
+  ["limits.ts", "errors.ts", "lists.ts", "ports.ts", "shell-word.ts"],
   ["crypto"],
   ["wire"],
   ["auth", "store"],
@@ -26,15 +26,14 @@ const below = (part) =>
 const ARROWS = {
   ...Object.fromEntries(CORE.map((part) => [part, below(part)])),
   "text-file.ts": below("crypto"),
-  "shell-word.ts": [],
   net: below("auth"),
-  sim: [...CORE, "text-file.ts", "shell-word.ts"],
+  sim: [...CORE, "text-file.ts"],
   daemon: [...CORE, "net"],
   app: [...CORE, "daemon"],
   client: [...CORE, "daemon", "app"],
   library: [...CORE, "net", "daemon", "app"],
   console: [...CORE, "app", "client"],
-  cli: [...CORE, "text-file.ts", "shell-word.ts", "net", "sim", "daemon", "client"],
+  cli: [...CORE, "text-file.ts", "net", "sim", "daemon", "client"],
 };
 
 /** What the package exports, and so needs no user here. */
@@ -69,8 +68,10 @@ test("every export is used", () => {
 test("the core takes time, randomness, timers, files and sockets from its ports alone", () => {
   const ambient =
     /\b(Date\.now|new Date|Math\.random|performance\.now|set(Timeout|Interval|Immediate)|process\.\w+|randomBytes|getRandomValues|await)\b/;
-  // Argon2id must not hold up a daemon, so this one file has an asynchronous function, which the core never calls.
-  const core = product.filter(({ path }) => CORE.includes(partOf(path)) && path !== "src/crypto/passphrase.ts");
+  // Argon2id must not hold up a daemon, so the first has an asynchronous function, which the core never calls.
+  // The other two go by the platform, to choose SQLite's addon and to say how it is mended.
+  const apart = ["src/crypto/passphrase.ts", "src/store/driver.ts", "src/shell-word.ts"];
+  const core = product.filter(({ path }) => CORE.includes(partOf(path)) && !apart.includes(path));
   const where = (isAtFault) => core.filter(isAtFault).map(({ path }) => path);
   const reachesOut = ({ target }) => /^node:(?!(buffer|crypto|module|util)$)/.test(target);
   expect(where(({ text }) => text.includes("passphraseKey("))).toEqual([]);

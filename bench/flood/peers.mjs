@@ -1,5 +1,5 @@
 /** Those who flood, built from the daemon's own parts. They dial the address that they are given, and no other. */
-import "../../dist/src/net/runtime.js";
+import "../../dist/src/net/patches/with-resolvers.js";
 import { randomBytes } from "node:crypto";
 import { noise } from "@chainsafe/libp2p-noise";
 import { yamux } from "@chainsafe/libp2p-yamux";

@@ -1,6 +1,6 @@
 /** Makes a project outside the checkout, and installs Sealsync in it as a user would. */
 import { execFileSync } from "node:child_process";
-import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 
@@ -18,7 +18,7 @@ function npm(cwd, ...words) {
 /** npm names the file last, after what its scripts have printed. */
 const pack = (folder) => npm(folder, "pack", checkout).split("\n").at(-1);
 
-/** Leaves out the optional packages. Unless `mayCompile`, SQLite is the checkout's, which saves minutes. */
+/** Leaves out sodium-native. Unless `mayCompile`, SQLite is the checkout's, which saves minutes. */
 export function install(project, { fromGit, mayCompile }) {
   mkdirSync(project, { recursive: true });
   const sealsync = fromGit ? `git+${pathToFileURL(checkout)}` : `file:${pack(project)}`;
@@ -29,6 +29,7 @@ export function install(project, { fromGit, mayCompile }) {
     overrides: mayCompile ? {} : { "better-sqlite3": versionOf("better-sqlite3") },
   };
   writeFileSync(join(project, "package.json"), JSON.stringify(manifest, null, 2));
-  npm(project, "install", "--omit=optional", "--prefer-offline", "--no-audit", `--ignore-scripts=${!mayCompile}`);
+  npm(project, "install", "--prefer-offline", "--no-audit", `--ignore-scripts=${!mayCompile}`);
+  rmSync(join(project, "node_modules/sodium-native"), { recursive: true, force: true });
   if (!mayCompile) cpSync(join(checkout, ADDON), join(project, ADDON));
 }

@@ -1,7 +1,7 @@
 /** One daemon to a data folder. */
 import { join } from "node:path";
-import Sqlite from "better-sqlite3";
 import { LOCK_WAIT_MS } from "../limits.ts";
+import { connect } from "../store/driver.ts";
 import { readContact } from "./contact.ts";
 import { codeOf, DaemonError } from "./errors.ts";
 import { FILES } from "./paths.ts";
@@ -14,7 +14,7 @@ import { createIfMissing } from "./private-file.ts";
 export function lockFolder(folder: string): () => void {
   const path = join(folder, FILES.lock);
   createIfMissing(path);
-  const holder = new Sqlite(path, { timeout: LOCK_WAIT_MS });
+  const holder = connect(path, { timeout: LOCK_WAIT_MS });
   try {
     holder.exec("PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE");
   } catch (error) {

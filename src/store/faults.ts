@@ -1,8 +1,9 @@
 /** Looks through a whole database for damage. It writes nothing. */
-import Sqlite from "better-sqlite3";
+
 import { toHex } from "../crypto/bytes.ts";
 import type { Crypto } from "../crypto/crypto.ts";
 import { FAULTS_NAMED_MAX } from "../limits.ts";
+import { connect, loadDriver } from "./driver.ts";
 import { isIntact } from "./intact.ts";
 
 interface StoredRecord {
@@ -24,7 +25,7 @@ const ofNetwork = (id: Uint8Array | null) => (id ? ` of network ${toHex(id).slic
 /** Returns the first few faults as sentences, or none. Secrets are checked if `opens` is given. */
 export function faultsIn(crypto: Crypto, path: string, opens?: (secret: StoredSecret) => boolean): string[] {
   const faults: string[] = [];
-  const sqlite = new Sqlite(path, { readonly: true, fileMustExist: true });
+  const sqlite = connect(path, { readonly: true, fileMustExist: true });
   const rows = <Row>(columns: string, table: string) =>
     sqlite
       .prepare<[], Row>(
@@ -46,7 +47,7 @@ export function faultsIn(crypto: Crypto, path: string, opens?: (secret: StoredSe
     }
   } catch (error) {
     // A damaged schema shows as a plain error, such as a table that is not there.
-    if (!(error instanceof Sqlite.SqliteError && /^SQLITE_(NOTADB|CORRUPT|ERROR)/.test(error.code))) throw error;
+    if (!(error instanceof loadDriver().SqliteError && /^SQLITE_(NOTADB|CORRUPT|ERROR)/.test(error.code))) throw error;
     faults.push(`SQLite cannot read the database (${error.code}).`);
   } finally {
     sqlite.close();

@@ -1,7 +1,7 @@
-import Sqlite from "better-sqlite3";
 import { asBuffer } from "../crypto/bytes.ts";
 import { DATABASE_PAGE_BYTES } from "../limits.ts";
 import type { Database } from "../ports.ts";
+import { connect } from "./driver.ts";
 
 export interface SqliteDatabase extends Database {
   /** A copy of the whole database, which `openDatabase` accepts. */
@@ -10,7 +10,7 @@ export interface SqliteDatabase extends Database {
 
 /** Opens a file, `:memory:`, or a copy made by `serialize`. */
 export function openDatabase(source: string | Uint8Array): SqliteDatabase {
-  const sqlite = new Sqlite(typeof source === "string" ? source : asBuffer(source));
+  const sqlite = connect(typeof source === "string" ? source : asBuffer(source));
   try {
     // These can be chosen only while the file is empty. The second lets free pages go back to the file system.
     if (sqlite.pragma("page_count", { simple: true }) === 0) {

@@ -3,7 +3,7 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { FLOODS } from "../../bench/flood/floods.mjs";
 import { GROWTH_MIB_MAX, setStage, undoAll } from "../../bench/flood/stage.mjs";
 
-/** These take long to tell, and `limits.test.ts` and `net/muxer.test.ts` show their bounds for less. */
+/** These take long to tell, and `limits.test.ts` and `net/patches/yamux.test.ts` show their bounds for less. */
 const TESTED_APART = ["empty records", "costly requests", "pings whose answers are not read"];
 
 describe.runIf(process.platform === "linux")("memory stays near idle, and Bob still syncs, during a flood", () => {

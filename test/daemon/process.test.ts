@@ -2,8 +2,8 @@ import { once } from "node:events";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
-import Sqlite from "better-sqlite3";
 import { expect, test } from "vitest";
+import { connect as connectSqlite } from "../../src/store/driver.ts";
 import { Device, numbered, START, started, until } from "./device.ts";
 
 const modeOf = (path) => statSync(path).mode & 0o777;
@@ -78,7 +78,7 @@ test.concurrent("a database that is too new, or whose secret is missing, damaged
     wrong_root_secret: () => writeFileSync(path, JSON.stringify({ ...original, secrets: "ab".repeat(32) })),
     database_too_new: () => {
       writeFileSync(path, JSON.stringify(original));
-      const newer = new Sqlite(join(alice.folder, "sealsync.db"));
+      const newer = connectSqlite(join(alice.folder, "sealsync.db"));
       newer.exec("PRAGMA user_version = 999; PRAGMA wal_checkpoint; CREATE TABLE novelty (a)");
       // As a newer daemon that was killed leaves it: with a log that SQLite, once asked, would move and remove.
       const killed = alice.contents;
@@ -132,7 +132,7 @@ test.concurrent("damage is named by a daemon that runs on, and ends a start with
   await alice.send(network, numbered(20), { tags: ["tagged"] });
   await alice.stop();
   const path = join(alice.folder, "sealsync.db");
-  const reader = new Sqlite(path);
+  const reader = connectSqlite(path);
   const pageBytes = reader.pragma("page_size", { simple: true });
   const rootsOf = reader.prepare("SELECT rootpage FROM sqlite_schema WHERE tbl_name = ? AND rootpage > 0").pluck();
   const [tags, records] = [rootsOf.all("tags"), rootsOf.all("records")];

@@ -9,8 +9,11 @@ const manifest = readJson("package.json");
 const installed = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
 const development = Object.keys(manifest.devDependencies);
 
+/** It holds the classes of libp2p's streams. Naming it is the only way to choose the version that libp2p gets. */
+const PINNED_ONLY = "@libp2p/utils";
+
 const IMPORT =
-  /(?:^import |^(?:import|export|\}) [^"\n]*from |\bimport\(|import\.meta\.url\)\()"((?:@[\w.-]+\/)?\w[\w.:-]*)/gm;
+  /(?:^import |^(?:import|export|\}) [^"\n]*from |\bimport\(|import\.meta\.url\)\(|\brequire\()"((?:@[\w.-]+\/)?\w[\w.:-]*)/gm;
 
 const sourcesIn = (...folders) =>
   folders
@@ -28,7 +31,18 @@ const isBundled = (path) => path.startsWith(join("src", "console"));
 const everywhere = importedBy([...sourcesIn("src", "sim", "test", "bench", "scripts", "examples"), "vitest.config.ts"]);
 
 test("what a user installs is what the product imports, no more and no less", () => {
-  expect(importedBy(sourcesIn("src", "sim").filter((path) => !isBundled(path))).sort()).toEqual(installed.toSorted());
+  const imported = importedBy(sourcesIn("src", "sim").filter((path) => !isBundled(path)));
+  expect([...imported, PINNED_ONLY].sort()).toEqual(installed.toSorted());
+});
+
+test("each library that src/net/patches/ depends on is pinned, and installed once", () => {
+  const paths = Object.keys(readJson("package-lock.json").packages);
+  const patched = installed.filter((name) => /libp2p|^ws$/.test(name));
+  expect(patched).toEqual(expect.arrayContaining(["libp2p", "ws", PINNED_ONLY]));
+  for (const name of patched) {
+    expect(manifest.dependencies[name], name).toMatch(/^\d+\.\d+\.\d+$/);
+    expect(paths.filter((path) => path.endsWith(`node_modules/${name}`))).toHaveLength(1);
+  }
 });
 
 test("whatever else is imported is declared for development", () => {
@@ -47,5 +61,5 @@ test("the lock file is that of this manifest, and names no download address", ()
   const { packages } = readJson("package-lock.json");
   const { dependencies, optionalDependencies, devDependencies } = manifest;
   expect(packages[""]).toMatchObject({ dependencies, optionalDependencies, devDependencies });
-  expect(Object.keys(packages).filter((path) => packages[path].resolved)).toEqual([]);
+  expect(Object.keys(packages).filter((path) => packages[path].resolved && !packages[path].link)).toEqual([]);
 });
