@@ -7,6 +7,7 @@ import { type EventId, toId } from "../wire/ids.ts";
 import { decodeRecord } from "../wire/record.ts";
 import { recordsOf, spoil, spoilListers } from "./dirty.ts";
 import type { Dropped, OpenedEnvelope } from "./envelopes.ts";
+import { mayBeRetired } from "./rekey-shape.ts";
 import type { Replica } from "./replica.ts";
 
 /** `record` is that of the event which has come to count. */
@@ -99,7 +100,7 @@ function retire(replica: Replica, token: Uint8Array, gone: readonly EventId[]): 
     store.retired.add(hint, fromHex(id), true);
     if (key || !replica.isCourier) continue;
     for (const { seq, record } of recordsOf(replica, hint, id)) {
-      if (store.parked.waitsForKey(seq) && !replica.tryOpen(record)) replica.remove(seq);
+      if (store.parked.waitsForKey(seq) && mayBeRetired(store, record) && !replica.tryOpen(record)) replica.remove(seq);
     }
   }
   const [opener = key] = projection.keyring.successorsOf(hint);

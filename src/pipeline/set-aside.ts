@@ -2,6 +2,7 @@
 import { PARKED_FOR_KEY_MAX, PARKED_FOR_OTHER_MAX } from "../limits.ts";
 import type { Dropped, OpenedEnvelope, Parked, RecordEnvelope } from "./envelopes.ts";
 import { bury } from "./erase.ts";
+import { looksSigned, mayBeRetired } from "./rekey-shape.ts";
 import type { Replica } from "./replica.ts";
 import { hold } from "./store.ts";
 
@@ -26,7 +27,8 @@ function leaveOut(replica: Replica, envelope: RecordEnvelope | undefined): void 
 /** A courier cannot see deletes, so it takes a holder's word. A rekey under a key that we purged is of no more use. */
 function isGone({ store, isCourier }: Replica, { parked, envelope: { record } }: Parked): boolean {
   const dirty = isCourier && parked.startsWith("key:") && store.dirtyKeys.of(record.hint);
-  return !!dirty && ((record.lane === "auth" && dirty.isPurged === 1) || store.retired.has(record));
+  if (!dirty) return false;
+  return ((record.lane === "auth" && dirty.isPurged === 1) || store.retired.has(record)) && mayBeRetired(store, record);
 }
 
 /** A parked record is part of the set, and is passed on: that is how a member carries what it cannot read. */
@@ -40,6 +42,9 @@ function park(
   if (!isHeld && !hasRoom) replica.turnAway("parking_full");
   else if (!isHeld && room.isOverQuota) replica.turnAway("over_quota");
   else replica.store.parked.add(hold(replica, envelope, 0, true), parked);
+  // What we took for a retired rekey under this key was none.
+  const { record } = envelope;
+  if (looksSigned(record) && replica.store.dirtyKeys.of(record.hint)) replica.change.reopened.push(record.hint);
 }
 
 function drop(replica: Replica, { dropped, envelope }: Exclude<SetAside, Parked>): void {

@@ -1,8 +1,8 @@
 import { concat, NO_BYTES } from "../crypto/bytes.ts";
 import { required } from "../errors.ts";
-import type { EventId, Hint } from "../wire/ids.ts";
+import { type EventId, HINT_BYTES, type Hint } from "../wire/ids.ts";
 import type { Cursor } from "../wire/messages.ts";
-import { DIGEST_BYTES, DIGEST_PART_BYTES, LANES, type Lane, type SyncRecord } from "../wire/record.ts";
+import { DIGEST_BYTES, DIGEST_PART_BYTES, HINT_START, LANES, type Lane, type SyncRecord } from "../wire/record.ts";
 import { Table } from "./table.ts";
 
 export interface Listing {
@@ -67,6 +67,15 @@ export class Records extends Table {
     const sql = `SELECT DISTINCT r.seq, r.clock, r.bytes FROM key_use k CROSS JOIN records r ON r.network = k.network
                  WHERE k.network = ? AND ${digestStartsWith(`substr(k.hint, 1, ${PART_DIGITS}) || ?`)}`;
     return this.sql.all(sql, this.network, id.slice(0, PART_DIGITS), id.slice(0, PART_DIGITS));
+  }
+
+  /** Whether the `auth` lane has a record under the same hint whose length differs by other than whole steps. */
+  hasAuthOutOfStep({ hint, bytes }: SyncRecord, stepBytes: number): boolean {
+    const sql = `SELECT 1 FROM records r INDEXED BY records_by_digest WHERE r.network = ? AND ${digestStartsWith("?")}
+                 AND r.lane = ? AND (length(r.bytes) - ?) % ? != 0 AND substr(r.bytes, ?, ?) = unhex(?)`;
+    const prefix = hint.slice(0, PART_DIGITS);
+    const terms = [LANES.indexOf("auth"), bytes.length, stepBytes, HINT_START + 1, HINT_BYTES, hint];
+    return this.sql.has(sql, this.network, prefix, prefix, ...terms);
   }
 
   has(digest: Uint8Array): boolean {

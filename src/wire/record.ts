@@ -6,7 +6,7 @@ import { DAY_MS, MINUTE_MS, RECORD_BYTES_MAX } from "../limits.ts";
 import { HINT_BYTES, type Hint, toId } from "./ids.ts";
 
 const RECORD_VERSION = 1;
-const HINT_START = 6;
+export const HINT_START = 6;
 const HEADER_BYTES = HINT_START + HINT_BYTES;
 const BLOB_START = HEADER_BYTES + KEY_BYTES + TAG_BYTES;
 

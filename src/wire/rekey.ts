@@ -11,7 +11,9 @@ import { HINT_BYTES, type Hint, ID_BYTES } from "./ids.ts";
 /** In the place where a signed event has its scheme. */
 const MARKER = 255;
 const ENTRIES_START = 1 + HINT_BYTES;
-const ENTRY_BYTES = ID_BYTES + KEY_BYTES;
+export const ENTRY_BYTES = ID_BYTES + KEY_BYTES;
+
+export const hasRekeyLength = (plaintextBytes: number): boolean => plaintextBytes % ENTRY_BYTES === ENTRIES_START;
 
 export interface Entry {
   id: Uint8Array;
