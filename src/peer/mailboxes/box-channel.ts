@@ -29,6 +29,7 @@ export class BoxChannel extends Channel {
   };
   readonly #stamps: Stamps;
   readonly #gone = new Map<string, Uint8Array>();
+  #isPullOutdated = false;
 
   constructor(clock: Clock, timers: Timers, other: Other, stamps: Stamps) {
     super(clock, timers, other);
@@ -51,10 +52,25 @@ export class BoxChannel extends Channel {
     return this.#stamps.remove(stamped);
   }
 
-  /** Takes out the digests of records that it has listed, and that are deleted, superseded or spoilt. */
-  takeGone(): Uint8Array[] {
-    const digests = [...this.#gone.values()];
-    this.#gone.clear();
-    return digests;
+  /** Has the next pull compare the sets anew, which finds the records that it still has and should forget. */
+  outdatePull(): void {
+    this.exhausted = {};
+    this.#isPullOutdated = true;
+  }
+
+  /** A pull that was under way ends by noting that nothing is left, although it did not look at what changed meanwhile. */
+  renewOutdatedPull(): void {
+    if (!this.#isPullOutdated || this.tasks.isRunning("pull")) return;
+    this.exhausted = {};
+    this.#isPullOutdated = false;
+  }
+
+  /** The digests of records that it has listed, and that are deleted, superseded or spoilt. */
+  get gone(): Uint8Array[] {
+    return [...this.#gone.values()];
+  }
+
+  noteForgotten(digests: Uint8Array[]): void {
+    for (const digest of digests) this.#gone.delete(toHex(digest));
   }
 }

@@ -96,8 +96,7 @@ export class BoxVisit {
   }
 
   committed({ dropped, reopened }: Change): void {
-    // The next pull finds those of them that it still has.
-    if (this.channel && (reopened.length > 0 || dropped.some(({ isGone }) => isGone))) this.channel.exhausted = {};
+    if (this.channel && (reopened.length > 0 || dropped.some(({ isGone }) => isGone))) this.channel.outdatePull();
     this.#followUpSoon();
   }
 
@@ -196,6 +195,7 @@ export class BoxVisit {
   #followUp(isOnBeat: boolean): void {
     const { channel } = this;
     if (!channel) return;
+    channel.renewOutdatedPull();
     const pair = { set: this.#options.exchange.set, channel };
     channel.hasBeenRead ||= !channel.tasks.isRunning("pull") || isExhausted(pair, "auth");
     if (channel.hasBeenRead) {

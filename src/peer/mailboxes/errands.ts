@@ -103,9 +103,10 @@ export class Errands {
   }
 
   *#forget(channel: BoxChannel): Task {
-    const gone = channel.takeGone();
-    for (const digests of slicesOf(gone, DIGESTS_PER_LIST_MAX))
+    for (const digests of slicesOf(channel.gone, DIGESTS_PER_LIST_MAX)) {
       yield* ask({ type: "forget", digests: concat(...digests) });
+      channel.noteForgotten(digests);
+    }
   }
 
   /** Goes on to the next page only once the mailbox has all of this one. It fetches the chunks like any neighbour. */
