@@ -30,6 +30,8 @@ export interface Database {
    * and they never nest. A full disk throws an error whose `code` is `SQLITE_FULL`.
    */
   transaction<T>(work: () => T): T;
+  /** Lets the transaction under way, which deletes, use the room that is held back so that a full disk can be freed. */
+  useReserve?(): void;
   close(): void;
 }
 

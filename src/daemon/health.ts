@@ -1,17 +1,17 @@
 /** What is wrong with the daemon's disk or database. It runs on with either, and serves what it can. */
-import { statfsSync } from "node:fs";
 import { DISK_FREE_BYTES_MIN } from "../limits.ts";
 import type { Database, Log, Statement } from "../ports.ts";
 import { codeOf, DAMAGE_LOG_MESSAGE, explained, isDamage, isNoSpace, REPAIR_ADVICE } from "./errors.ts";
 import type { Warning } from "./status.ts";
 
 export class Health {
-  readonly #folder: string;
+  readonly #room: () => number;
   readonly #log: Log;
   #isDamaged = false;
 
-  constructor(folder: string, log: Log) {
-    this.#folder = folder;
+  /** `room` gives the bytes that may still be written. */
+  constructor(room: () => number, log: Log) {
+    this.#room = room;
     this.#log = log;
   }
 
@@ -29,22 +29,13 @@ export class Health {
     };
   }
 
-  /** Nothing, on a file system that does not tell. */
-  freeBytes(): number | undefined {
-    try {
-      const { blocks, bavail, bsize } = statfsSync(this.#folder);
-      return blocks > 0 ? bavail * bsize : undefined;
-    } catch {
-      return undefined;
-    }
-  }
-
   problems(): Warning[] {
     const all = {
       database_damaged: this.#isDamaged && `The database is damaged. ${REPAIR_ADVICE}`,
       no_space:
-        (this.freeBytes() ?? DISK_FREE_BYTES_MIN) < DISK_FREE_BYTES_MIN &&
-        "The disk is full, so new events may be neither written nor received. Free some space, and all resumes.",
+        !this.#isDamaged &&
+        this.#room() < DISK_FREE_BYTES_MIN &&
+        "The disk is full, so new events may be neither written nor received. Free some space, or delete some files here, and all resumes.",
     };
     return Object.entries(all).flatMap(([code, message]) => (message ? { code, message } : []));
   }

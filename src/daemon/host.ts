@@ -2,23 +2,25 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { loadCrypto } from "../crypto/backend.ts";
 import type { Crypto } from "../crypto/crypto.ts";
+import { SealsyncError } from "../errors.ts";
 import { MAILBOX_CACHE_BYTES, TRANSPORT_STOP_MS } from "../limits.ts";
 import { readAnnounced } from "../net/typed-address.ts";
 import { createCore } from "../peer/core.ts";
-import type { Log } from "../ports.ts";
+import type { Database, Log } from "../ports.ts";
 import { limitCache } from "../store/sqlite.ts";
 import type { Services } from "./api/route.ts";
 import { chunkFolder } from "./chunk-folder.ts";
 import { removeContact } from "./contact.ts";
 import { openDatabaseFile } from "./database.ts";
-import { explained } from "./errors.ts";
+import { explained, isNoSpace } from "./errors.ts";
 import { openFolder } from "./folder.ts";
 import { Health } from "./health.ts";
 import { bindOrChooseAgain, chooseListening, type Listening } from "./listening.ts";
 import { Protection } from "./protection.ts";
 import { fillReserve, withReserve } from "./reserve.ts";
+import { Space } from "./space.ts";
 import type { StatusView } from "./status.ts";
-import { systemClock, systemRandom } from "./system.ts";
+import { systemClock, systemRandom, systemUnicode } from "./system.ts";
 import { ThreadedVerifier } from "./threads/verifier.ts";
 import { packageVersion } from "./version.ts";
 
@@ -76,16 +78,19 @@ export async function startHost(options: HostOptions, log: Log): Promise<Host> {
     const choose = () => chooseListening(folder, options.listen);
     const listening = await choose();
 
-    const health = new Health(folder, log);
-    const database = health.watch(withReserve(folder, () => openDatabaseFile(databasePath)));
+    const health = new Health(() => space.room(), log);
+    const space: Space = new Space(folder, health.watch(openWithReserve(folder, databasePath)));
+    const { database } = space;
     undo.push(() => database.close());
-    const ports = { clock: systemClock, random: systemRandom, crypto, database, roots, log: health.overhear(log) };
+    const ports = { clock: systemClock, random: systemRandom, crypto, database, log: health.overhear(log) };
     const verifier = new ThreadedVerifier(crypto, log);
     undo.push(() => verifier.stop());
     const core = createCore({
       ...ports,
       verifier,
-      chunks: chunkFolder(folder, options.onChunk),
+      roots: { load: () => roots.load(), save: (secrets) => withReserve(folder, () => roots.save(secrets)) },
+      chunks: space.guard(chunkFolder(folder, options.onChunk)),
+      unicode: systemUnicode,
       purgeGraceMs,
       quotaBytes,
       fetchAheadBytes,
@@ -135,5 +140,17 @@ export async function startHost(options: HostOptions, log: Log): Promise<Host> {
   } catch (error) {
     await stop();
     throw explained(error);
+  }
+}
+
+/** To bring an earlier version's database up to date may take more room than the reserve has. */
+function openWithReserve(folder: string, path: string): Database {
+  try {
+    return withReserve(folder, () => openDatabaseFile(path));
+  } catch (error) {
+    if (!isNoSpace(error)) throw error;
+    const cause = `The disk is too full to open the database in ${folder}, or to bring it up to date for this version.`;
+    const advice = "Nothing was lost. Free some space on that disk, or move the folder to another, and start again.";
+    throw new SealsyncError("no_space", `${cause} ${advice}`, { cause: error });
   }
 }

@@ -5,7 +5,8 @@ import { required, SealsyncError } from "../errors.ts";
 import type { Core } from "../peer/api.ts";
 import { createCore } from "../peer/core.ts";
 import type { Database } from "../ports.ts";
-import { emptyLog, openDatabaseFile } from "./database.ts";
+import { checkpoint } from "../store/checkpoint.ts";
+import { openDatabaseFile } from "./database.ts";
 import { explained, isNoSpace } from "./errors.ts";
 import { openFolder } from "./folder.ts";
 import { readRootFile } from "./root-file.ts";
@@ -82,7 +83,7 @@ export class Protection {
   #changeRoot(): void {
     this.#parts.core.changeRoot();
     // Until then the database's files still hold the secrets as they were under the old root.
-    emptyLog(this.#parts.database);
+    checkpoint(this.#parts.database);
   }
 }
 

@@ -1,5 +1,5 @@
 /** Large files, read a piece at a time. */
-import { closeSync, existsSync, fstatSync, openSync, readSync } from "node:fs";
+import { closeSync, existsSync, fstatSync, openSync, readSync, statSync } from "node:fs";
 import { NO_BYTES } from "../crypto/bytes.ts";
 import type { ReadAt } from "../wire/read-at.ts";
 
@@ -35,3 +35,6 @@ export function withFile<T>(path: string, use: (read: ReadAt) => T): T {
     close();
   }
 }
+
+/** Zero, for a file that is not there. */
+export const sizeOf = (path: string): number => statSync(path, { throwIfNoEntry: false })?.size ?? 0;

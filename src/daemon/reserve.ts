@@ -1,35 +1,45 @@
-/** A little space that is set aside, so that a daemon can start on a full disk and serve what it has. */
+/** Space that is set aside in a file, so that a daemon can start, and can delete, on a disk that others have filled. */
 import { randomBytes } from "node:crypto";
-import { appendFileSync, statSync, truncateSync } from "node:fs";
+import { appendFileSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import { RESERVE_BYTES, RESERVE_STEP_BYTES } from "../limits.ts";
 import { isNoSpace } from "./errors.ts";
 import { FILES } from "./paths.ts";
 import { PRIVATE_FILE_MODE } from "./private-file.ts";
+import { sizeOf } from "./read-file.ts";
 
-const sizeOf = (path: string) => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
+const pathIn = (folder: string) => join(folder, FILES.reserve);
+
+export const reserveLacks = (folder: string): number => Math.max(0, RESERVE_BYTES - sizeOf(pathIn(folder)));
 
 /** Takes as much as there is room for. The bytes are random, as a file system may store zeros in no space at all. */
-export function fillReserve(folder: string): void {
-  const path = join(folder, FILES.reserve);
+export function fillReserve(folder: string, bytes = reserveLacks(folder)): void {
   try {
-    const lacking = RESERVE_BYTES - sizeOf(path);
-    if (lacking > 0) appendFileSync(path, randomBytes(lacking), { mode: PRIVATE_FILE_MODE });
+    if (bytes > 0) appendFileSync(pathIn(folder), randomBytes(bytes), { mode: PRIVATE_FILE_MODE });
   } catch {
     // The daemon runs as well without.
   }
 }
 
-/** Repeats `step` for as long as it lacks space and the reserve has some to give. */
+/** Gives up to so many bytes back to the disk, and returns how many. */
+export function releaseReserve(folder: string, bytes = RESERVE_BYTES): number {
+  const size = sizeOf(pathIn(folder));
+  const released = Math.min(size, bytes);
+  if (released > 0) truncateSync(pathIn(folder), size - released);
+  return released;
+}
+
+/** Repeats `step` for as long as it lacks space and the reserve has some to give. If it fails, the reserve is as before. */
 export function withReserve<T>(folder: string, step: () => T): T {
-  const path = join(folder, FILES.reserve);
-  for (;;) {
+  for (let spent = 0; ; ) {
     try {
       return step();
     } catch (error) {
-      const size = isNoSpace(error) ? sizeOf(path) : 0;
-      if (size === 0) throw error;
-      truncateSync(path, Math.max(0, size - RESERVE_STEP_BYTES));
+      const released = isNoSpace(error) ? releaseReserve(folder, Math.max(RESERVE_STEP_BYTES, spent)) : 0;
+      spent += released;
+      if (released > 0) continue;
+      fillReserve(folder, spent);
+      throw error;
     }
   }
 }

@@ -22,3 +22,6 @@ function after(delayMs: number, task: () => void): Cancel {
 export const systemClock: Clock = { wallMs: () => Date.now(), steadyMs: () => performance.now(), after };
 
 export const systemRandom: Random = (length) => randomFillSync(new Uint8Array(length));
+
+/** Unicode gives the classes and cases of letters, and ICU the dictionaries of scripts that have no spaces. */
+export const systemUnicode = `Unicode ${process.versions.unicode}, ICU ${process.versions.icu}`;

@@ -1,8 +1,17 @@
 /** Slots, streams, ephemeral events and webhooks. */
-import { MINUTE_MS, SECOND_MS } from "./units.ts";
+import { KIB, MIB, MINUTE_MS, SECOND_MS } from "./units.ts";
 
 /** Events that one read of a feed looks at, so that a filter which matches little cannot hold up the daemon. */
 export const FEED_SCAN_EVENTS_MAX = 8192;
+
+/** One read of a feed ends with the item that fills this. So it is about the most that a slow reader leaves in our memory. */
+export const FEED_READ_BYTES_MAX = 128 * KIB;
+
+/** A page of events or slots ends with the one that fills this. What one request can write comes back in one page. */
+export const LIST_PAGE_BYTES_MAX = 16 * MIB;
+
+/** A larger record is not read with its row, but only when it is used, so that a batch which ends early costs little. */
+export const RECORD_IN_ROW_BYTES_MAX = 2 * KIB;
 
 /** Ephemeral events that one device sends in a network. Enough for a moving cursor. */
 export const EPHEMERAL_SEND_RATE = { burst: 40, perSecond: 10 };

@@ -16,7 +16,7 @@ export const REQUEST_TIMEOUT_MS = 60 * SECOND_MS;
 /** Open event streams. Each is woken by every commit. */
 export const STREAMS_MAX = 256;
 
-/** Events read for a stream in one turn, and so the most that a slow reader can leave in our memory. */
+/** Events read for a stream in one turn. `FEED_READ_BYTES_MAX` bounds their size. */
 export const STREAM_BATCH_EVENTS = 100;
 
 /** Below the idle timeouts of common HTTP clients and proxies. */
@@ -45,17 +45,30 @@ export const PASSPHRASE_FILE_BYTES_MAX = 4 * KIB;
 /** A dozen settings with comments, in UTF-16. */
 export const CONFIG_FILE_BYTES_MAX = 64 * KIB;
 
-/** Kept in a file, so that a daemon can start on a full disk. A start needs about 40 KiB. */
-export const RESERVE_BYTES = 256 * KIB;
+/** Kept in a file, for a full disk. A start needs about 40 KiB, and a delete or a purge some hundreds. */
+export const RESERVE_BYTES = 2 * MIB;
 
-/** How much of the reserve is given up at a time. What a start does not need, others would soon take. */
+/** How much of the reserve a start gives up at first. What it does not need, others would soon take. */
 export const RESERVE_STEP_BYTES = 16 * KIB;
+
+/** What writes leave free beside the reserve, as a share of the database. A larger one needs more room for a purge. */
+export const HEADROOM_SHARE = 1 / 8;
+export const HEADROOM_BYTES_MAX = 64 * MIB;
+
+/** With less than this free, each write is measured against the room, and the write-ahead log is kept empty. */
+export const DISK_TIGHT_BYTES = 128 * MIB;
+
+/** The reserve is taken back this long after the last deletion, by when the chunks of a deleted file are gone too. */
+export const SETTLE_DISK_MS = 3 * SECOND_MS;
+
+/** The rows that a step first tries to delete, if the disk is too full to erase a network at once. */
+export const ERASE_STEP_ROWS = 1024;
 
 /** Windows refuses to rename a file while another program looks at it. A daemon stands still for a second at most. */
 export const RENAME_TRIES_MAX = 50;
 export const RENAME_PAUSE_MS = 20;
 
-/** With less than this free the disk counts as full, as a batch from a neighbour no longer fits. */
+/** With less room than this the disk counts as full, as a batch from a neighbour no longer fits. */
 export const DISK_FREE_BYTES_MIN = MIB;
 
 /** How far the heap may grow before it is collected. Left alone, V8 allows 300% on a large machine: 100 MiB of garbage. */

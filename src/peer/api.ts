@@ -63,6 +63,8 @@ export interface CoreOptions {
   fetchAheadBytes?: number;
   /** Makes a device that is in no network a mailbox, which it then stays. */
   isMailbox?: boolean;
+  /** Names the runtime's Unicode data. Words are indexed again when it changes. */
+  unicode?: string;
 }
 
 /** One device, in any number of networks. */
@@ -141,7 +143,7 @@ export interface Events {
 
 /** The stored events in their order, then `ready` once, then events as they arrive. The reader sets the pace. */
 export interface Feed {
-  /** The next items, or none if the reader has caught up. Throws `unknown_network` once the network is erased. */
+  /** The next items, fewer if they are large, or none if the reader has caught up. Throws `unknown_network` once the network is erased. */
   read(limit: number): FeedItem[];
   close: Cancel;
 }

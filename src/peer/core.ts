@@ -42,7 +42,7 @@ class Device implements Core {
   #switchboard: Switchboard | undefined;
 
   constructor(ports: CoreOptions) {
-    this.#store = new Store(ports.database);
+    this.#store = new Store(ports.database, ports.unicode);
     this.#ports = { ...ports, chunks: ports.chunks ?? chunksInMemory(), vault: new Vault(ports, this.#store) };
     this.#vault = this.#ports.vault.device;
     this.hostSeed = this.#secret("host_secret").seed;

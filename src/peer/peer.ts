@@ -181,11 +181,11 @@ export class NetworkPeer implements Peer {
   }
 
   purge(): { keys: number } {
-    return this.#sweeps.purgeNow();
+    return this.replica.store.freeing(() => this.#sweeps.purgeNow());
   }
 
   leave({ now = false } = {}): void {
-    this.#leaving.begin(now);
+    this.replica.store.freeing(() => this.#leaving.begin(now));
   }
 
   /** `isFinal` says that the daemon lives on without this peer. */

@@ -1,16 +1,25 @@
+import { HASH_BYTES } from "../crypto/crypto.ts";
 import type { GroupId, PeerId } from "../wire/ids.ts";
 import { LANES, type Lane } from "../wire/record.ts";
 import type { Leaf } from "./log.ts";
 import { Table } from "./table.ts";
 
 export interface Arrival extends Leaf {
+  lane: Lane;
   group: GroupId;
   author: PeerId;
 }
 
-const STARTING_SO = `SELECT e.seq, e.id, c.in_group AS "group", c.author
-  FROM events e INDEXED BY events_in_order CROSS JOIN contexts c ON c.context = e.context
-  WHERE e.network = ? AND e.lane = ? AND hex(e.id) LIKE ? || '%' AND (e.expires_at IS NULL OR e.expires_at > ?)`;
+const startingSo = (
+  index: string,
+  lane: Lane,
+) => `SELECT e.seq, e.id, '${lane}' AS lane, c.in_group AS "group", c.author
+  FROM events e INDEXED BY ${index} CROSS JOIN contexts c ON c.context = e.context
+  WHERE e.network = ? AND e.lane = ${LANES.indexOf(lane)} AND hex(e.id) LIKE ? || '%'
+  AND (e.expires_at IS NULL OR e.expires_at > ?)`;
+
+const CONTENT_AT = `${startingSo("events_in_order", "content")} AND e.clock = ?`;
+const AUTH_BETWEEN = `${startingSo("auth_events_by_id", "auth")} AND e.id BETWEEN unhex(?) AND unhex(?)`;
 
 /** Accepted events of every kind, in the order in which they came. */
 export class Arrivals extends Table {
@@ -25,11 +34,14 @@ export class Arrivals extends Table {
     return this.sql.get<Leaf>("SELECT id FROM events WHERE seq = ?", seq)?.id;
   }
 
-  /** The unexpired events whose ids start with these hexadecimal digits. With no clock, the whole lane is read. */
-  startingWith(digits: string, nowMs: number, lane: Lane, clock?: number): Arrival[] {
-    const values = [this.network, LANES.indexOf(lane), digits, nowMs];
-    return clock === undefined
-      ? this.sql.all(STARTING_SO, ...values)
-      : this.sql.all(`${STARTING_SO} AND e.clock = ?`, ...values, clock);
+  /** The unexpired content at a logical clock whose ids start with these hexadecimal digits. */
+  contentStartingWith(digits: string, nowMs: number, clock: number): Arrival[] {
+    return this.sql.all(CONTENT_AT, this.network, digits, nowMs, clock);
+  }
+
+  /** The same in the lane `auth`, at any clock. */
+  authStartingWith(digits: string, nowMs: number): Arrival[] {
+    const [least, most] = [digits.padEnd(2 * HASH_BYTES, "0"), digits.padEnd(2 * HASH_BYTES, "f")];
+    return this.sql.all(AUTH_BETWEEN, this.network, digits, nowMs, least, most);
   }
 }

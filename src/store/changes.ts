@@ -1,4 +1,5 @@
 import type { GroupId } from "../wire/ids.ts";
+import { recordColumns, withRecords } from "./record-column.ts";
 import { Table } from "./table.ts";
 
 /** Something that followers must hear of, and that is not the arrival of an event. */
@@ -34,9 +35,9 @@ export class Changes extends Table {
   }
 
   between(afterSeq: number, throughSeq: number, limit: number): ChangeRow[] {
-    const sql = `SELECT c.seq, c.kind, c.in_group AS "group", c.subject, c.record, r.bytes
-                 FROM changes c NOT INDEXED LEFT JOIN records r ON r.seq = c.record
+    const sql = `SELECT c.seq, c.kind, c.in_group AS "group", c.subject, ${recordColumns("c.record")}
+                 FROM changes c NOT INDEXED
                  WHERE c.seq > ? AND c.seq <= ? AND c.network = ? ORDER BY c.seq LIMIT +?`;
-    return this.sql.all(sql, afterSeq, throughSeq, this.network, limit);
+    return withRecords(this.sql, sql, afterSeq, throughSeq, this.network, limit);
   }
 }

@@ -11,6 +11,7 @@ import {
   type Place,
 } from "./conditions.ts";
 import { cutting, EVERY_EVENT, type Plan, Plans, type Window } from "./plans.ts";
+import { recordColumns, withRecords } from "./record-column.ts";
 import { Table } from "./table.ts";
 
 export type { ContentFilter, Place };
@@ -22,7 +23,7 @@ export interface ContentRow extends Place {
   isEdited: 0 | 1;
 }
 
-const ROWS = `SELECT e.seq, e.clock, e.id, (SELECT bytes FROM records r WHERE r.seq = e.record) AS bytes,
+const ROWS = `SELECT e.seq, e.clock, e.id, ${recordColumns("e.record")},
               EXISTS (SELECT 1 FROM edits d WHERE d.network = e.network AND d.target = e.id) AS isEdited`;
 const BY_ARRIVAL = "events e NOT INDEXED CROSS JOIN contexts c ON c.context = e.context";
 
@@ -40,7 +41,7 @@ export class Content extends Table {
   /** The events at a logical clock whose ids start with these hexadecimal digits. The filter's search is not run. */
   at(filter: ContentFilter, clock: number, digits: string): ContentRow[] {
     const [where, ...values] = this.#where(filter, ["e.clock = ? AND hex(e.id) LIKE ? || '%'", clock, digits]);
-    return this.sql.all(`${ROWS} FROM ${EVERY_EVENT.from} WHERE ${where}`, ...values);
+    return withRecords(this.sql, `${ROWS} FROM ${EVERY_EVENT.from} WHERE ${where}`, ...values);
   }
 
   /** Whether a page of what passes is quick to find, however far apart the events lie. */
@@ -65,12 +66,12 @@ export class Content extends Table {
     const sql = `${ROWS} FROM ${BY_ARRIVAL} WHERE e.seq > ? AND e.seq <= ?
                  AND (${where} OR (e.network = ? AND NOT e.hidden AND c.type IN ('edit', 'delete')))
                  ORDER BY e.seq LIMIT +?`;
-    return this.sql.all(sql, seq, throughSeq, ...values, this.network, limit);
+    return withRecords(this.sql, sql, seq, throughSeq, ...values, this.network, limit);
   }
 
   /** The event with this number, in view or not. */
   numbered(seq: number): ContentRow | undefined {
-    return this.sql.get(`${ROWS} FROM events e WHERE e.seq = ?`, seq);
+    return withRecords<ContentRow>(this.sql, `${ROWS} FROM events e WHERE e.seq = ?`, seq)[0];
   }
 
   /** The numbers and sizes of the events after one number and through another, in view or not. */
@@ -108,7 +109,7 @@ export class Content extends Table {
     const sql = plan.isUnsorted
       ? `${ROWS} FROM events e WHERE e.seq IN (SELECT e.seq ${picking}) ORDER BY ${sorted}`
       : `${ROWS} ${picking}`;
-    return this.sql.all(sql, ...values, window.limit);
+    return withRecords(this.sql, sql, ...values, window.limit);
   }
 
   #where(filter: ContentFilter, ...more: Condition[]): Fragment {

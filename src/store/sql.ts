@@ -1,5 +1,12 @@
 import { SealsyncError } from "../errors.ts";
 import type { Database, SqlValue, Statement } from "../ports.ts";
+import { checkpoint, isDiskFull } from "./checkpoint.ts";
+
+/** What a transaction has asked for so far. */
+interface UnderWay {
+  isScrubbing: boolean;
+  afterCommit: (() => void)[];
+}
 
 /**
  * Runs statements, each prepared once. Values are always parameters, so the set of statements is finite. A limit is
@@ -8,8 +15,9 @@ import type { Database, SqlValue, Statement } from "../ports.ts";
 export class Sql {
   readonly #database: Database;
   readonly #statements = new Map<string, Statement>();
-  #isInTransaction = false;
-  #isScrubDue = false;
+  #underWay: UnderWay | undefined;
+  #isFreeing = false;
+  #isCheckpointDue = false;
 
   constructor(database: Database) {
     this.#database = database;
@@ -17,13 +25,16 @@ export class Sql {
 
   /** Joins the transaction that is under way, if there is one. */
   transaction<T>(work: () => T): T {
-    if (this.#isInTransaction) return work();
-    this.#isInTransaction = true;
+    if (this.#underWay) return work();
+    const underWay: UnderWay = { isScrubbing: false, afterCommit: [] };
+    this.#underWay = underWay;
+    let result: T;
     try {
-      return this.#database.transaction(() => {
-        const result = work();
-        if (this.#isScrubDue) this.#database.exec("PRAGMA incremental_vacuum");
-        return result;
+      result = this.#database.transaction(() => {
+        if (this.#isFreeing) this.#database.useReserve?.();
+        const value = work();
+        if (underWay.isScrubbing) this.#database.exec("PRAGMA incremental_vacuum");
+        return value;
       });
     } catch (error) {
       if (!isDiskFull(error)) throw error;
@@ -31,8 +42,22 @@ export class Sql {
         cause: error,
       });
     } finally {
-      this.#isInTransaction = false;
-      if (this.#isScrubDue) this.#scrub();
+      this.#underWay = undefined;
+      // If this is put off, it is tried again after the next transaction.
+      if (this.#isCheckpointDue) this.#isCheckpointDue = !checkpoint(this.#database);
+    }
+    for (const task of underWay.afterCommit) task();
+    return result;
+  }
+
+  /** Runs work that ends in freeing space. Each of its transactions may use the reserve, as one that scrubs always may. */
+  freeing<T>(work: () => T): T {
+    const wasFreeing = this.#isFreeing;
+    this.#isFreeing = true;
+    try {
+      return work();
+    } finally {
+      this.#isFreeing = wasFreeing;
     }
   }
 
@@ -41,7 +66,15 @@ export class Sql {
    * that holds old copies of what was deleted.
    */
   scrubAfterCommit(): void {
-    this.#isScrubDue = true;
+    const underWay = this.#requireTransaction();
+    if (!underWay.isScrubbing) this.#database.useReserve?.();
+    underWay.isScrubbing = true;
+    this.#isCheckpointDue = true;
+  }
+
+  /** `task` may start transactions of its own. */
+  afterCommit(task: () => void): void {
+    this.#requireTransaction().afterCommit.push(task);
   }
 
   /** Returns the number of rows changed. */
@@ -78,23 +111,14 @@ export class Sql {
     return (this.#prepared(sql).get(...parameters) as { n: number | null } | undefined)?.n ?? 0;
   }
 
-  #scrub(): void {
-    try {
-      // Another process that is reading keeps the log in use.
-      this.#isScrubDue = this.get<{ busy: number }>("PRAGMA wal_checkpoint(TRUNCATE)")?.busy === 1;
-    } catch (error) {
-      // The transaction is durable, so its caller must not hear of this. It is tried again after the next one.
-      if (!isDiskFull(error)) throw error;
-    }
-  }
-
   #write(sql: string, parameters: SqlValue[]): ReturnType<Statement["run"]> {
     this.#requireTransaction();
     return this.#prepared(sql).run(...parameters);
   }
 
-  #requireTransaction(): void {
-    if (!this.#isInTransaction) throw new Error("Invariant broken: a write outside a transaction");
+  #requireTransaction(): UnderWay {
+    if (this.#underWay) return this.#underWay;
+    throw new Error("Invariant broken: a write outside a transaction");
   }
 
   #prepared(sql: string): Statement {
@@ -106,5 +130,3 @@ export class Sql {
     return statement;
   }
 }
-
-const isDiskFull = (error: unknown): boolean => (error as { code?: unknown } | null)?.code === "SQLITE_FULL";

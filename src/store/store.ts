@@ -9,6 +9,7 @@ import { Contexts } from "./contexts.ts";
 import { Deliveries } from "./deliveries.ts";
 import { DirtyKeys } from "./dirty-keys.ts";
 import { Edits } from "./edits.ts";
+import { eraseNetwork, finishErasures } from "./erasures.ts";
 import { EventIndex } from "./events.ts";
 import { Files } from "./files.ts";
 import { Imports } from "./imports.ts";
@@ -21,7 +22,7 @@ import { Receipts } from "./receipts.ts";
 import { Records } from "./records.ts";
 import { Rekeys } from "./rekeys.ts";
 import { Retired } from "./retired.ts";
-import { migrate, networkTables } from "./schema.ts";
+import { migrate } from "./schema.ts";
 import { DEVICE, Secrets } from "./secrets.ts";
 import { Slots } from "./slots.ts";
 import { Spans } from "./spans.ts";
@@ -35,8 +36,7 @@ import { Words } from "./words.ts";
 /** One network's part of the database. */
 export type NetworkStore = ReturnType<typeof networkStore>;
 
-function networkStore(sql: Sql, network: number, id: GroupId) {
-  const words = new Words(sql, network);
+function networkStore(sql: Sql, network: number, id: GroupId, unicode: string) {
   return {
     id,
     secrets: new Secrets(sql, network),
@@ -46,7 +46,7 @@ function networkStore(sql: Sql, network: number, id: GroupId) {
     events: new EventIndex(sql, network),
     content: new Content(sql, network),
     spans: new Spans(sql, network),
-    words,
+    words: new Words(sql, network, unicode),
     imports: new Imports(sql, network),
     edits: new Edits(sql, network),
     tombstones: new Tombstones(sql, network),
@@ -69,11 +69,8 @@ function networkStore(sql: Sql, network: number, id: GroupId) {
     watched: new Watched(sql, network),
     transaction: <T>(work: () => T): T => sql.transaction(work),
     scrubAfterCommit: (): void => sql.scrubAfterCommit(),
-    erase(): void {
-      words.erase();
-      for (const table of networkTables(sql)) sql.run(`DELETE FROM ${table} WHERE network = ?`, network);
-      sql.scrubAfterCommit();
-    },
+    freeing: <T>(work: () => T): T => sql.freeing(work),
+    erase: (): void => eraseNetwork(sql, network),
   };
 }
 
@@ -82,11 +79,15 @@ export class Store {
   /** The secrets that belong to no network. */
   readonly secrets: Secrets;
   readonly #sql: Sql;
+  readonly #unicode: string;
 
-  constructor(database: Database) {
+  /** `unicode` names the data by which this runtime splits text into words. */
+  constructor(database: Database, unicode = "") {
     migrate(database);
     this.#sql = new Sql(database);
     this.secrets = new Secrets(this.#sql, DEVICE);
+    this.#unicode = unicode;
+    finishErasures(this.#sql);
   }
 
   transaction<T>(work: () => T): T {
@@ -96,10 +97,15 @@ export class Store {
   networks(): NetworkStore[] {
     return this.#sql
       .all<{ network: number; id: Uint8Array }>("SELECT network, id FROM networks ORDER BY network")
-      .map(({ network, id }) => networkStore(this.#sql, network, toId<GroupId>(id)));
+      .map(({ network, id }) => networkStore(this.#sql, network, toId<GroupId>(id), this.#unicode));
   }
 
   addNetwork(id: GroupId): NetworkStore {
-    return networkStore(this.#sql, this.#sql.insert("INSERT INTO networks (id) VALUES (?)", fromHex(id)), id);
+    return networkStore(
+      this.#sql,
+      this.#sql.insert("INSERT INTO networks (id) VALUES (?)", fromHex(id)),
+      id,
+      this.#unicode,
+    );
   }
 }

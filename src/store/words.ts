@@ -1,5 +1,6 @@
 import { fromHex } from "../crypto/bytes.ts";
 import { type EventId, toId } from "../wire/ids.ts";
+import type { Sql } from "./sql.ts";
 import { Table } from "./table.ts";
 
 /** A stretch of event numbers whose words are hashed under one key. */
@@ -9,18 +10,30 @@ export interface Segment {
   through: number;
   /** The number of the local secret that holds its key, unless nothing is indexed. */
   secret: number | null;
+  /** The events up to this number were split into words by other Unicode data than this runtime has. */
+  outdated: number;
 }
 
 /** The index of words, and how far it has come. Triggers take out what is deleted, and note what is edited. */
 export class Words extends Table {
-  segments(): Segment[] {
-    return this.sql.all("SELECT first, through, secret FROM segments WHERE network = ?", this.network);
+  readonly #unicode: string;
+
+  constructor(sql: Sql, network: number, unicode = "") {
+    super(sql, network);
+    this.#unicode = unicode;
   }
 
-  save({ first, through, secret }: Segment): void {
-    const sql = `INSERT INTO segments (network, first, through, secret) VALUES (?, ?, ?, ?)
-                 ON CONFLICT DO UPDATE SET through = excluded.through, secret = excluded.secret`;
-    this.sql.run(sql, this.network, first, through, secret);
+  segments(): Segment[] {
+    const sql = `SELECT first, through, secret, iif(unicode IS ?, outdated, through) AS outdated
+                 FROM segments WHERE network = ?`;
+    return this.sql.all(sql, this.#unicode, this.network);
+  }
+
+  save({ first, through, secret, outdated }: Segment): void {
+    const sql = `INSERT INTO segments (network, first, through, secret, outdated, unicode) VALUES (?, ?, ?, ?, ?, ?)
+                 ON CONFLICT DO UPDATE SET (through, secret, outdated, unicode) =
+                   (excluded.through, excluded.secret, excluded.outdated, excluded.unicode)`;
+    this.sql.run(sql, this.network, first, through, secret, outdated, this.#unicode);
   }
 
   /** Forgets the segments from which something was removed. Their terms stay until they are replaced. */
@@ -35,6 +48,7 @@ export class Words extends Table {
   /** A term is `TERM_BYTES` in hexadecimal. No trigger does this work, since FTS5 would then write a tree for each event. */
   put(seq: number, terms: string[]): void {
     const old = this.sql.get<{ terms: string | null }>("SELECT terms FROM word_terms WHERE seq = ?", seq);
+    if (old && (old.terms ?? "").toLowerCase() === terms.join(" ")) return;
     if (old) this.sql.run("INSERT INTO words (words, rowid, terms) VALUES ('delete', ?, ?)", seq, old.terms);
     this.sql.run("INSERT INTO words (rowid, terms) VALUES (?, ?)", seq, terms.join(" "));
     const sql = "INSERT INTO word_lists VALUES (?, unhex(?)) ON CONFLICT DO UPDATE SET hashes = excluded.hashes";
@@ -70,11 +84,10 @@ export class Words extends Table {
     return changes() - before > 1;
   }
 
-  /** Takes out all of a network's terms. To rewrite the index once is far quicker than to scrub it for each event. */
-  erase(): void {
+  /** What `work` deletes stays in the index until that is compacted, which is far quicker than to scrub it for each event. */
+  withoutScrubbing(work: () => void): void {
     this.#command("secure-delete", 0);
-    this.sql.run("DELETE FROM word_lists WHERE seq IN (SELECT seq FROM events WHERE network = ?)", this.network);
-    this.sql.run("INSERT INTO words (words) VALUES ('optimize')");
+    work();
     this.#command("secure-delete", 1);
   }
 

@@ -1,37 +1,15 @@
 /** Real daemons in namespaces that these tests make: on a disk of 8 MiB, and on a machine with no network. */
-import { spawn, spawnSync } from "node:child_process";
-import { once } from "node:events";
-import { appendFileSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { Device, launch, START, scratch, started, until } from "./device.ts";
-
-const canRun = (...words) => spawnSync("unshare", ["--map-root-user", ...words]).status === 0;
-
-/** A tmpfs that lasts as long as the process which holds its namespace. From outside it is reached through `/proc`. */
-async function smallDisk(onTestFinished) {
-  const path = mkdtempSync(join(scratch, "disk-"));
-  const mount = 'mount -t tmpfs -o size=8m tmpfs "$0" && echo mounted && exec cat';
-  const holder = spawn("unshare", ["--map-root-user", "--mount", "sh", "-c", mount, path]);
-  onTestFinished(() => holder.kill());
-  await once(holder.stdout, "data");
-  const outside = `/proc/${holder.pid}/root${path}`;
-  const filler = join(outside, "filler");
-  return {
-    path,
-    outside,
-    through: ["nsenter", "--target", String(holder.pid), "--user", "--mount", "--preserve-credentials"],
-    fill: () => expect(() => appendFileSync(filler, Buffer.alloc(9 * 2 ** 20))).toThrow(/ENOSPC/),
-    free: () => rmSync(filler),
-  };
-}
+import { Device, launch, START, started, until } from "./device.ts";
+import { canRun, smallDisk } from "./small-disk.ts";
 
 test.concurrent("on a full disk writes get 507, reads go on, a start succeeds, and all resumes when there is room", async ({
   skip,
   onTestFinished,
 }) => {
-  skip(!canRun("--mount", "mount", "-t", "tmpfs", "tmpfs", scratch), "no mount namespace can be made here");
-  const disk = await smallDisk(onTestFinished);
+  const disk = await smallDisk({ skip, onTestFinished });
   const alice = new Device("alice");
   alice.folder = join(disk.outside, "alice");
   // Standard error is on that disk too, and there is much to log.

@@ -3,7 +3,7 @@ import { get } from "node:http";
 import { fastify } from "fastify";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { streamEvents } from "../../src/daemon/api/event-stream.ts";
-import { DATA_BYTES_MAX, STREAM_BATCH_EVENTS } from "../../src/limits.ts";
+import { DATA_BYTES_MAX, FEED_READ_BYTES_MAX, STREAM_BATCH_EVENTS } from "../../src/limits.ts";
 import { team } from "../team.ts";
 
 test("a reader that stops reading costs no more however much is written, and then misses nothing", async () => {
@@ -22,7 +22,8 @@ test("a reader that stops reading costs no more however much is written, and the
   const write = async (count) => {
     const events = Array.from({ length: count }, () => ({ type: "big", data: "x".repeat(DATA_BYTES_MAX - 2) }));
     written += alice.peer.events.write({ events }).ids.length;
-    await new Promise((resolve) => setImmediate(resolve));
+    // A turn for each, which is enough to send them all.
+    for (const _ of events) await new Promise((resolve) => setImmediate(resolve));
   };
   // Several times what the kernel's buffers take.
   const backlogs = [];
@@ -31,7 +32,7 @@ test("a reader that stops reading costs no more however much is written, and the
     backlogs.push(served[0].writableLength);
   }
   expect(served[0].writableNeedDrain).toBe(true);
-  expect(Math.max(...backlogs)).toBeLessThan(1.1 * STREAM_BATCH_EVENTS * DATA_BYTES_MAX);
+  expect(Math.max(...backlogs)).toBeLessThan(FEED_READ_BYTES_MAX + 2 * DATA_BYTES_MAX);
 
   let lines = 0;
   response.on("data", (chunk) => {

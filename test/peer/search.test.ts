@@ -279,3 +279,27 @@ test("two networks on a device are searched apart, and one that is left takes it
   expect([other.events.count({ q: "needle" }), isInFile(alice, trace)]).toEqual([{ count: 1 }, false]);
   expect(one(alice, "SELECT v FROM words_config WHERE k = 'secure-delete'")).toBe(1);
 });
+
+test("words are split again under other Unicode data, and searches go on meanwhile", () => {
+  const { world, alice } = team(["alice"]);
+  alice.send("明日は東京で meeting");
+  alice.sendMany("filler", TAIL_EVENTS_MAX + 10);
+  world.settle();
+  // As a runtime would have left it whose dictionary lacks the city.
+  const { store } = alice.replica;
+  const segments = new Segments(alice.replica);
+  const [{ seq }] = store.content.between(0, store.events.lastSeq(), "first", 1);
+  store.transaction(() => store.words.put(seq, segments.hasher(segments.all()[0].secret)(wordsOf("東 京 meeting"))));
+  const counts = () => ["東京", "東", "meeting"].map((q) => alice.peer.events.count({ q }));
+  alice.device.restart();
+  world.settle();
+  expect(counts()).toEqual([{ count: 0 }, { count: 1 }, { count: 1 }]);
+
+  alice.device.settings.unicode = "a later version";
+  alice.device.restart();
+  expect(counts()).toEqual([{ count: 0, unsearched: 11 }, { count: 1, unsearched: 11 }, { count: 1 }]);
+  world.settle();
+  expect(counts()).toEqual([{ count: 1 }, { count: 0 }, { count: 1 }]);
+  alice.device.restart();
+  expect(counts()).toEqual([{ count: 1 }, { count: 0 }, { count: 1 }]);
+});

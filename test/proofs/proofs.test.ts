@@ -137,6 +137,20 @@ describe("receipts", () => {
     return Object.fromEntries(view.devices.map((device) => [device.name, device]));
   }
 
+  test("are given for a change of membership too, and an absent device is not said to have it", () => {
+    const { world, alice, bob, carol } = team(["alice", "bob", "carol"]);
+    carol.device.stop();
+    alice.change({ do: "grant", user: "bob", trait: "admin" });
+    const { id } = alice.peer.members.audit().entries.at(-1);
+    world.run(10_000);
+    const devices = gathered(world, alice, id.slice(0, 9));
+    expect(devices).toMatchObject({ bob: { reached: true }, carol: { reached: false, receipt: null } });
+    expect(devices.bob.receipt).toMatchObject({ event: id, signer: { peer: idOf(bob) } });
+    expectSound(devices.bob.receipt);
+    bob.device.stop();
+    expect(tallyOf(alice, id)).toEqual({ id, readers: 2, reached: 1, carriers: 0 });
+  });
+
   test("show whom a message has reached, signed by those in reach, and are remembered of those who have gone", () => {
     const { world, alice, bob, carol } = team(["alice", "bob", "carol"]);
     carol.device.stop();

@@ -94,3 +94,20 @@ test("erasing a network empties its part of a table that a later step added, and
   expect(database.prepare("SELECT network FROM later").all()).toEqual([{ network: 2 }]);
   expect(store.networks().map(({ id }) => id)).toEqual(["cd".repeat(32)]);
 });
+
+test("an erasure that a crash has cut short is finished at the next start, with the network's words", () => {
+  const { world, alice } = team(["alice"]);
+  alice.sendMany("word", 200);
+  world.settle();
+  const database = openDatabase(alice.device.snapshot());
+  const left = () =>
+    ["records", "events", "word_lists"].map((table) => database.prepare(`SELECT 1 FROM ${table}`).get());
+  let commits = 0;
+  const transaction = (work) => (commits++ > 0 ? expect.unreachable("the power is off") : database.transaction(work));
+  const store = new Store({ ...database, transaction });
+  expect(() => store.transaction(() => store.networks()[0].erase())).toThrow("the power is off");
+  expect([store.networks(), left().every(Boolean)]).toEqual([[], true]);
+  new Store(database);
+  expect(left().some(Boolean)).toBe(false);
+  expect(database.prepare("SELECT total(length(block)) AS bytes FROM words_data").get().bytes).toBeLessThan(100);
+});

@@ -1,6 +1,7 @@
 /** The commands and queries on content. */
 import type { z } from "zod";
 import type { Event } from "../../events/define.ts";
+import { LIST_PAGE_BYTES_MAX } from "../../limits.ts";
 import { hashTag } from "../../pipeline/index-hashes.ts";
 import type { Change, Observer, Replica } from "../../pipeline/replica.ts";
 import type { ContentFilter, ContentRow } from "../../store/content.ts";
@@ -32,12 +33,13 @@ import { type Corpus, search, shortlisting } from "../search/search.ts";
 import { Segments } from "../search/segments.ts";
 import { hasAll, wordsOf } from "../search/words.ts";
 import type { EventView } from "../views.ts";
+import { Batch } from "./batch.ts";
 import { formatPlace, parsePlace } from "./cursors.ts";
 import { ContentFeed } from "./feed.ts";
 import { writeOnce } from "./idempotency.ts";
 import { type Comparison, Importer } from "./imports.ts";
 import { Newsroom, type Screen } from "./news.ts";
-import { Reader, unknownEvent } from "./reader.ts";
+import { Reader, sizeIfPlain, unknownEvent } from "./reader.ts";
 import { deleteContent, editContent, writeContent } from "./writer.ts";
 
 export class ContentEvents implements Events, Observer {
@@ -187,10 +189,14 @@ export class ContentEvents implements Events, Observer {
     const { filter, coverage } = this.#once(rest);
     const place = after === undefined ? undefined : parsePlace(after);
     const rows = this.#replica.store.content.page({ ...filter, isHidden }, order, place, limit + 1);
-    const last = rows.length > limit ? rows[limit - 1] : undefined;
     const query = rest.q === undefined ? undefined : wordsOf(rest.q);
-    const views = rows.slice(0, limit).map((row) => view(row));
-    const events = views.filter((event) => this.#passes(event, query));
+    const batch = new Batch<View>(limit, LIST_PAGE_BYTES_MAX);
+    const taken = batch.fill(rows, (row) => {
+      const event = view(row);
+      batch.add(event, sizeIfPlain(row, event));
+    });
+    const last = taken < rows.length ? rows[taken - 1] : undefined;
+    const events = batch.items.filter((event) => this.#passes(event, query));
     return { events, next: last ? formatPlace(last) : null, ...coverage };
   }
 }

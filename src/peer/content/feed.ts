@@ -1,12 +1,14 @@
 import { SealsyncError } from "../../errors.ts";
-import { EPHEMERALS_PER_FEED_MAX, FEED_SCAN_EVENTS_MAX } from "../../limits.ts";
-import type { ContentFilter, Place } from "../../store/content.ts";
+import { EPHEMERALS_PER_FEED_MAX, FEED_READ_BYTES_MAX, FEED_SCAN_EVENTS_MAX } from "../../limits.ts";
+import type { ContentFilter, ContentRow, Place } from "../../store/content.ts";
 import type { NetworkStore } from "../../store/store.ts";
 import type { Feed, FeedItem } from "../api.ts";
 import type { EphemeralView } from "../ephemeral/api.ts";
 import type { EventView } from "../views.ts";
+import { Batch } from "./batch.ts";
 import { formatPosition, parsePosition } from "./cursors.ts";
 import type { News, Newsroom } from "./news.ts";
+import { sizeIfPlain } from "./reader.ts";
 
 export interface FeedOptions {
   live: boolean;
@@ -50,16 +52,18 @@ export class ContentFeed implements Feed {
   read(limit: number): FeedItem[] {
     if (this.#phase === "ended")
       throw new SealsyncError("unknown_network", "This device is no longer in that network.");
-    const items = this.#phase === "stored" ? this.#stored(limit) : [];
-    if (items.length > 0) return items;
-    const arrivals = this.#arrivals(limit);
+    const batch = new Batch<FeedItem>(limit, FEED_READ_BYTES_MAX);
+    if (this.#phase === "stored") this.#addStored(batch, limit);
+    if (batch.items.length > 0) return batch.items;
+    this.#addArrivals(batch, limit);
     if (this.#phase === "live") {
-      const ephemerals = this.#ephemerals.splice(0, limit - arrivals.length);
-      return [...arrivals, ...ephemerals.flatMap((data) => this.#item({ kind: "ephemeral", data }))];
+      const taken = batch.fill(this.#ephemerals, (data) => this.#add(batch, { kind: "ephemeral", data }));
+      this.#ephemerals.splice(0, taken);
+    } else if (batch.items.length === 0) {
+      this.#phase = "live";
+      this.#mark(batch, "ready");
     }
-    if (arrivals.length > 0) return arrivals;
-    this.#phase = "live";
-    return [this.#mark("ready")];
+    return batch.items;
   }
 
   offer(ephemeral: EphemeralView): void {
@@ -73,7 +77,7 @@ export class ContentFeed implements Feed {
     this.onMore();
   }
 
-  #stored(limit: number): FeedItem[] {
+  #addStored(batch: Batch<FeedItem>, limit: number): void {
     const { content } = this.#store;
     const filter = { ...this.#options.filter(), throughSeq: this.#seq };
     if (!this.#stretchEnd && !content.isRare(filter)) {
@@ -81,41 +85,45 @@ export class ContentFeed implements Feed {
     }
     const throughPlace = this.#stretchEnd;
     const rows = content.page({ ...filter, throughPlace }, "oldest", this.#place, limit);
-    const items = rows.flatMap((row) => {
+    const taken = batch.fill(rows, (row) => {
       this.#place = { clock: row.clock, id: row.id };
-      return this.#item(this.#options.newsroom.ofArrival(row, filter));
+      this.#add(batch, this.#options.newsroom.ofArrival(row, filter), row);
     });
-    if (rows.length < limit) [this.#place, this.#stretchEnd] = [throughPlace, undefined];
+    if (taken === rows.length && taken < limit) [this.#place, this.#stretchEnd] = [throughPlace, undefined];
     if (!this.#place) this.#phase = "missed";
-    return items.length > 0 || !this.#place ? items : [this.#mark("progress")];
+    else if (batch.items.length === 0) this.#mark(batch, "progress");
   }
 
-  #arrivals(limit: number): FeedItem[] {
+  #addArrivals(batch: Batch<FeedItem>, limit: number): void {
     const { content, changes, events } = this.#store;
     const { newsroom } = this.#options;
     const lastSeq = events.lastSeq();
-    if (this.#seq === lastSeq) return [];
+    if (this.#seq === lastSeq) return;
     const filter = this.#options.filter();
     const throughSeq = Math.min(lastSeq, this.#seq + FEED_SCAN_EVENTS_MAX);
     const rows = [
       ...content.arrivals(filter, this.#seq, throughSeq, limit),
       ...changes.between(this.#seq, throughSeq, limit),
     ].sort((a, b) => a.seq - b.seq);
-    const items = rows.slice(0, limit).flatMap((row) => {
+    const taken = batch.fill(rows.slice(0, limit), (row) => {
       this.#seq = row.seq;
-      return this.#item("kind" in row ? newsroom.ofChange(row, filter) : newsroom.ofArrival(row, filter));
+      if ("kind" in row) this.#add(batch, newsroom.ofChange(row, filter));
+      else this.#add(batch, newsroom.ofArrival(row, filter), row);
     });
-    if (rows.length < limit) this.#seq = throughSeq;
-    return items.length > 0 || this.#seq === lastSeq ? items : [this.#mark("progress")];
+    if (taken === rows.length && taken < limit) this.#seq = throughSeq;
+    if (batch.items.length === 0 && this.#seq !== lastSeq) this.#mark(batch, "progress");
   }
 
-  #item(news: News | undefined): FeedItem[] {
-    if ((news?.kind === "event" || news?.kind === "edit") && !this.#options.passes(news.data)) return [];
-    return news ? [{ ...news, cursor: this.#cursor() }] : [];
+  #add(batch: Batch<FeedItem>, news: News | undefined, row?: ContentRow): void {
+    if (!news || ((news.kind === "event" || news.kind === "edit") && !this.#options.passes(news.data))) return;
+    batch.add(
+      { ...news, cursor: this.#cursor() },
+      row && news.kind === "event" ? sizeIfPlain(row, news.data) : undefined,
+    );
   }
 
-  #mark(kind: "ready" | "progress"): FeedItem {
-    return { kind, data: {}, cursor: this.#cursor() };
+  #mark(batch: Batch<FeedItem>, kind: "ready" | "progress"): void {
+    batch.add({ kind, data: {}, cursor: this.#cursor() });
   }
 
   #cursor(): string {

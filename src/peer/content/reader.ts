@@ -4,6 +4,7 @@ import { SealsyncError } from "../../errors.ts";
 import type { Event, PayloadOf } from "../../events/define.ts";
 import type { Json } from "../../events/json.ts";
 import type { edit } from "../../events/types/edit.ts";
+import { share } from "../../events/types/share.ts";
 import type { Replica } from "../../pipeline/replica.ts";
 import type { ContentFilter, ContentRow } from "../../store/content.ts";
 import type { StoredEdit } from "../../store/edits.ts";
@@ -100,3 +101,7 @@ export function unknownEvent(reference: string): never {
     `There is no event ${reference} here. It may be deleted, expired or not synced yet.`,
   );
 }
+
+/** About the size of a view, if that is its own record's. An edit or a share puts another's data in its place. */
+export const sizeIfPlain = (row: ContentRow, { type }: EventView): number | undefined =>
+  row.isEdited || type === share.type ? undefined : row.bytes.length;

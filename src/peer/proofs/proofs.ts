@@ -1,5 +1,5 @@
 /** Joins this device's log, the watch on its neighbours' logs and the receipts to one network. */
-import { toHex } from "../../crypto/bytes.ts";
+import { sameBytes, toHex } from "../../crypto/bytes.ts";
 import { SealsyncError } from "../../errors.ts";
 import { LOG_PROOFS_PINNED_MAX, LOG_STEPS_FOR_PROOF_MAX } from "../../limits.ts";
 import type { Observer, Replica } from "../../pipeline/replica.ts";
@@ -15,6 +15,7 @@ import type { Timers } from "../../sync/timers.ts";
 import type { PeerId } from "../../wire/ids.ts";
 import type { LogHead, ProofMessage } from "../../wire/proofs.ts";
 import { checked } from "../checked.ts";
+import { unknownEvent } from "../content/reader.ts";
 import { find } from "../labels.ts";
 import type { Roster } from "../roster.ts";
 import type { SlotReadInput } from "../slots/api.ts";
@@ -28,7 +29,7 @@ import {
   type ReceiptsView,
   type TalliesInput,
 } from "./api.ts";
-import { findAny, leavesOf } from "./arrivals.ts";
+import { findEvent, leavesOf } from "./arrivals.ts";
 import { proveHolding, proveSlot } from "./facts.ts";
 import { Holders } from "./holders.ts";
 import { Receipts } from "./receipts.ts";
@@ -71,7 +72,7 @@ export class NetworkProofs implements Proofs, Observer {
   }
 
   event(reference: string): InclusionProof {
-    const { seq, id } = findAny(this.#replica, reference);
+    const { seq, id } = findEvent(this.#replica, reference) ?? unknownEvent(reference);
     const inclusion = this.#book.inclusion(seq, LOG_STEPS_FOR_PROOF_MAX);
     if (!inclusion) {
       const message = `This device is still building its log, which has ${this.#book.log.size} events so far. Try again shortly.`;
@@ -148,6 +149,9 @@ export class NetworkProofs implements Proofs, Observer {
     const seq = this.#replica.store.events.lastSeq();
     for (const channel of channels.neighbours()) {
       if (hasOurContent(channels.exchange.set, channel.theirs)) this.watcher.noteReached(channel.peer, seq);
+      const auth = channel.theirs?.auth;
+      if (auth && sameBytes(auth, channels.exchange.set.sketches.auth.fingerprint()))
+        this.#receipts.noteAuthReached(channel.peer, seq);
       if (!this.#met.has(channel)) this.met(this.holders.contactOn(channel));
       this.#met.add(channel);
     }

@@ -13,7 +13,7 @@ import type { ProofMessageOf } from "../../wire/proofs.ts";
 import { checked } from "../checked.ts";
 import { unknownEvent } from "../content/reader.ts";
 import { type ReceiptsView, type TalliesInput, type TallyView, talliesInput } from "./api.ts";
-import { findContent } from "./arrivals.ts";
+import { findEvent } from "./arrivals.ts";
 import type { Holder, Holders } from "./holders.ts";
 
 /** A call that waits for receipts. */
@@ -30,6 +30,8 @@ export class Receipts {
   readonly #holders: Holders;
   readonly #watcher: Watcher;
   readonly #gatherings = new Set<Gathering>();
+  /** Since this start, each device is known to have had our events of the lane `auth` up to this number. */
+  readonly #authReached = new Map<PeerId, number>();
 
   constructor(replica: Replica, timers: Timers, holders: Holders, watcher: Watcher) {
     this.#replica = replica;
@@ -41,7 +43,7 @@ export class Receipts {
   tallies(input: TalliesInput): TallyView[] {
     const holdersIn = new Map<GroupId, Holder[]>();
     return checked(talliesInput, input).events.flatMap(({ id, clock }) => {
-      const event = findContent(this.#replica, id, clock);
+      const event = findEvent(this.#replica, id, clock);
       if (!event) return [];
       const holders = holdersIn.get(event.group) ?? this.#holders.of(event.group);
       holdersIn.set(event.group, holders);
@@ -57,7 +59,7 @@ export class Receipts {
   }
 
   gather(reference: string, done: (view: ReceiptsView) => void): void {
-    const arrival = findContent(this.#replica, reference) ?? unknownEvent(reference);
+    const arrival = findEvent(this.#replica, reference) ?? unknownEvent(reference);
     if (this.#gatherings.size >= RECEIPT_CALLS_MAX) {
       throw new SealsyncError(
         "rate_limited",
@@ -111,12 +113,17 @@ export class Receipts {
     return !isFalse;
   }
 
+  noteAuthReached(peer: PeerId, seq: number): void {
+    this.#authReached.set(peer, seq);
+  }
+
   stop(): void {
     for (const { finish } of this.#gatherings) finish();
   }
 
-  #hasReached({ seq, author }: Arrival, peer: PeerId): boolean {
-    return peer === author || seq <= (this.#watcher.known.get(peer)?.reached ?? 0);
+  #hasReached({ seq, lane, author }: Arrival, peer: PeerId): boolean {
+    const reached = lane === "auth" ? this.#authReached.get(peer) : this.#watcher.known.get(peer)?.reached;
+    return peer === author || seq <= (reached ?? 0);
   }
 }
 

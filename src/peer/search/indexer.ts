@@ -44,8 +44,10 @@ export class Indexer {
     const edited = replica.store.words.edited(INDEX_STEP_EDITED_MAX);
     const behind = all.find((segment) => (this.#isUnderWay ? segment.through < segment.last : isDue(segment)));
     this.#isUnderWay = behind !== undefined;
+    const outdated = all.find((segment) => segment.outdated >= segment.first);
     if (edited.length > 0) this.#reword(edited, all);
     else if (behind) this.#advance(behind);
+    else if (outdated) this.#renew(outdated);
     else return this.#compact();
     return true;
   }
@@ -75,6 +77,25 @@ export class Indexer {
       const isThrough = done.length === sized.length && done.length < INDEX_STEP_EVENTS_MAX;
       store.words.save({ ...segment, through: isThrough ? segment.last : Math.max(...done) });
       this.#sinceCompaction += done.length;
+    });
+  }
+
+  /** Splits events again, the newest first. Their terms serve until then, and nearly all turn out to be the same. */
+  #renew(segment: Reach): void {
+    const { replica, reader, segments } = this.#corpus;
+    const { store, clock } = replica;
+    const endMs = clock.steadyMs() + INDEX_STEP_MS;
+    const { first, secret } = segment;
+    const sized = store.content.between(first - 1, segment.outdated, "last", INDEX_STEP_EVENTS_MAX);
+    const termsOf = secret === null ? () => [] : segments.hasher(secret);
+    store.transaction(() => {
+      let outdated = first - 1;
+      for (const row of readWithin(replica, sized, { bytes: INDEX_STEP_BYTES_MAX })) {
+        store.words.put(row.seq, termsOf(wordsOfEvent(reader.view(row))));
+        outdated = row.seq - 1;
+        if (clock.steadyMs() >= endMs) break;
+      }
+      store.words.save({ ...segment, outdated });
     });
   }
 

@@ -6,7 +6,7 @@ import type { ContentRow } from "../../store/content.ts";
 import type { EventId } from "../../wire/ids.ts";
 import type { Reader } from "../content/reader.ts";
 import type { Reach, Segments } from "./segments.ts";
-import { hasAll } from "./words.ts";
+import { hasAll, isAscii } from "./words.ts";
 
 /** What searching and indexing work on. */
 export interface Corpus {
@@ -32,12 +32,12 @@ export function search(corpus: Corpus, query: ReadonlySet<string>): Found {
 
   const targets = words.edited(TAIL_EDITED_MAX);
   const edited = targets.flatMap((id) => rowsOf(reader, id));
-  const { rows, left } = tailOf(replica, all);
+  const { rows, left } = tailOf(replica, unindexed(all, query));
   const match = inEach.join(" OR ") || NOTHING;
   return {
     match,
     areMany: words.hasMoreThan(match, ROWS_SORTED_MAX),
-    outdated: edited.map(({ seq }) => seq),
+    outdated: [...edited, ...rows].map(({ seq }) => seq),
     read: [...edited, ...rows].flatMap((row) => (hasAll(reader.view(row), query) ? row.seq : [])),
     unsearched: left + (targets.length < TAIL_EDITED_MAX ? 0 : words.countEdited() - targets.length),
   };
@@ -76,15 +76,28 @@ export function readWithin({ store }: Replica, sized: { seq: number; size: numbe
   });
 }
 
-/** The newest of the events that are not indexed, and how many others there are. */
-function tailOf(replica: Replica, segments: Reach[]): { rows: ContentRow[]; left: number } {
+/** The events after one number and through another. */
+type Stretch = [after: number, through: number];
+
+/** What the index cannot answer for, the newest first. */
+function unindexed(segments: Reach[], query: ReadonlySet<string>): Stretch[] {
+  const dependsOnUnicode = ![...query].every(isAscii);
+  const stretches = segments.flatMap(({ first, outdated, through, last }): Stretch[] => [
+    [through, last],
+    [first - 1, dependsOnUnicode ? outdated : first - 1],
+  ]);
+  return stretches.filter(([after, through]) => after < through);
+}
+
+/** The newest of these events, and how many others there are. */
+function tailOf(replica: Replica, stretches: Stretch[]): { rows: ContentRow[]; left: number } {
   const { content } = replica.store;
   const room = { bytes: TAIL_BYTES_MAX };
   const rows: ContentRow[] = [];
-  let unindexed = 0;
-  for (const { through, last } of segments.filter((segment) => segment.through < segment.last)) {
-    rows.push(...readWithin(replica, content.between(through, last, "last", TAIL_EVENTS_MAX - rows.length), room));
-    unindexed += content.countBetween(through, last);
+  let count = 0;
+  for (const [after, through] of stretches) {
+    rows.push(...readWithin(replica, content.between(after, through, "last", TAIL_EVENTS_MAX - rows.length), room));
+    count += content.countBetween(after, through);
   }
-  return { rows, left: unindexed - rows.length };
+  return { rows, left: count - rows.length };
 }

@@ -28,7 +28,7 @@ export class Segments {
     return Array.from({ length: count }, (_, index) => {
       const first = (count - 1 - index) * SEGMENT_EVENTS;
       const last = Math.min(lastSeq, first + SEGMENT_EVENTS - 1);
-      return { first, through: first - 1, secret: null, ...stored.get(first), last };
+      return { first, through: first - 1, secret: null, outdated: first - 1, ...stored.get(first), last };
     });
   }
 

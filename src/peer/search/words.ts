@@ -42,6 +42,9 @@ type Worded = Pick<EventView, "type" | "data" | "tags">;
 export const wordsOfEvent = ({ type, data, tags }: Worded): Set<string> =>
   wordsOf(type === share.type ? tags : [data, tags]);
 
+/** Every version of Unicode splits such a word alike. */
+export const isAscii = (text: string): boolean => ASCII.test(text);
+
 /** A query with no words finds nothing. */
 export function hasAll(event: Worded, query: ReadonlySet<string>): boolean {
   const words = wordsOfEvent(event);
@@ -49,7 +52,7 @@ export function hasAll(event: Worded, query: ReadonlySet<string>): boolean {
 }
 
 function split(text: string): string[] {
-  if (ASCII.test(text)) return text.toLowerCase().match(ASCII_WORD) ?? [];
+  if (isAscii(text)) return text.toLowerCase().match(ASCII_WORD) ?? [];
   return [...fold(text).matchAll(PIECE)].flatMap(([piece, run]) => {
     if (run === undefined) return piece;
     segmenter ??= new Intl.Segmenter("en", { granularity: "word" });

@@ -1,14 +1,24 @@
 import type { z } from "zod";
 import { fromHex, NO_BYTES, toHex } from "../../crypto/bytes.ts";
 import { required, SealsyncError } from "../../errors.ts";
+import { LIST_PAGE_BYTES_MAX } from "../../limits.ts";
 import { addressOf, type SlotName } from "../../pipeline/fill-slot.ts";
 import type { Replica } from "../../pipeline/replica.ts";
 import type { SlotAddress } from "../../store/slots.ts";
 import type { UserId } from "../../wire/ids.ts";
 import { checked } from "../checked.ts";
+import { Batch } from "../content/batch.ts";
 import { notOurs } from "../content/cursors.ts";
 import type { Roster } from "../roster.ts";
-import { type SlotPlace, type Slots, slotInput, slotReadInput, slotsInput, slotWriteInput } from "./api.ts";
+import {
+  type SlotPlace,
+  type Slots,
+  type SlotView,
+  slotInput,
+  slotReadInput,
+  slotsInput,
+  slotWriteInput,
+} from "./api.ts";
 import { slotView, winnerOf } from "./reading.ts";
 import { writeSlot } from "./writing.ts";
 
@@ -51,10 +61,12 @@ export function slotsOf(replica: Replica, roster: Roster): Slots {
         isOwned: scope && scope === "own",
       };
       const addresses = replica.store.slots.filled(filter, parseAddress(after), limit + 1);
-      const last = addresses.length > limit ? addresses[limit - 1] : undefined;
       const view = (address: SlotAddress) =>
         slotView(replica, roster, required(winnerOf(replica, address), "the value of a filled slot"));
-      return { slots: addresses.slice(0, limit).map(view), next: last ? toHex(last.name) + last.owner : null };
+      const batch = new Batch<SlotView>(limit, LIST_PAGE_BYTES_MAX);
+      const taken = batch.fill(addresses, (address) => batch.add(view(address)));
+      const last = taken < addresses.length ? addresses[taken - 1] : undefined;
+      return { slots: batch.items, next: last ? toHex(last.name) + last.owner : null };
     },
   };
 }

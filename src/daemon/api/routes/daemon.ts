@@ -1,6 +1,7 @@
 /** The daemon as a whole. */
 import { z } from "zod";
 import { PASSPHRASE_FILE_BYTES_MAX } from "../../../limits.ts";
+import { freeBytesIn } from "../../space.ts";
 import { route } from "../route.ts";
 
 const passphrase = z.string().max(PASSPHRASE_FILE_BYTES_MAX);
@@ -24,10 +25,10 @@ export const daemonRoutes = [
     reply.code(problems.length === 0 ? 200 : 503);
     return { healthy: problems.length === 0, problems };
   }),
-  route("GET", "/metrics", { access: "monitor" }, async ({ status, folder, health, reply }) => {
+  route("GET", "/metrics", { access: "monitor" }, async ({ status, folder, reply }) => {
     // Most daemons are never scraped, and need not load it.
     const { renderMetrics } = await import("../../metrics.ts");
-    const { contentType, text } = await renderMetrics({ status: status(), folder, freeBytes: health.freeBytes() });
+    const { contentType, text } = await renderMetrics({ status: status(), folder, freeBytes: freeBytesIn(folder) });
     reply.type(contentType);
     return text;
   }),
