@@ -5,13 +5,14 @@ import { setImmediate } from "node:timers/promises";
 import type { Crypto } from "../src/crypto/crypto.ts";
 import { SealsyncError } from "../src/errors.ts";
 import { generateScenario } from "./explore/generate.ts";
+import { runHonestStory } from "./explore/honest/tell.ts";
 import { shrink } from "./explore/shrink.ts";
 import type { Invariant } from "./invariants/define.ts";
 import { printable } from "./report/escape.ts";
 import { htmlReport } from "./report/html.ts";
 import { junitReport } from "./report/junit.ts";
 import { countFailed, failureLines, type Outcome, verdict } from "./report/outcome.ts";
-import { runScenario } from "./run.ts";
+import { type RunOptions, runScenario } from "./run.ts";
 import { formatDuration } from "./scenario/duration.ts";
 import { findScenarioFiles, formatScenario, loadScenario } from "./scenario/file.ts";
 
@@ -45,19 +46,32 @@ export async function runFiles(paths: string[], options: CommandOptions): Promis
   return await present(outcomes(), options);
 }
 
+/** The kinds of story that a seed can stand for. */
+const KINDS = {
+  mixed: { file: "explore", run: (seed: number, options: RunOptions) => runScenario(generateScenario(seed), options) },
+  honest: { file: "honest", run: runHonestStory },
+};
+
+export interface ExploreOptions extends CommandOptions {
+  kind?: keyof typeof KINDS;
+  out: string;
+  shrink: boolean;
+}
+
 /** Runs the scenario of each seed, and writes each failure to `out`. Returns whether all passed. */
-export async function exploreSeeds(options: CommandOptions & { out: string; shrink: boolean }): Promise<boolean> {
+export async function exploreSeeds(options: ExploreOptions): Promise<boolean> {
   const { seed: first = 1, crypto, invariants, report } = options;
+  const kind = KINDS[options.kind ?? "mixed"];
   function* outcomes(): Iterable<Outcome> {
     for (let seed = first; seed < first + options.runs; seed++) {
       const timeline = report !== undefined;
-      const result = runScenario(generateScenario(seed), { crypto, invariants, timeline: timeline && seed === first });
+      const result = kind.run(seed, { crypto, invariants, timeline: timeline && seed === first });
       if (result.failure === undefined) {
         yield result;
         continue;
       }
       const { scenario } = options.shrink ? shrink(result, { crypto, invariants }) : result;
-      const path = join(options.out, `explore-${seed}.yaml`);
+      const path = join(options.out, `${kind.file}-${seed}.yaml`);
       save(path, formatScenario(scenario));
       // What is reported is a run of the file itself, so that its lines and its replay are true.
       const file = loadScenario(path);

@@ -1,6 +1,7 @@
 /** `sealsync/sim`: the simulator, for use from a test. See docs/simulator.md. */
 export { loadCrypto } from "../src/crypto/backend.ts";
 export { generateScenario } from "./explore/generate.ts";
+export { runHonestStory } from "./explore/honest/tell.ts";
 export { shrink } from "./explore/shrink.ts";
 export { describeFailure, type Failure, SimulationError } from "./failure.ts";
 export type { Holding } from "./holding.ts";

@@ -77,3 +77,9 @@ export const SIM_SUCCESSORS_TRIED = 8;
 
 /** Answers of each public-key operation that are kept. The largest has 6 KiB, and shrinking a story needs some hundreds. */
 export const SIM_REMEMBERED_ANSWERS_MAX = 8192;
+
+/** A file whose step gives no size. It fits in one chunk. */
+export const SIM_FILE_BYTES_DEFAULT = 1000;
+
+/** Honest stories in a row whose devices have the same keys, so that the work of founding and joining is remembered. */
+export const SIM_STORIES_PER_WORLD = 100;

@@ -1,4 +1,7 @@
 import type { Crypto } from "../src/crypto/crypto.ts";
+import { files } from "./belongings/files.ts";
+import { Belongings } from "./belongings/notes.ts";
+import { slots } from "./belongings/slots.ts";
 import { Mouth } from "./dishonest/mouth.ts";
 import { Tape } from "./dishonest/tape.ts";
 import { describeDevice, type Failure, SimulationError, traceOf } from "./failure.ts";
@@ -16,7 +19,7 @@ import { Timeout, World } from "./world.ts";
 
 export interface SimulationOptions extends Setting {
   crypto?: Crypto;
-  /** Takes the place of `INVARIANTS`. */
+  /** Takes the place of `INVARIANTS`, and of the checks of files and slots. */
   invariants?: Record<string, Invariant>;
 }
 
@@ -38,6 +41,8 @@ export class Simulation {
   readonly thief: Thief;
   /** Each time that the world settled with every invariant holding: the moment of its last write. */
   readonly convergedAt: number[] = [];
+  /** The steps that a peer refused, counted from 1, each with the code of the error. */
+  readonly refusals: { step: number; code: string }[] = [];
   readonly #reader: StepReader;
   readonly #checkers: Checker[];
   readonly #stage: Stage;
@@ -45,7 +50,7 @@ export class Simulation {
   #violation: { check: string; message: string } | undefined;
   #stepsTaken = 0;
 
-  constructor({ crypto, invariants = INVARIANTS, ...setting }: SimulationOptions) {
+  constructor({ crypto, invariants, ...setting }: SimulationOptions) {
     const { peers, mailboxes = [], links, seed } = readSetting(setting);
     const [world, ledger] = [new World({ seed, crypto, links }), this.ledger];
     this.world = world;
@@ -53,9 +58,11 @@ export class Simulation {
     this.thief = thief;
     this.#tally = new FrameTally(world);
     this.#reader = new StepReader(peers, mailboxes);
+    const belongings = new Belongings();
     this.#stage = {
       world,
       ledger,
+      belongings,
       thief,
       mouth: new Mouth(world),
       tape: new Tape(world),
@@ -63,9 +70,15 @@ export class Simulation {
       purged: (holding) => {
         for (const checker of this.#checkers) checker.purged?.(holding);
       },
+      refused: (code) => void this.refusals.push({ step: this.#stepsTaken, code }),
       framesOf: (device) => this.#tally.of(device),
     };
-    this.#checkers = Object.entries(invariants).map(([check, invariant]) =>
+    const checks: Record<string, Invariant> = invariants ?? {
+      ...INVARIANTS,
+      files: (watch) => files(watch, belongings),
+      slots: (watch) => slots(watch, belongings),
+    };
+    this.#checkers = Object.entries(checks).map(([check, invariant]) =>
       invariant({ world, ledger, thief, violated: (message) => this.#violate(check, message) }),
     );
     for (const peer of peers) world.add(peer);

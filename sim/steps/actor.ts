@@ -70,6 +70,15 @@ export class Actor {
     }
   }
 
+  /** Lets time pass inside a call. If the process ends meanwhile, so does the call. */
+  pass(durationMs: number): void {
+    const { counts, name } = this.device;
+    const { crashes } = counts;
+    this.stage.world.run(durationMs);
+    if (counts.crashes > crashes) throw new Crash(`${name} crashed`);
+    this.#holding = undefined;
+  }
+
   #candidates(): Holding[] {
     return holdingsOf(this.device).filter((held) => this.#network === undefined || this.nameOf(held) === this.#network);
   }

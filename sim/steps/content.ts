@@ -46,7 +46,7 @@ function writeMessages(actor: Actor, group: string, texts: string[], ttlMs: numb
 }
 
 /** Notes whom the writer takes to be in and out of the group, as it is about to write. */
-function describeWrite({ ledger, holding }: Actor, group: string): Write {
+export function describeWrite({ ledger, holding }: Actor, group: string): Write {
   const { peer, status, name } = holding;
   const idsOf = (scope: string, all: boolean) =>
     peer.members

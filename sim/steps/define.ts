@@ -53,6 +53,7 @@ export function defineAction<Shape extends z.ZodRawShape>(kind: {
     run(stage, fields) {
       const { on, network, fails = false } = fields as Acting;
       const outcome = attempt(() => kind.run(new Actor(stage, on, network), fields as z.output<z.ZodObject<Shape>>));
+      if (outcome instanceof SealsyncError) stage.refused(outcome.code);
       if (outcome === "crashed" || fails === "maybe") return;
       if (outcome === "done") {
         if (fails !== false) throw new Unmet(`${on} should have been refused, but it worked`);

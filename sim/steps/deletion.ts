@@ -6,7 +6,8 @@ import { type Names, text } from "../scenario/fields.ts";
 import type { Actor } from "./actor.ts";
 import { defineAction, defineStep } from "./define.ts";
 
-export const eventField = (names: Names) => names.known("event").describe("The `as` of a `send`.");
+export const eventField = (names: Names) =>
+  names.known("event").describe("The `as` of a `send`, or the `name` of an `upload`.");
 
 /** A `send` with a `count` has given its name to several. */
 export function eventsNamed({ ledger }: Actor, name: string): string[] {

@@ -1,5 +1,6 @@
 /** What a scenario can expect of a peer. Each entry is one field of `expect` and `until`. */
 import { z } from "zod";
+import { EVENTS_PER_CALL_MAX } from "../../src/limits.ts";
 import { MAILBOX_STATES } from "../../src/peer/mailboxes/api.ts";
 import type { EventView, MemberView } from "../../src/peer/views.ts";
 import { boxesOf } from "../box.ts";
@@ -53,6 +54,8 @@ function readByThief({ stage, device }: Actor): (text: string) => boolean {
   const payloads = stage.thief.seize(device).map(({ body }) => Buffer.from(body.payload));
   return (text) => payloads.some((payload) => payload.includes(JSON.stringify({ text })));
 }
+
+const pairs = (entries: unknown[][]): string[] => entries.map((entry) => entry.join(": "));
 
 const firstOf = (problems: (string | undefined)[]) => problems.find((problem) => problem !== undefined);
 
@@ -114,6 +117,24 @@ export const EXPECTATIONS = {
     about: "The texts of exactly those messages that it holds but that do not count.",
     field: texts,
     check: (actor, wanted, group) => exactly("hidden messages", wanted, eventsOf(actor, group, "hidden").map(textOf)),
+  }),
+  files: expectation({
+    about: "Exactly the files that it shows, each with its state.",
+    field: () => z.record(z.string(), z.enum(["here", "fetching", "waiting", "elsewhere"])),
+    check(actor, wanted, group) {
+      const files = eventsOf(actor, group).filter(({ type }) => type === "file");
+      const found = files.map(({ id }) => actor.holding.peer.files.status(id)).map(({ name, state }) => [name, state]);
+      return exactly("files", pairs(Object.entries(wanted)), pairs(found));
+    },
+  }),
+  slots: expectation({
+    about: "Exactly the slots of the group that have a value. A user's own is written as `KEY of USER`.",
+    field: () => z.record(z.string(), text),
+    check(actor, wanted, group) {
+      const { slots } = actor.holding.peer.slots.list({ group: actor.group(group), limit: EVENTS_PER_CALL_MAX });
+      const found = slots.map(({ key, user, author, value }) => [user ? `${key} of ${author.name}` : key, value]);
+      return exactly("slots", pairs(Object.entries(wanted)), pairs(found));
+    },
   }),
   members: expectation({
     about: "Exactly these users.",

@@ -13,6 +13,8 @@ const inGroup = (names: Names) => ({ group: names.group.optional().describe("mai
 const userInGroup = (names: Names) => ({ user: names.peer.describe("The user of this peer."), ...inGroup(names) });
 
 function change(actor: Actor, group: string | undefined, one: Change): void {
+  const isLoss = one.do === "remove" || one.do === "move" || (one.do === "grant" && one.trait === "muted");
+  if (isLoss && one.user !== actor.holding.status.me.user) actor.stage.belongings.cutOff.add(one.user);
   actor.holding.peer.members.change({ group: actor.group(group), changes: [one] });
 }
 
@@ -124,6 +126,7 @@ const unlink = defineAction({
     const seat = actor.ledger.seat(device, status.id);
     if (seat?.peer === undefined) throw new SealsyncError("unknown_device", `${device} has not joined this network.`);
     actor.ledger.usersWithRemovedDevices.add(actor.userOf(device).reference);
+    actor.stage.belongings.cutOff.add(seat.peer);
     // As for a stolen device, with no wait for what it may have written.
     peer.devices.remove(seat.peer, { now: true });
   },

@@ -1,4 +1,5 @@
 import type { FrameMode } from "../../src/wire/frame.ts";
+import type { Belongings } from "../belongings/notes.ts";
 import type { Mouth } from "../dishonest/mouth.ts";
 import type { Tape } from "../dishonest/tape.ts";
 import type { Holding } from "../holding.ts";
@@ -10,6 +11,7 @@ import type { World } from "../world.ts";
 export interface Stage {
   readonly world: World;
   readonly ledger: Ledger;
+  readonly belongings: Belongings;
   readonly thief: Thief;
   readonly mouth: Mouth;
   readonly tape: Tape;
@@ -17,6 +19,8 @@ export interface Stage {
   settle(): void;
   /** Has the invariants look at a peer that has just purged. */
   purged(holding: Holding): void;
+  /** Notes that a peer refused the present step. */
+  refused(code: string): void;
   /** The frames that a device sent or was sent during the last step in which time ran. */
   framesOf(device: string): Record<FrameMode, number>;
 }

@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import { backupSteps } from "./backups.ts";
+import { belongingSteps } from "./belongings.ts";
 import { contentSteps } from "./content.ts";
 import { deletionSteps } from "./deletion.ts";
 import { dishonestSteps } from "./dishonest.ts";
@@ -13,6 +14,7 @@ import { membershipSteps } from "./membership.ts";
 export const STEPS = {
   ...joiningSteps,
   ...contentSteps,
+  ...belongingSteps,
   ...deletionSteps,
   ...backupSteps,
   ...membershipSteps,

@@ -1,11 +1,12 @@
 import type { Crypto } from "../../src/crypto/crypto.ts";
 import { required, SealsyncError } from "../../src/errors.ts";
 import { rootsInMemory } from "../../src/events/vault.ts";
+import { chunksInMemory } from "../../src/files/in-memory.ts";
 import type { Core, CoreOptions } from "../../src/peer/api.ts";
 import { type RestoredNetwork, restore, survey } from "../../src/peer/backup/restore.ts";
 import type { Section } from "../../src/peer/backup/sections.ts";
 import { createCore } from "../../src/peer/core.ts";
-import type { Cancel, Clock, Database, HostId, RootStore } from "../../src/ports.ts";
+import type { Cancel, ChunkStore, Clock, Database, HostId, RootStore } from "../../src/ports.ts";
 import { openDatabase } from "../../src/store/sqlite.ts";
 import { DeviceClock } from "./clock.ts";
 import { Crash, type CrashPlan } from "./crash.ts";
@@ -33,8 +34,14 @@ interface Process {
   memory?: TransitMemory;
 }
 
-/** The root secrets that lay beside each copy of a database. They go with it, also to a device in another world. */
-const rootsOfCopies = new WeakMap<Uint8Array, Uint8Array[]>();
+/** What lay beside each copy of a database. It goes with the copy, also to a device in another world. */
+const besideCopies = new WeakMap<Uint8Array, { roots: Uint8Array[]; chunks: ChunkStore }>();
+
+function copyOf(chunks: ChunkStore): ChunkStore {
+  const copy = chunksInMemory();
+  for (const name of chunks.names()) copy.write(name, 0, chunks.read(name, 0, Number.POSITIVE_INFINITY));
+  return copy;
+}
 
 /** A machine that runs the production core. Its disk and clocks last; its processes come and go. */
 export class Device {
@@ -52,6 +59,7 @@ export class Device {
   /** The id of its transport, once it has started. */
   host: HostId = "";
   readonly #around: Surroundings;
+  #chunks = chunksInMemory();
   #state: DeviceState = "stopped";
   #process: Process = { isAlive: false };
   #doom: { plan: CrashPlan; atCommit: number } | undefined;
@@ -75,6 +83,11 @@ export class Device {
 
   get rootSecret(): Uint8Array {
     return required(this.roots.load().at(-1), "a root secret");
+  }
+
+  /** Where its files are kept. */
+  get chunks(): ChunkStore {
+    return this.settings.chunks ?? this.#chunks;
   }
 
   get isMailbox(): boolean {
@@ -158,7 +171,7 @@ export class Device {
   /** A copy of its data folder. */
   snapshot(): Uint8Array {
     const copy = this.disk.copy();
-    rootsOfCopies.set(copy, this.roots.load());
+    besideCopies.set(copy, { roots: this.roots.load(), chunks: copyOf(this.#chunks) });
     return copy;
   }
 
@@ -166,7 +179,11 @@ export class Device {
   restore(snapshot: Uint8Array): void {
     this.stop();
     this.disk.replace(snapshot);
-    this.roots.save(rootsOfCopies.get(snapshot) ?? this.roots.load());
+    const beside = besideCopies.get(snapshot);
+    if (beside) {
+      this.roots.save(beside.roots);
+      this.#chunks = copyOf(beside.chunks);
+    }
     this.#around.events.emit("restore", this.name);
     this.start();
   }
@@ -175,11 +192,12 @@ export class Device {
   restoreBackup(sections: Section[]): RestoredNetwork[] {
     const { clock, crypto } = this;
     const random = seededRandom(this.#around.seed, "restore", this.name, this.counts.starts);
-    const [database, roots] = [openDatabase(":memory:"), rootsInMemory(random(32))];
+    const [database, roots, chunks] = [openDatabase(":memory:"), rootsInMemory(random(32)), chunksInMemory()];
     try {
-      const networks = restore({ clock, crypto, random, database, roots, log: () => {} }, survey(sections), sections);
+      const ports = { clock, crypto, random, database, roots, chunks, log: () => {} };
+      const networks = restore(ports, survey(sections), sections);
       const folder = database.serialize();
-      rootsOfCopies.set(folder, roots.load());
+      besideCopies.set(folder, { roots: roots.load(), chunks });
       this.restore(folder);
       return networks;
     } finally {
@@ -217,6 +235,7 @@ export class Device {
       database,
       roots: { load: () => this.roots.load(), save: (secrets) => this.#saveRoots(secrets) },
       ...this.settings,
+      chunks: this.chunks,
       log,
     });
     this.host = hostIdOf(process.core.hostSeed);

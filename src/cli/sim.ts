@@ -1,7 +1,7 @@
 /** `sealsync sim`. The simulator holds the whole core, so it is loaded only once one of these commands runs. */
 
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { CommandOptions } from "../../sim/commands.ts";
+import type { CommandOptions, ExploreOptions } from "../../sim/commands.ts";
 import type { Crypto } from "../crypto/crypto.ts";
 import { withExamples } from "./define.ts";
 import { EXIT_FAILED } from "./errors.ts";
@@ -24,12 +24,16 @@ export function registerSim(program: Command): void {
 
   const explore = withRunOptions(sim.command("explore"), "1", 100)
     .description("run random scenarios, and write each failure as a small scenario file")
+    .addOption(
+      new Option("--kind <name>", "mixed has faults and cheats; honest has only what ordinary people do")
+        .choices(["mixed", "honest"])
+        .default("mixed"),
+    )
     .option("--out <dir>", "where failures are written", "sim-failures")
     .option("--no-shrink", "write a failure as it was found")
-    .action(async (flags: { out: string; shrink: boolean }, command: Command) => {
+    .action(async ({ kind, out, shrink }: Pick<ExploreOptions, "kind" | "out" | "shrink">, command: Command) => {
       const { exploreSeeds } = await import("../../sim/commands.ts");
-      if (!(await exploreSeeds({ ...(await optionsOf(command)), out: flags.out, shrink: flags.shrink })))
-        process.exitCode = EXIT_FAILED;
+      if (!(await exploreSeeds({ ...(await optionsOf(command)), kind, out, shrink }))) process.exitCode = EXIT_FAILED;
     });
 
   const schema = sim
@@ -41,7 +45,7 @@ export function registerSim(program: Command): void {
     });
 
   withExamples(run, ["sim run scenarios", "sim run story.yaml --runs 50 --report report.html"]);
-  withExamples(explore, ["sim explore --seed 1 --runs 2000"]);
+  withExamples(explore, ["sim explore --seed 1 --runs 2000", "sim explore --kind honest"]);
   withExamples(schema, ["sim schema > scenario.schema.json"]);
   withExamples(sim, ["sim run scenarios", "sim explore"]);
 }

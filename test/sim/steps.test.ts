@@ -25,6 +25,8 @@ describe("an expectation that is false fails, and says what is true", () => {
     count: [{ min: 3 }, "at least 3 messages, but has 2"],
     authors: [{ "hello 1": "bob" }, "but has alice"],
     hidden: ["hello 1", "but has []"],
+    files: [{ plan: "here" }, "but has []"],
+    slots: [{ topic: "Launch" }, "but has []"],
     members: [["alice", "bob"], "but has [alice, bob, carol]"],
     traits: [{ alice: "owner" }, "but has [admin, owner]"],
     devices: [{ alice: 2 }, "but has 1"],
