@@ -1,5 +1,5 @@
 /** Comparing, fetching and pushing records. */
-import { KIB, SECOND_MS } from "./units.ts";
+import { KIB, MINUTE_MS, SECOND_MS } from "./units.ts";
 
 /** After a change, the next comparison comes this soon. By then the pushes have arrived. */
 export const SUMMARY_DELAY_MS = 250;
@@ -56,3 +56,18 @@ export const NO_SPACE_PAUSE_MS = 10 * SECOND_MS;
 
 /** How often a neighbour is asked again for a key that it could not hand over. */
 export const KEY_REPAIR_INTERVAL_MS = 10 * SECOND_MS;
+
+/** A neighbour that answers, and for this long takes none of our waiting events, is warned of. Its list is searched no oftener. */
+export const DELIVERY_PATIENCE_MS = 30 * SECOND_MS;
+
+/** Events that are cleared from the outbox in one transaction, or sought in one search of a neighbour's list. */
+export const OUTBOX_BATCH_EVENTS = 65_536;
+
+/** Events that expired undelivered are warned of for this long after the last. */
+export const LAPSE_SHOWN_MS = 24 * 60 * MINUTE_MS;
+
+/** An event about membership may be parked for this long before that is warned of. */
+export const STUCK_PATIENCE_MS = 10 * SECOND_MS;
+
+/** The newest so many of them are opened, to see whose they are. */
+export const STUCK_EXAMINED_MAX = 1024;

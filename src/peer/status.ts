@@ -6,8 +6,10 @@ import type { Channel } from "../sync/channel.ts";
 import type { Neighbourhood } from "../sync/neighbourhood.ts";
 import type { RecordSet } from "../sync/record-set.ts";
 import { gap, isExhausted, isSettled } from "../sync/round.ts";
+import { stuckEvents } from "../sync/stuck.ts";
 import type { GroupId } from "../wire/ids.ts";
 import { LANES } from "../wire/record.ts";
+import { deliveryWarnings } from "./delivery-warnings.ts";
 import type { NetworkMailboxes } from "./mailboxes/mailboxes.ts";
 import type { LogFaultView } from "./proofs/api.ts";
 import { warningOf } from "./proofs/faults.ts";
@@ -65,10 +67,25 @@ export function networkView(sources: StatusSources): NetworkView {
   };
 }
 
-/** True only of a neighbour whose latest summary is fresh, and leaves nothing to exchange with what we hold now. */
-export function isInSync({ clock, hasPutOff }: Replica, set: RecordSet, channel: Channel): boolean {
+/** True only of a neighbour whose latest summary is fresh, and leaves no records to exchange with what we hold now. */
+function hasExchangedAll({ clock, hasPutOff }: Replica, set: RecordSet, channel: Channel): boolean {
   const isFresh = !!channel.theirs && clock.steadyMs() - channel.theirs.at <= IN_SYNC_AGE_MS_MAX;
   return isFresh && !hasPutOff && LANES.every((lane) => isSettled({ set, channel }, lane));
+}
+
+/** The same records are not enough while we cannot apply them, or have yet to ask for the keys that open them. */
+export function isInSync(replica: Replica, set: RecordSet, channel: Channel): boolean {
+  return (
+    hasExchangedAll(replica, set, channel) && !hasKeysToAsk(replica, set, channel) && stuckEvents(replica).length === 0
+  );
+}
+
+/** Records that wait for a key may also be those of a group that we are in and have not heard of. A mailbox has no keys. */
+function hasKeysToAsk(replica: Replica, set: RecordSet, { peer, keysAsked }: Channel): boolean {
+  if (!replica.isMember(peer) || replica.store.parked.counts().key === 0) return false;
+  return (
+    keysAsked.authSize !== set.sketches.auth.size || neededKeys(replica).some((hint) => !keysAsked.hints.has(hint))
+  );
 }
 
 function neighbourView({ replica, roster, isRelayed }: StatusSources, set: RecordSet, channel: Channel): NeighbourView {
@@ -125,6 +142,7 @@ function warnings({
       `${skipped.length} of this device's changes did not apply. The latest: ${skipped.at(-1)?.refusal.message} See: sealsync audit`,
     keys_missing:
       keys > 0 && `Some events wait for ${keys} missing keys, which come once a member who has them is online.`,
+    ...deliveryWarnings({ replica, roster, neighbourhood }),
     not_accepted:
       isDoubted &&
       replica.isMember() &&

@@ -22,6 +22,8 @@ export class Channel {
   readonly host: HostId;
   readonly peer: PeerId;
   readonly tasks: Tasks;
+  /** By the steady clock. */
+  readonly openedAt: number;
   /** Whether we sought this channel. Of two strangers, that one proves itself first. */
   wasDialled = false;
   /** The prekey for the next session. */
@@ -43,6 +45,8 @@ export class Channel {
   theirs: (Summary & { at: number }) | undefined;
   /** For each lane, a fingerprint of theirs of which we know that we want nothing more. */
   exhausted: Partial<Record<Lane, Uint8Array>> = {};
+  /** Our content fingerprint and its own, when we last found out what it had dropped of ours. */
+  audited: string | undefined;
   /** Since when pulls of each lane have been leaving something behind. */
   readonly unfinishedSince: Partial<Record<Lane, number>> = {};
   /** Told of each record that it lists, and that we know to be deleted or superseded. */
@@ -63,7 +67,7 @@ export class Channel {
     this.host = host;
     this.peer = peer;
     this.tasks = new Tasks(clock, timers, (message) => this.send(message));
-    this.heardAt = clock.steadyMs();
+    this.openedAt = this.heardAt = clock.steadyMs();
     this.casePages = new Allowance(clock, CASE_PAGE_RATE);
     this.#clock = clock;
   }

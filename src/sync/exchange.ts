@@ -6,7 +6,7 @@ import { takeRecords } from "../pipeline/runner.ts";
 import { LEVEL_SUM_BYTES, type Message, type MessageOf, type Summary } from "../wire/messages.ts";
 import { LANES } from "../wire/record.ts";
 import type { Channel } from "./channel.ts";
-import { pullLane } from "./pull.ts";
+import { auditContent, pullLane } from "./pull.ts";
 import { type Arrival, Pusher } from "./push.ts";
 import { chance } from "./rate.ts";
 import { RecordSet } from "./record-set.ts";
@@ -27,6 +27,7 @@ export interface ExchangeOptions {
   mailboxes(): Channel[];
   /** Called each time we hold all of a neighbour's `auth` lane, and its keys. */
   onAuthSynced(): void;
+  onComparing(channel: Channel): ReturnType<NonNullable<Round["onComparing"]>>;
   onEphemeral(channel: Channel, message: MessageOf<"ephemeral">): void;
   /** Gets any other message from a member, and returns whether it knew it. */
   onOtherMessage(channel: Channel, message: Message): boolean;
@@ -218,12 +219,14 @@ export class Exchange {
     if (!isWhole) return;
     this.#options.onAuthSynced();
     if (!replica.isOverQuota()) yield* pullLane(round, "content");
+    yield* auditContent(round);
   }
 
   #round(channel: Channel): Round<Replica> {
     const take = (records: Uint8Array[], isForwarded: boolean) =>
       this.#take(channel, records, isForwarded ? [] : undefined);
-    return { replica: this.#wiring.replica, set: this.set, channel, take };
+    const onComparing = () => this.#options.onComparing(channel);
+    return { replica: this.#wiring.replica, set: this.set, channel, take, onComparing };
   }
 
   #take(channel: Channel, records: Uint8Array[], reached: Arrival["reached"]): void {

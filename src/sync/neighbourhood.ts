@@ -20,10 +20,13 @@ import { type Door, inviteDoor, networkDoor } from "./doors.ts";
 import { Outbox } from "./outbox.ts";
 import { chance, jittered } from "./rate.ts";
 import type { Wiring } from "./session.ts";
+import { stuckEvents } from "./stuck.ts";
 import type { Subscriber } from "./switchboard.ts";
 import { Timers } from "./timers.ts";
 
-export interface NeighbourhoodOptions extends Omit<ChannelsOptions, "onAccepted">, Pick<Requests, "onJoinRequest"> {
+export interface NeighbourhoodOptions
+  extends Omit<ChannelsOptions, "onAccepted" | "onComparing">,
+    Pick<Requests, "onJoinRequest"> {
   /** How to ask for admission, if we hold a link. */
   knock(): Purpose | undefined;
   /** Whether we have yet to be admitted, and so knock instead of calling. */
@@ -60,6 +63,7 @@ export class Neighbourhood implements Subscriber, Observer {
         this.dialler.forgive(channel.host);
         channel.tellTime();
       },
+      onComparing: (channel) => this.outbox.comparing(channel),
       onAuthSynced: () => {
         this.outbox.takeReceipts();
         options.onAuthSynced();
@@ -89,6 +93,7 @@ export class Neighbourhood implements Subscriber, Observer {
     this.#seekSoon();
     this.#timers.every(SUMMARY_INTERVAL_MS, () => this.#tick());
     this.#swapLater();
+    this.#timers.after(0, () => this.outbox.save());
   }
 
   /** `isFinal` tells the neighbours, for when the daemon lives on and its connections would hide the silence. */
@@ -238,6 +243,9 @@ export class Neighbourhood implements Subscriber, Observer {
     this.#seek();
     this.channels.exchange.compare();
     for (const channel of this.channels.neighbours()) channel.tellTime();
+    this.outbox.followUp();
+    // Notes when each was first found.
+    stuckEvents(this.#wiring.replica);
     this.outbox.save();
   }
 

@@ -1,9 +1,10 @@
 /** One round of fetching from a neighbour whatever it has that we want. Each side pulls for itself, at its own pace. */
+import { toHex } from "../crypto/bytes.ts";
 import { FORWARDED_PULL_RECORDS_MAX, SKETCH_GAP_MAX, SKETCH_SYMBOLS_FIRST, SKETCH_SYMBOLS_MAX } from "../limits.ts";
 import { type Cursor, type MessageOf, unpackDigests } from "../wire/messages.ts";
 import type { Lane } from "../wire/record.ts";
 import { Fetch } from "./fetch.ts";
-import { gap, isExhausted, isLevel, type Round } from "./round.ts";
+import { gap, isExhausted, isLevel, isSettled, type Round } from "./round.ts";
 import { SketchDecoder } from "./sketch.ts";
 import { ask, type Posted, post, replyTo, type Task } from "./tasks.ts";
 
@@ -21,6 +22,16 @@ export function* pullLane(round: Round, lane: Lane): Task<boolean> {
     : (channel.unfinishedSince[lane] ?? round.replica.clock.steadyMs());
   if (isWhole) channel.exhausted[lane] = theirs[lane];
   return isWhole;
+}
+
+/** Where content has settled and still differs, finds out what they have dropped of ours: once for each pair of sets. */
+export function* auditContent(round: Round): Task {
+  const { set, channel } = round;
+  if (!channel.theirs || isLevel(round, "content") || !isSettled(round, "content")) return;
+  const pair = toHex(set.sketches.content.fingerprint()) + toHex(channel.theirs.content);
+  if (channel.audited === pair) return;
+  yield* sketch(round, "content");
+  channel.audited = pair;
 }
 
 /**
@@ -78,11 +89,14 @@ function* fetching(fetch: Fetch, feed: (fetch: Fetch) => Task): Task<Fetch> {
 /** Returns the digests that only they hold, or nothing if the sketch will not decode. */
 function* sketch(round: Round, lane: Lane): Task<Uint8Array[] | undefined> {
   const decoder = new SketchDecoder(round.set.sketches[lane].toBytes());
+  const onCompared = lane === "content" ? round.onComparing?.() : undefined;
   // About 1.4 symbols decode one difference.
   for (let wanted = SKETCH_SYMBOLS_FIRST + Math.ceil(1.5 * Math.abs(gap(round, lane))); ; wanted *= 2) {
     const to = Math.min(wanted, SKETCH_SYMBOLS_MAX);
     const { symbols } = yield* ask({ type: "get_sketch", lane, from: decoder.received, to });
     const progress = decoder.feed(symbols);
-    if (progress !== "more" || decoder.received !== to) return progress === "done" ? decoder.theirsOnly : undefined;
+    if (progress === "more" && decoder.received === to) continue;
+    onCompared?.(progress === "done" ? decoder.oursOnly : undefined);
+    return progress === "done" ? decoder.theirsOnly : undefined;
   }
 }

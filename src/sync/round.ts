@@ -24,6 +24,8 @@ export interface Round<Self extends Holder = Holder> {
   channel: Channel;
   /** Passes records through the pipeline and, if asked to, on to the other neighbours. */
   take(records: Uint8Array[], isForwarded: boolean): void;
+  /** Called as content is about to be compared by sketch. What it returns gets the digests that only we hold, if it decodes. */
+  onComparing?(): (oursOnly: Uint8Array[] | undefined) => void;
 }
 
 type Pair = Pick<Round, "set" | "channel">;
@@ -43,17 +45,16 @@ export function isExhausted(pair: Pair, lane: Lane): boolean {
   return isLevel(pair, lane) || (!!theirs && !!exhausted[lane] && sameBytes(exhausted[lane], theirs[lane]));
 }
 
-/** Whether neither side wants anything of the other. The sets may still differ by junk that one of them has dropped. */
+/** Whether neither side wants anything of the other. The sets may still differ by what one has dropped, so this proves no delivery. */
 export function isSettled(pair: Pair, lane: Lane): boolean {
   const sated = pair.channel.theirs?.sated?.[lane];
   const areTheySated = !!sated && sameBytes(sated, pair.set.sketches[lane].fingerprint());
   return isLevel(pair, lane) || (areTheySated && isExhausted(pair, lane));
 }
 
-/** Whether the sender of a summary has all the content that we hold now, or wants nothing more of it. */
+/** Whether the sender of a summary has just the content that we hold now. */
 export function hasOurContent(set: RecordSet, theirs: Summary | undefined): boolean {
-  const ours = set.sketches.content.fingerprint();
-  return [theirs?.content, theirs?.sated?.content].some((each) => each && sameBytes(each, ours));
+  return !!theirs && sameBytes(theirs.content, set.sketches.content.fingerprint());
 }
 
 /** What a mailbox and a member tell each other. Neither says how many others it talks to. */
