@@ -37,9 +37,15 @@ function currentKey(replica: Replica, group: GroupId, kind: RotatingKind, { even
   return isOld || use.events + events > EVENTS_PER_KEY_MAX ? undefined : hint;
 }
 
+/**
+ * Any holder can announce a key again, at heads after a removal, and the removed member still has it. So a key is only
+ * as safe as the least safe of its true announcements, in whatever order those came.
+ */
 function newestSafeKey({ projection }: Replica, group: GroupId, kind: RotatingKind, day?: number): Hint | undefined {
   const { keyring, membership } = projection;
-  const isTrue = (announced: Announcement) =>
-    announced.kind === kind && announced.day === day && keyring.originsOf(announced.hint).includes(announced);
-  return keyring.announcedIn(group).findLast((announced) => isTrue(announced) && membership.isSafe(announced))?.hint;
+  return keyring.announcedIn(group).findLast((announced) => {
+    if (announced.kind !== kind || announced.day !== day) return false;
+    const origins = keyring.originsOf(announced.hint);
+    return origins.includes(announced) && origins.every((origin) => membership.isSafe(origin));
+  })?.hint;
 }
