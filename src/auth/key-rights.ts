@@ -69,7 +69,8 @@ function isSettled(group: Group, seen: Past, ids: readonly EventId[], watched: R
   return firstUnseen.every((node) => heads.every((head) => group.plain.isBehind(head, node)));
 }
 
-export function isSafe(network: Network, then: View, now: View, key: KeyOrigin): boolean {
+/** Whether no device that lacks the right now can have been given the key. */
+export function shutsOutOutsiders(network: Network, then: View, now: View, key: KeyOrigin): boolean {
   if (!reads(then, key.author)) return false;
   const outsiderIds = new Set<UserId | PeerId>();
   for (const { peer, users } of outsiders(network, now)) {
@@ -86,6 +87,11 @@ export function isSafe(network: Network, then: View, now: View, key: KeyOrigin):
     const watched = new Set([...outsiderIds, ...evictors]);
     if (now.group !== main && !isSettled(main, then.main.outcomes, key.parentHeads, watched)) return false;
   }
+  return true;
+}
+
+export function isSafe(network: Network, then: View, now: View, key: KeyOrigin): boolean {
+  if (!shutsOutOutsiders(network, then, now, key)) return false;
   const coversAll = now.group.history === "full" && now.group.evictions.length === 0;
   return coversAll || readingUsers(now).every((user) => covers(then, now, key, user));
 }

@@ -8,7 +8,7 @@ import { evictionsDue, owesAck } from "./duties.ts";
 import { sortedIds } from "./graph.ts";
 import { findInvite } from "./joining.ts";
 import { judge, writeRefusalIn } from "./judge.ts";
-import { isEntitled, isSafe, readingUsers } from "./key-rights.ts";
+import { isEntitled, isSafe, readingUsers, shutsOutOutsiders } from "./key-rights.ts";
 import { Network, positionKey, type View } from "./network.ts";
 import { admissionOf, exclusionOf, idsUpTo, statusIn } from "./proofs.ts";
 import { inOrder } from "./replay.ts";
@@ -286,6 +286,12 @@ export class Membership {
       const then = this.#network.at(key);
       return !isRefusal(then) && isSafe(this.#network, then, this.#now(key.group), key);
     });
+  }
+
+  /** Half of `isSafe`: all who may hold this key have the right now, though some with the right may not hold it. */
+  shutsOutOutsiders(key: KeyOrigin): boolean {
+    const then = this.#network.at(key);
+    return !isRefusal(then) && shutsOutOutsiders(this.#network, then, this.#now(key.group), key);
   }
 
   /** Whether this key may be handed to that device now. */

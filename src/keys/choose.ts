@@ -27,25 +27,36 @@ export function rotateUnsafeKeys(replica: Replica, group: GroupId): void {
   if (unsafe.length > 0) rotate(replica, group, unsafe);
 }
 
-function currentKey(replica: Replica, group: GroupId, kind: RotatingKind, { events = 1, day }: Need): Hint | undefined {
-  const hint = newestSafeKey(replica, group, kind, day);
-  if (hint && kind === "content" && replica.store.dirtyKeys.of(hint)) return undefined;
-  const use = hint && replica.store.keyUse.of(hint);
-  if (!use) return hint;
+function currentKey(replica: Replica, group: GroupId, kind: RotatingKind, need: Need): Hint | undefined {
+  const hint = newestSafeKey(replica, group, kind, need.day);
+  return hint && isFresh(replica, hint, kind, need) ? hint : undefined;
+}
+
+export function isFresh({ store, clock }: Replica, hint: Hint, kind: RotatingKind, { events = 1 }: Need): boolean {
+  if (kind === "content" && store.dirtyKeys.of(hint)) return false;
+  const use = store.keyUse.of(hint);
+  if (!use) return true;
   // A clock that was put back must not keep a key in use for longer.
-  const isOld = Math.abs(replica.clock.wallMs() - use.firstUsedAt) >= KEY_USE_MS_MAX;
-  return isOld || use.events + events > EVENTS_PER_KEY_MAX ? undefined : hint;
+  const isOld = Math.abs(clock.wallMs() - use.firstUsedAt) >= KEY_USE_MS_MAX;
+  return !isOld && use.events + events <= EVENTS_PER_KEY_MAX;
+}
+
+function newestSafeKey(replica: Replica, group: GroupId, kind: RotatingKind, day?: number): Hint | undefined {
+  return newestKey(replica, { group, kind, day }, (origin) => replica.projection.membership.isSafe(origin));
 }
 
 /**
- * Any holder can announce a key again, at heads after a removal, and the removed member still has it. So a key is only
- * as safe as the least safe of its true announcements, in whatever order those came.
+ * The newest key that we hold, and whose true announcements all pass. Any holder can announce a key again, at heads after
+ * a removal, and the removed member still has it. So no announcement makes up for another, in whatever order they came.
  */
-function newestSafeKey({ projection }: Replica, group: GroupId, kind: RotatingKind, day?: number): Hint | undefined {
-  const { keyring, membership } = projection;
+export function newestKey(
+  { projection: { keyring } }: Replica,
+  { group, kind, day }: Pick<Announcement, "group" | "kind" | "day">,
+  passes: (origin: Announcement) => boolean,
+): Hint | undefined {
   return keyring.announcedIn(group).findLast((announced) => {
     if (announced.kind !== kind || announced.day !== day) return false;
     const origins = keyring.originsOf(announced.hint);
-    return origins.includes(announced) && origins.every((origin) => membership.isSafe(origin));
+    return origins.includes(announced) && origins.every(passes);
   })?.hint;
 }

@@ -1,11 +1,13 @@
 /** Writes, edits and deletes content. */
 import type { z } from "zod";
 import { Cache } from "../../auth/cache.ts";
+import { SealsyncError } from "../../errors.ts";
 import type { Event } from "../../events/define.ts";
 import { content } from "../../events/types/content.ts";
 import { deletion } from "../../events/types/delete.ts";
 import { edit } from "../../events/types/edit.ts";
 import { chooseKey } from "../../keys/choose.ts";
+import { chooseEditKey, newcomersSince } from "../../keys/edit-key.ts";
 import { announceRetired } from "../../keys/retire.ts";
 import { REPLACED_PER_EDIT_MAX } from "../../limits.ts";
 import type { Replica } from "../../pipeline/replica.ts";
@@ -67,10 +69,20 @@ export function editContent(replica: Replica, reader: Reader, event: Event, data
     .map(({ id }) => id)
     .slice(-REPLACED_PER_EDIT_MAX);
   replica.transact(() => {
-    const key = chooseKey(replica, group, "content", { day: dayOf(expiresAt) });
+    const key = chooseEditKey(replica, event, dayOf(expiresAt)) ?? refuseToReveal(replica, event);
     const payload = { target, replaces, json: { data }, version };
     write(replica, [{ type: edit, key, expiresAt, payload }]);
   });
+}
+
+function refuseToReveal(replica: Replica, event: Event): never {
+  const { membership } = replica.projection;
+  const { size } = new Set(newcomersSince(replica, event).map((peer) => membership.userOf(peer)));
+  const newcomers = size === 1 ? "1 member" : `${size} members`;
+  throw new SealsyncError(
+    "conflict",
+    `This group keeps no history, but ${newcomers} who came in after this event could open the edited text. Send it anew if they may.`,
+  );
 }
 
 export function deleteContent(replica: Replica, event: Event): void {
