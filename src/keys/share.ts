@@ -27,8 +27,17 @@ export function keysDueTo({ projection }: Replica, peer: PeerId, hints: readonly
   });
 }
 
-/** Gives a device that has come into a group the keys that it has the right to, unless a member has already. */
-export function shareFirstKeys(replica: Replica, group: GroupId, peer: PeerId, recipient: Recipient): void {
+/**
+ * Gives a device that has come into a group the keys that it has the right to, unless a member has already. With `again`
+ * it does so regardless, but for the dirty keys, which the device may have purged.
+ */
+export function shareFirstKeys(
+  replica: Replica,
+  group: GroupId,
+  peer: PeerId,
+  recipient: Recipient,
+  { again = false } = {},
+): void {
   const { keyring, prekeys } = replica.projection;
   const control = keyring.control(group);
   if (!control) return;
@@ -37,15 +46,25 @@ export function shareFirstKeys(replica: Replica, group: GroupId, peer: PeerId, r
   const receipts = prekeys.get(peer)?.lacking.includes(first)
     ? [first, receiptFor(replica, control, recipient.prekeyId)]
     : [first];
-  if (receipts.every((receipt) => isShared(replica, receipt))) return;
+  if (!again && receipts.every((receipt) => isShared(replica, receipt))) return;
   const rotating = keysDueTo(
     replica,
     peer,
     keyring.announcedIn(group).map(({ hint }) => hint),
-  );
+  ).filter(({ hint }) => !again || !replica.store.dirtyKeys.of(hint));
   // The control key of `main` is what a share is written under, so it travels in transit alone.
   if (group === replica.id) share(replica, recipient, rotating, receipts);
   else share(replica, recipient, [control, ...rotating], receipts, peer);
+}
+
+/** Serves those whom our own change has brought in. One who is back has had first keys, but none made while it was out. */
+export function shareWithEntrants(replica: Replica, group: GroupId, readersBefore: readonly PeerId[]): void {
+  const { membership, prekeys } = replica.projection;
+  const served = new Set([...readersBefore, replica.me.peer]);
+  for (const peer of membership.readers(group)) {
+    const recipient = !served.has(peer) && prekeys.get(peer);
+    if (recipient) shareFirstKeys(replica, group, peer, recipient, { again: true });
+  }
 }
 
 /** The receipts of first keys that were meant for us, and that never reached us in a form that we could open. */

@@ -4,7 +4,7 @@ import type { Change, UserInfo } from "../auth/types.ts";
 import { SealsyncError } from "../errors.ts";
 import { change } from "../events/types/change.ts";
 import { rotateUnsafeKeys } from "../keys/choose.ts";
-import { shareOwedKeys } from "../keys/share.ts";
+import { shareOwedKeys, shareWithEntrants } from "../keys/share.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import { fingerprintOf, type GroupId, type UserId } from "../wire/ids.ts";
 import type { Members } from "./api.ts";
@@ -22,9 +22,11 @@ type Step = z.output<typeof changeInput>["changes"][number];
 /** Writes a change with all that it calls for: new keys if someone is out, and first keys if someone is in. */
 export function applyChanges(replica: Replica, group: GroupId, changes: Change[]): void {
   replica.transact(() => {
+    const readersBefore = replica.projection.membership.readers(group);
     writeAuth(replica, group, change, { changes });
     if (!replica.projection.membership.reads(replica.me.peer, group)) return;
     rotateUnsafeKeys(replica, group);
+    shareWithEntrants(replica, group, readersBefore);
     shareOwedKeys(replica, [group]);
   });
 }
