@@ -1,12 +1,26 @@
-/** The published prekey: making it, replacing it, and forgetting its secret. */
+/**
+ * The published prekey: making it, replacing it, and forgetting its secret.
+ *
+ * One secret opens every seal that was made to it: that of a key which is to be purged, and those of keys which are still
+ * on their way to us. So a prekey is replaced as soon as a key that it may have brought is dirty. Writers move to the new
+ * one during the grace period, and the purge spares it.
+ */
 import { KEY_BYTES } from "../crypto/crypto.ts";
 import { type Prekey, prekeyFromSeed } from "../crypto/sealing.ts";
+import type { PayloadOf } from "../events/define.ts";
+import { groupKey } from "../events/group-key.ts";
+import type { Kept, PrekeySecret } from "../events/local.ts";
+import { openKeys, type SealedKeys } from "../events/sealed-keys.ts";
+import { key } from "../events/types/key.ts";
+import { keyShare } from "../events/types/key-share.ts";
 import { prekey } from "../events/types/prekey.ts";
 import { KEYS_PER_SHARE_MAX, OLD_PREKEY_KEPT_MS, OLD_PREKEYS_MAX, PREKEY_LIFETIME_MS } from "../limits.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import { write } from "../pipeline/runner.ts";
 import type { Hint } from "../wire/ids.ts";
+import { neededKeys } from "./repair.ts";
 import { controlKey } from "./rotate.ts";
+import { missedShares } from "./share.ts";
 
 export function makePrekey(replica: Replica): Prekey {
   const seed = replica.random(KEY_BYTES);
@@ -14,23 +28,27 @@ export function makePrekey(replica: Replica): Prekey {
   return prekeyFromSeed(replica.crypto, seed);
 }
 
-/** True if we have none, its secret was lost with a folder, it is a day old, or it does not name all of `lacking`. */
-export function isPrekeyDue({ projection, me, clock }: Replica, lacking: Hint[]): boolean {
+/** Nothing if we have published none, or its secret was purged or lost with a folder. */
+function publishedSecret({ projection, me }: Replica): Kept<PrekeySecret> | undefined {
   const published = projection.prekeys.get(me.peer);
-  const secret = published && projection.prekeySecrets.get(published.prekeyId);
-  if (!secret || Math.abs(clock.wallMs() - secret.createdAt) >= PREKEY_LIFETIME_MS) return true;
-  return lacking.slice(0, KEYS_PER_SHARE_MAX).some((hint) => !published.lacking.includes(hint));
+  return published && projection.prekeySecrets.get(published.prekeyId);
 }
 
-export function publishPrekey(replica: Replica, lacking: Hint[] = []): void {
+/** True if we could not open a seal to our prekey, or it does not name all of `lacking`. */
+export function isPrekeyDue(replica: Replica, lacking: Hint[]): boolean {
+  const named = replica.projection.prekeys.get(replica.me.peer)?.lacking ?? [];
+  return !publishedSecret(replica) || lacking.slice(0, KEYS_PER_SHARE_MAX).some((hint) => !named.includes(hint));
+}
+
+/** Asking for keys does not replace the prekey, so no number of requests crowds out an old secret. */
+export function publishPrekey(replica: Replica, lacking: Hint[] = [], secret = publishedSecret(replica)): void {
   replica.transact(() => {
     const payload = {
       counter: counterAbove(replica.projection.prekeys.get(replica.me.peer)),
-      publicKey: makePrekey(replica).publicKey,
+      publicKey: (secret ? prekeyFromSeed(replica.crypto, secret.seed) : makePrekey(replica)).publicKey,
       lacking: lacking.slice(0, KEYS_PER_SHARE_MAX),
     };
     write(replica, [{ type: prekey, key: controlKey(replica, replica.id), payload }]);
-    discardOldPrekeys(replica);
   });
 }
 
@@ -38,13 +56,32 @@ export function publishPrekey(replica: Replica, lacking: Hint[] = []): void {
 export const counterAbove = (latest: { counter: number } | undefined): number =>
   Math.min((latest?.counter ?? 0) + 1, Number.MAX_SAFE_INTEGER);
 
+/** The new prekey asks for what the old one did, as far as we still lack it. */
+export function replacePrekey(replica: Replica): void {
+  const { prekeys, prekeySecrets } = replica.projection;
+  const named = new Set(prekeys.get(replica.me.peer)?.lacking);
+  const lacking = [...neededKeys(replica), ...missedShares(replica)].filter((hint) => named.has(hint));
+  replica.transact(() => {
+    makePrekey(replica);
+    publishPrekey(replica, lacking, [...prekeySecrets.values()].at(-1));
+  });
+}
+
+/** Whether the prekey is a day old, or may have brought one of the `dirty` keys. False while there is no room for another. */
+export function isPrekeySpent(replica: Replica, dirty: Hint[]): boolean {
+  const { projection, clock } = replica;
+  const secret = publishedSecret(replica);
+  if (!secret || projection.prekeySecrets.size > OLD_PREKEYS_MAX) return false;
+  const isOld = Math.abs(clock.wallMs() - secret.createdAt) >= PREKEY_LIFETIME_MS;
+  return isOld || dirty.some((hint) => secret.localId < (projection.keyring.held(hint)?.localId ?? 0));
+}
+
 /** An old secret's time runs from when it was replaced, so a device that was long away can open what waited for it. */
 export function discardOldPrekeys(replica: Replica): void {
   const secrets = [...replica.projection.prekeySecrets.values()];
   for (const [index, secret] of secrets.entries()) {
     const successor = secrets[index + 1];
-    const isStale = successor && replica.clock.wallMs() - successor.createdAt >= OLD_PREKEY_KEPT_MS;
-    if (!isStale && index >= secrets.length - 1 - OLD_PREKEYS_MAX) continue;
+    if (!successor || replica.clock.wallMs() - successor.createdAt < OLD_PREKEY_KEPT_MS) continue;
     replica.transact(() => {
       replica.discard(secret);
       // It may open the seal of a day's key that expired before we heard of it.
@@ -53,11 +90,37 @@ export function discardOldPrekeys(replica: Replica): void {
   }
 }
 
-/** Destroys every prekey secret, since any may open a recorded seal of a purged key. What that costs us, repair brings. */
-export function replaceAllPrekeys(replica: Replica, mayPublish: boolean): void {
-  const { prekeys, prekeySecrets } = replica.projection;
-  const old = [...prekeySecrets.values()];
-  if (mayPublish) publishPrekey(replica, prekeys.get(replica.me.peer)?.lacking);
-  else makePrekey(replica);
-  for (const secret of old) replica.discard(secret);
+/**
+ * The prekey secrets that may open a recorded seal of one of these keys: those that we had when a key came, and those to
+ * which it was sealed again later. Local secrets are numbered in the order in which they were kept, whatever the clock said.
+ */
+export function prekeysExposing(replica: Replica, hints: Hint[]): Kept<PrekeySecret>[] {
+  const { keyring, prekeySecrets } = replica.projection;
+  const keys = hints.map((hint) => keyring.held(hint));
+  // A key that we do not hold has come again after its purge, at any time.
+  const lastCame = keys.reduce((last, each) => Math.max(last, each?.localId ?? Number.POSITIVE_INFINITY), 0);
+  const later = new Map([...prekeySecrets].filter(([, { localId }]) => localId > lastCame));
+  const lines = new Set(keys.map((each) => each?.origin));
+  for (const seal of later.size > 0 ? storedSeals(replica) : []) {
+    const carried = later.has(seal.prekeyId) ? openKeys(replica, replica.id, seal) : [];
+    if (carried.some((each) => lines.has(groupKey(replica.crypto, each).origin))) later.delete(seal.prekeyId);
+  }
+  return [...prekeySecrets].flatMap(([id, secret]) => (later.has(id) ? [] : secret));
+}
+
+function* storedSeals(replica: Replica): Generator<SealedKeys> {
+  const { events, records } = replica.store;
+  for (const seq of events.authRecords([key.type, keyShare.type])) {
+    const payload = replica.open(records.bySeq(seq)).event.payload as
+      | PayloadOf<typeof key>
+      | PayloadOf<typeof keyShare>;
+    yield* "seals" in payload ? payload.seals : [payload.seal];
+  }
+}
+
+/** Leaves us with a prekey all the same. */
+export function destroyPrekeys(replica: Replica, secrets: Kept<PrekeySecret>[], mayPublish: boolean): void {
+  for (const secret of secrets) replica.discard(secret);
+  if (mayPublish && !publishedSecret(replica)) replacePrekey(replica);
+  if (replica.projection.prekeySecrets.size === 0) makePrekey(replica);
 }

@@ -7,7 +7,7 @@ import type { Replica } from "../pipeline/replica.ts";
 import { takeRecords } from "../pipeline/runner.ts";
 import type { Hint } from "../wire/ids.ts";
 import { purgeIndexKeys } from "./index-keys.ts";
-import { replaceAllPrekeys } from "./prekeys.ts";
+import { destroyPrekeys, prekeysExposing } from "./prekeys.ts";
 import { rekey } from "./rekey.ts";
 import { announceRetired } from "./retire.ts";
 
@@ -34,12 +34,19 @@ export function needsRekey({ projection, clock }: Replica, hint: Hint): boolean 
   return !!key && (key.day === undefined || key.day * DAY_MS > clock.wallMs());
 }
 
+interface Terms {
+  mayWrite: boolean;
+  /** Any prekey may open the seal of a day's key that expired before we heard of it. */
+  takesAllPrekeys: boolean;
+}
+
 /** One transaction. The caller then renews the root secret, which a restart would do too. */
-export function purge(replica: Replica, due: Hint[], mayWrite: boolean): void {
+export function purge(replica: Replica, due: Hint[], { mayWrite, takesAllPrekeys }: Terms): void {
   const { store, projection, vault } = replica;
   replica.transact(() => {
     // What waits to be opened may be a survivor, or may be deleted.
     while (store.parked.hasWoken()) takeRecords(replica, []);
+    const prekeys = takesAllPrekeys ? [...projection.prekeySecrets.values()] : prekeysExposing(replica, due);
     const keys = due.flatMap((hint) => projection.keyring.held(hint) ?? []);
     for (const key of keys) {
       const isOver = !needsRekey(replica, key.hint);
@@ -48,7 +55,7 @@ export function purge(replica: Replica, due: Hint[], mayWrite: boolean): void {
     }
     for (const hint of due) store.dirtyKeys.notePurge(hint);
     purgeIndexKeys(replica);
-    replaceAllPrekeys(replica, mayWrite);
+    destroyPrekeys(replica, prekeys, mayWrite);
     if (mayWrite) announceRetired(replica);
     vault.outdateRoot();
   });

@@ -1,4 +1,5 @@
 import { expire } from "../keys/expire.ts";
+import { discardOldPrekeys, isPrekeySpent, replacePrekey } from "../keys/prekeys.ts";
 import { awaitingPurge, needsRekey, purge } from "../keys/purge.ts";
 import { rekey } from "../keys/rekey.ts";
 import { announceRetired } from "../keys/retire.ts";
@@ -35,6 +36,8 @@ export class Sweeps {
   #expiredBefore = 0;
   /** Keys that arrive overdue wait for the next purge, or a member could cause one with each. */
   #purgedAt = Number.NEGATIVE_INFINITY;
+  /** Nor may a member cause a new prekey with each delete. */
+  #prekeyReplacedAt = Number.NEGATIVE_INFINITY;
   #busySince: number | undefined;
 
   constructor(replica: Replica, timers: Timers, channels: Channels) {
@@ -55,7 +58,7 @@ export class Sweeps {
     if (spent.length > 0) replica.transact(() => spent.forEach((key) => void spoil(replica, key)));
     const due = awaitingPurge(replica).map(({ hint }) => hint);
     // Also if no key is due: our prekeys may open the seal of a day's key that expired before we heard of it.
-    this.#purge(due);
+    this.#purge(due, { takesAllPrekeys: true });
     return { keys: due.length };
   }
 
@@ -73,12 +76,25 @@ export class Sweeps {
     if (dueAfter(replica.purgeGraceMs).length > 0 && hasPassed(now, this.#purgedAt, lookaheadMs)) {
       const due = dueAfter(replica.purgeGraceMs - lookaheadMs);
       const left = due.filter((hint) => needsRekey(replica, hint)).slice(KEYS_PER_SWEEP_MAX);
-      this.#purge(due.filter((hint) => !left.includes(hint)));
+      this.#purge(
+        due.filter((hint) => !left.includes(hint)),
+        { takesAllPrekeys: false },
+      );
       if (left.length === 0) this.#purgedAt = now;
       return true;
     }
     if (mayWrite(replica)) announceRetired(replica);
+    this.#tendPrekeys(dueAfter(0), now, lookaheadMs);
     return this.#rekey(dueAfter(0), now);
+  }
+
+  #tendPrekeys(waiting: Hint[], now: number, pauseMs: number): void {
+    const replica = this.#replica;
+    discardOldPrekeys(replica);
+    const dirty = hasPassed(now, this.#prekeyReplacedAt, pauseMs) ? waiting : [];
+    if (!mayWrite(replica) || !isPrekeySpent(replica, dirty)) return;
+    replacePrekey(replica);
+    if (dirty.length > 0) this.#prekeyReplacedAt = now;
   }
 
   /** At whole minutes, which is when couriers drop the same records. */
@@ -116,8 +132,8 @@ export class Sweeps {
     return !!due;
   }
 
-  #purge(due: Hint[]): void {
-    purge(this.#replica, due, mayWrite(this.#replica));
+  #purge(due: Hint[], { takesAllPrekeys }: { takesAllPrekeys: boolean }): void {
+    purge(this.#replica, due, { mayWrite: mayWrite(this.#replica), takesAllPrekeys });
     for (const channel of this.#channels.exchange.carriersOfKeys(this.#channels.all())) this.#channels.close(channel);
     this.#replica.vault.renewRoot();
   }

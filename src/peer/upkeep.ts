@@ -1,5 +1,5 @@
 import { ack } from "../events/types/ack.ts";
-import { discardOldPrekeys, isPrekeyDue, publishPrekey } from "../keys/prekeys.ts";
+import { isPrekeyDue, publishPrekey } from "../keys/prekeys.ts";
 import { neededKeys } from "../keys/repair.ts";
 import { missedShares, shareOwedKeys } from "../keys/share.ts";
 import { DUTY_DELAY_MS, NOTICE_RATE, UPKEEP_INTERVAL_MS } from "../limits.ts";
@@ -78,7 +78,6 @@ export class Upkeep implements Observer {
     this.#publishNotices(stuck);
     this.#takeWoken();
     if (this.#areDutiesDue) this.#dutiesSoon();
-    discardOldPrekeys(this.#replica);
   }
 
   #takeWoken(): void {

@@ -29,6 +29,9 @@ test("a delete takes the event, its edits and its tags from everyone, and the re
   world.settle();
   expect(bob.texts()).toEqual(["oops again", "kept"]);
   const { rootSecret } = bob.device;
+  const prekeysOf = ({ replica }) => [...replica.projection.prekeySecrets.keys()];
+  // Those that were there before the key came.
+  const oldPrekeys = [alice, bob].map((person) => prekeysOf(person)[0]);
 
   alice.peer.events.delete(id.slice(0, 8));
   world.settle();
@@ -42,7 +45,7 @@ test("a delete takes the event, its edits and its tags from everyone, and the re
   for (const person of [alice, bob]) {
     restart(person);
     expect([person.texts(), person.status().purge.keys]).toEqual([["kept"], 0]);
-    expect(person.replica.projection.prekeySecrets.size).toBe(1);
+    expect(prekeysOf(person).filter((prekey) => oldPrekeys.includes(prekey))).toEqual([]);
   }
   expect(bob.device.rootSecret).not.toEqual(rootSecret);
   world.settle();
