@@ -60,7 +60,7 @@ export function groupToWriteIn(replica: Replica, roster: Roster, type: string, r
 
 /** An edit expires with its target. */
 export function editContent(replica: Replica, reader: Reader, event: Event, data: unknown, version: number): void {
-  const { group, expiresAt } = event;
+  const { expiresAt } = event;
   const target = aimAt(replica, event, "U");
   requireRoom(replica);
   // Those with the highest ids would win over ours.
