@@ -34,6 +34,12 @@ export const PARKED_FOR_KEY_MAX = 10_000_000;
 /** Records held for want of their heads. Sync sends `auth` first, so few ever wait. */
 export const PARKED_FOR_OTHER_MAX = 100_000;
 
+/** Parked records displaced in one transaction, beyond as many as it stored, and put-off ones asked for again at once. */
+export const DISPLACED_PER_TRANSACTION_MAX = 4096;
+
+/** Notes of the records that a device had no room for. They lie outside the quota, at up to 400 bytes each. */
+export const PUT_OFF_NOTES_MAX = 1_000_000;
+
 /** Parked records taken up again in one transaction. The rest follow in later ones, so that the API stays quick. */
 export const WOKEN_PER_TRANSACTION_MAX = 1024;
 
@@ -60,6 +66,18 @@ export const NOTICE_RATE = { burst: 12, perSecond: 1 / 30 };
 
 /** What one network's records may take on a device, unless the operator says otherwise: about 60 million messages. */
 export const QUOTA_BYTES_DEFAULT = 32 * 1024 * MIB;
+
+/** Until what a device can read takes this much of its quota, it bounds no author. */
+export const QUOTA_SHARE_UNTIL_CROWDED = 0.5;
+
+/**
+ * What one author's control and upkeep events may take of the quota from then on. To list, witness or retire a record
+ * takes a tenth of its size at most, so an honest author has room to do that for a whole quota's worth, twice over.
+ */
+export const QUOTA_SHARE_FOR_AUTHOR = 0.25;
+
+/** The same under a very small quota: enough to admit some thirty devices. */
+export const AUTHOR_SHARE_BYTES_LEAST = 512 * KIB;
 
 /** Holds any UUID or hash, with a prefix. */
 export const IDEMPOTENCY_KEY_CHARACTERS_MAX = 255;

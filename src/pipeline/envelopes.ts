@@ -46,7 +46,7 @@ export interface Dropped<Envelope> {
 
 export interface Parked {
   parked: Dep;
-  envelope: RecordEnvelope;
+  envelope: RecordEnvelope | OpenedEnvelope;
 }
 
 // ── Frames ──────────────────────────────────────────────────────────────────────────────────────────────────────────

@@ -19,6 +19,8 @@ import type { DropReason, OpenedEnvelope } from "./envelopes.ts";
 import { eventDecrypt } from "./event-decrypt.ts";
 import { Listings } from "./listings.ts";
 import { resolveEventKey } from "./resolve-deps.ts";
+import { displace, takeUpPutOff } from "./room.ts";
+import { delaysMember } from "./shares.ts";
 
 export interface ReplicaPorts {
   crypto: Crypto;
@@ -83,13 +85,12 @@ export class Replica {
   isCourier = true;
   /** Records not taken for want of room, which are worth asking for again. */
   turnedAway = 0;
-  /** Whether we have stopped asking for some records until there is room. */
-  hasPutOff = false;
   readonly drops: Partial<Record<DropReason, number>> = {};
   failure: { error: SealsyncError; at: number } | undefined;
   projection: Projection;
   readonly #drawer: Drawer;
   #change: Change | undefined;
+  #hasTakenUp = false;
 
   constructor(ports: ReplicaPorts, store: NetworkStore) {
     this.id = store.id;
@@ -130,7 +131,10 @@ export class Replica {
       result = this.store.transaction(() => {
         const value = work();
         for (const observer of this.observers) observer.beforeCommit?.(change);
-        if (change.addedBytes > 0) this.store.usage.add(change.addedBytes);
+        if (change.addedBytes > 0) {
+          this.store.usage.add(change.addedBytes);
+          displace(this);
+        }
         return value;
       });
     } catch (error) {
@@ -173,33 +177,31 @@ export class Replica {
     this.listings.forget();
   }
 
-  /** Takes a record out of our set. */
-  remove(seq: number, { isGone } = { isGone: true }): void {
+  /** Takes a record out of our set. Returns nothing if it was gone already. */
+  remove(seq: number, { isGone } = { isGone: true }): Pick<SyncRecord, "lane" | "digest"> | undefined {
     const record = this.store.records.remove(seq);
     if (record) this.change.dropped.push({ record, wasHeld: true, isGone });
+    return record;
+  }
+
+  /** What our records and files take, but for the parked records, which give way. */
+  keptBytes(): number {
+    return this.store.usage.keptBytes() + (this.#change?.addedBytes ?? 0);
   }
 
   isOverQuota(): boolean {
-    return this.store.usage.bytes() + (this.#change?.addedBytes ?? 0) >= this.quotaBytes;
+    return this.keptBytes() >= this.quotaBytes;
   }
 
-  turnAway(reason: DropReason): void {
-    this.turnedAway++;
-    this.countDrop(reason);
+  /** Whether we have stopped asking for some records, or leave a member's events unapplied, until there is room. */
+  get hasPutOff(): boolean {
+    return !this.store.parked.putOff.isEmpty() || delaysMember(this);
   }
 
-  /** Leaves a record out until there is room. Its lane is whole without it, so what waits for a whole lane goes on. */
-  putOff(record: SyncRecord): void {
-    this.hasPutOff = true;
-    this.change.dropped.push({ record, wasHeld: false });
-    this.countDrop("over_quota");
-  }
-
-  /** Has what was put off fetched again, if there is room by now. */
+  /** Has what was put off fetched again, as far as its time has come. */
   takeUpPutOff(): void {
-    if (!this.hasPutOff || this.isOverQuota()) return;
-    this.transact(() => this.change.reopenAll());
-    this.hasPutOff = false;
+    takeUpPutOff(this, !this.#hasTakenUp);
+    this.#hasTakenUp = true;
   }
 
   countDrop(reason: DropReason): void {

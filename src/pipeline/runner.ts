@@ -30,6 +30,7 @@ import { toError } from "./refusals.ts";
 import type { Replica } from "./replica.ts";
 import { resolveDrafts, resolveEventKeys, resolveSigners, resolveTransitKeys } from "./resolve-deps.ts";
 import { type SetAside, setAside } from "./set-aside.ts";
+import { type ShareGate, shareGate } from "./shares.ts";
 import { sign } from "./sign.ts";
 import { store, storeRekeys } from "./store.ts";
 import { transitUnwrap } from "./transit-unwrap.ts";
@@ -56,17 +57,18 @@ export function takeRecords(replica: Replica, records: Uint8Array[]): void {
   const { parked, records: stored } = replica.store;
   replica.transact(() => {
     const arrived = records.map((bytes) => ({ bytes }));
-    takeBatch(replica, arrived);
+    const gateShares = shareGate(replica);
+    takeBatch(replica, arrived, gateShares);
     for (let room = WOKEN_PER_TRANSACTION_MAX; room > 0; ) {
       const woken = parked.takeWoken(room).map((seq) => ({ seq, bytes: stored.bySeq(seq) }));
       if (woken.length === 0) break;
-      takeBatch(replica, woken);
+      takeBatch(replica, woken, gateShares);
       room -= woken.length;
     }
   });
 }
 
-function takeBatch(replica: Replica, batch: { bytes: Uint8Array; seq?: number }[]): void {
+function takeBatch(replica: Replica, batch: { bytes: Uint8Array; seq?: number }[], gateShares: ShareGate): void {
   const sift = sifter<SetAside>((stopped) => setAside(replica, stopped));
   const seen = new Set<string>();
   const rekeys: RekeyEnvelope[] = [];
@@ -79,7 +81,8 @@ function takeBatch(replica: Replica, batch: { bytes: Uint8Array; seq?: number }[
     const gated = sift(gateEvents(replica.id, events));
     const alive = sift(gateDeleted(replica, gated));
     const resolved = sift(resolveSigners(replica, alive));
-    return validate(replica.verifier, resolved);
+    const validated = validate(replica.verifier, resolved);
+    return () => gateShares(validated());
   });
   const stored = store(replica, passed(validations, sift));
   noteOwnEvents(replica, stored);

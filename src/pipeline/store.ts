@@ -9,6 +9,7 @@ import { type Hint, toId } from "../wire/ids.ts";
 import type { RecordEnvelope, RekeyEnvelope, ResolvedEnvelope, StoredEnvelope } from "./envelopes.ts";
 import { hashTag } from "./index-hashes.ts";
 import type { Replica } from "./replica.ts";
+import { takesShare } from "./shares.ts";
 
 /** Stores and projects valid events. Returns those that were new: the same event may come under two headers. */
 export function store(replica: Replica, batch: Iterable<ResolvedEnvelope>): StoredEnvelope[] {
@@ -41,6 +42,7 @@ function accept(replica: Replica, envelope: ResolvedEnvelope, tallies: Tallies):
   if (lane === "content") tallies.useKey(record.hint);
   if (!store.events.add(indexed)) return undefined;
   tally[counts ? "shown" : "hidden"]++;
+  if (takesShare(type)) store.usage.addToShare(event.author, record.bytes.length);
 
   if (lane === "content") {
     const amendment = type.amends?.(event);

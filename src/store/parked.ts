@@ -1,32 +1,62 @@
 import { required } from "../errors.ts";
-import type { EventId, Hint } from "../wire/ids.ts";
-import { Table } from "./table.ts";
+import type { PeerId } from "../wire/ids.ts";
+import { PutOff } from "./put-off.ts";
+import { type Dep, isKind, type Wait, Waiting, WOKEN } from "./waiting.ts";
 
-/** What a record can wait for. `upgrade` is a version of Sealsync that knows the event's type. */
-export type Dep = `key:${Hint}` | `event:${EventId}` | "upgrade";
+export type { Dep };
 
-const WOKEN = "";
+/** The records that wait for one of these deps, and the events by these authors that wait for a head. */
+export interface Preferred {
+  deps: Dep[];
+  authors: PeerId[];
+}
 
-export class Parked extends Table {
-  add(record: number, dep: Dep): void {
-    const sql = "INSERT INTO parked (record, network, for_key, awaits) VALUES (?, ?, ?, ?)";
-    this.sql.run(sql, record, this.network, Number(dep.startsWith("key:")), dep);
+interface ParkedRecord extends Wait {
+  record: number;
+  bytes: number;
+  isForKey: 0 | 1;
+}
+
+/** The records that we hold and cannot accept yet. Those that are put off still count as waiting, and wake with them. */
+export class Parked extends Waiting {
+  readonly putOff = new PutOff(this.sql, this.network);
+  protected readonly table = "parked";
+
+  add(record: number, bytes: number, { awaits, author, removes }: Wait): void {
+    const sql =
+      "INSERT INTO parked (record, network, for_key, awaits, bytes, author, removes) VALUES (?, ?, ?, ?, ?, ?, ?)";
+    this.sql.run(sql, record, this.network, Number(awaits.startsWith("key:")), awaits, bytes, author, removes);
   }
 
-  awaits(dep: Dep): boolean {
-    return this.#any(dep);
+  override awaits(dep: Dep): boolean {
+    return super.awaits(dep) || this.putOff.awaits(dep);
   }
 
   waitsForKey(record: number): boolean {
     return this.sql.has("SELECT 1 FROM parked WHERE record = ? AND for_key", record);
   }
 
-  wake(dep: Dep): void {
-    this.sql.run("UPDATE parked SET awaits = ? WHERE network = ? AND awaits = ?", WOKEN, this.network, dep);
+  override wake(dep: Dep): void {
+    super.wake(dep);
+    this.putOff.wake(dep);
   }
 
-  hasWoken(): boolean {
-    return this.#any(WOKEN);
+  override hasOverShare(): boolean {
+    return super.hasOverShare() || this.putOff.hasOverShare();
+  }
+
+  override wakeOverShare(): void {
+    super.wakeOverShare();
+    this.putOff.wakeOverShare();
+  }
+
+  override wakeAwaitedHeads(): void {
+    super.wakeAwaitedHeads();
+    this.putOff.wakeAwaitedHeads();
+  }
+
+  override hasBy(kind: "event" | "share", authors: PeerId[], removes: 0 | 1 = 0): boolean {
+    return super.hasBy(kind, authors, removes) || this.putOff.hasBy(kind, authors, removes);
   }
 
   /** Unparks woken records, oldest first, and returns their numbers. */
@@ -42,8 +72,27 @@ export class Parked extends Table {
     return required(this.sql.get<{ key: number; other: number }>(sql, this.network), "a network's row");
   }
 
-  #any(awaits: string): boolean {
-    const sql = "SELECT 1 FROM parked WHERE network = ? AND awaits = ? LIMIT 1";
-    return this.sql.has(sql, this.network, awaits);
+  /** A woken record is about to be read, and so is never displaced. */
+  hasDisplaceable(): boolean {
+    return this.sql.has("SELECT 1 FROM parked WHERE network = ? AND awaits > ? LIMIT 1", this.network, WOKEN);
+  }
+
+  /** The displaceable records that are not spared, or those of them that one of the two parking limits counts. */
+  *newestFirst(spared: Preferred, counted?: "key" | "other"): Generator<ParkedRecord> {
+    const sql = `SELECT record, bytes, for_key AS isForKey, awaits, author, removes
+                 FROM parked NOT INDEXED WHERE record < ? AND network = ? AND awaits != ? AND for_key = coalesce(?, for_key)
+                 AND awaits NOT IN (SELECT value FROM json_each(?))
+                 AND NOT (${isKind("event")} AND coalesce(author, '') IN (SELECT value FROM json_each(?)))
+                 ORDER BY record DESC LIMIT +?`;
+    const forKey = counted ? Number(counted === "key") : null;
+    const terms = [this.network, WOKEN, forKey, JSON.stringify(spared.deps), JSON.stringify(spared.authors)];
+    // Most callers need only one.
+    for (let [before, limit] = [Number.MAX_SAFE_INTEGER, 1]; ; limit *= 2) {
+      const page = this.sql.all<ParkedRecord>(sql, before, ...terms, limit);
+      yield* page;
+      const last = page[limit - 1];
+      if (!last) return;
+      before = last.record;
+    }
   }
 }

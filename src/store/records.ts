@@ -31,6 +31,9 @@ const ORDERS = {
 
 const DIGEST_AT_PLACE = `substr(?, place * ${DIGEST_BYTES} + 1, ${DIGEST_BYTES})`;
 
+const IS_HELD = `EXISTS (SELECT 1 FROM records WHERE network = ? AND digest = ${DIGEST_AT_PLACE})`;
+const IS_PUT_OFF = `EXISTS (SELECT 1 FROM put_off WHERE network = ? AND digest = ${DIGEST_AT_PLACE} AND NOT wanted)`;
+
 export class Records extends Table {
   /** Returns the record's number, which is never used again. */
   add({ lane, dropAt, digest, bytes }: SyncRecord, clock: number): number {
@@ -86,13 +89,28 @@ export class Records extends Table {
     return this.page(digest, 1).records[0];
   }
 
-  /** The places in `digests` of those that we hold. One statement costs a third of one for each. */
+  /** The places in `digests` of those that we hold. */
   heldAmong(digests: Uint8Array[]): Set<number> {
+    return this.#among(digests, [IS_HELD]);
+  }
+
+  /** The same for those that we hold or have put off. */
+  unwantedAmong(digests: Uint8Array[]): Set<number> {
+    const hasNotes = this.sql.has("SELECT 1 FROM put_off WHERE network = ? LIMIT 1", this.network);
+    return this.#among(digests, hasNotes ? [IS_HELD, IS_PUT_OFF] : [IS_HELD]);
+  }
+
+  /** One statement costs a third of one for each. */
+  #among(digests: Uint8Array[], conditions: string[]): Set<number> {
     if (digests.length === 0) return new Set();
     const sql = `WITH RECURSIVE places (place) AS (SELECT 0 UNION ALL SELECT place + 1 FROM places WHERE place + 1 < ?)
-                 SELECT json_group_array(place) AS held FROM places
-                 WHERE EXISTS (SELECT 1 FROM records WHERE network = ? AND digest = ${DIGEST_AT_PLACE})`;
-    const row = this.sql.get<{ held: string }>(sql, digests.length, this.network, concat(...digests));
+                 SELECT json_group_array(place) AS held FROM places WHERE ${conditions.join(" OR ")}`;
+    const packed = concat(...digests);
+    const row = this.sql.get<{ held: string }>(
+      sql,
+      digests.length,
+      ...conditions.flatMap(() => [this.network, packed]),
+    );
     return new Set(JSON.parse(row?.held ?? "[]"));
   }
 
