@@ -46,7 +46,8 @@ function isJoined(specifier, importer) {
 
 const join = {
   name: "join",
-  resolveId: (specifier, importer) => (!importer || isJoined(specifier, importer) ? null : leaveOut(specifier, importer)),
+  resolveId: (specifier, importer) =>
+    !importer || isJoined(specifier, importer) ? null : leaveOut(specifier, importer),
   resolveDynamicImport: leaveOut,
   transform: (code, path) =>
     code.replaceAll("import.meta.url", `new URL(${JSON.stringify(fromEntry(path))}, import.meta.url).href`),

@@ -15,6 +15,7 @@ const EXIT_CODES = {
   not_pending: EXIT_FAILED,
   no_proof: EXIT_FAILED,
   proof_false: EXIT_FAILED,
+  service_failed: EXIT_FAILED,
   cancelled: EXIT_FAILED,
   internal: EXIT_FAILED,
 } as const;

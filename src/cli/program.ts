@@ -5,6 +5,7 @@ import { packageVersion } from "../daemon/version.ts";
 import { registerAmend } from "./commands/amend.ts";
 import { registerBackup } from "./commands/backup.ts";
 import { registerChanges } from "./commands/changes.ts";
+import { registerCompletion } from "./commands/completion.ts";
 import { registerConnect } from "./commands/connect.ts";
 import { registerConsole } from "./commands/console.ts";
 import { registerDaemon } from "./commands/daemon.ts";
@@ -25,11 +26,12 @@ import { registerPolicy } from "./commands/policy.ts";
 import { registerProofs } from "./commands/proofs.ts";
 import { registerRepair } from "./commands/repair.ts";
 import { registerRestore } from "./commands/restore.ts";
-
 import { registerSearch } from "./commands/search.ts";
 import { registerSend } from "./commands/send.ts";
+import { registerService } from "./commands/service.ts";
 import { registerSlots } from "./commands/slots.ts";
 import { registerStatus } from "./commands/status.ts";
+import { registerUse } from "./commands/use.ts";
 import { registerWebhooks } from "./commands/webhooks.ts";
 import { Context } from "./context.ts";
 import { withExamples } from "./define.ts";
@@ -37,17 +39,18 @@ import { registerSim } from "./sim.ts";
 import { err, out } from "./terminal.ts";
 import { nonEmpty } from "./values.ts";
 
+/** A command that is listed here is also in the help and in shell completion. */
 const SECTIONS = {
-  "The daemon:": [registerDaemon, registerStatus, registerConsole, registerConnect, registerDoctor],
+  "The daemon:": [registerDaemon, registerService, registerStatus, registerConsole, registerConnect, registerDoctor],
   "The data folder:": [registerPassphrase, registerBackup, registerRestore, registerExport, registerRepair],
-  "Networks:": [registerNetworks, registerJoin, registerInvites, registerMailbox],
+  "Networks:": [registerNetworks, registerUse, registerJoin, registerInvites, registerMailbox],
   "Messages:": [registerSend, registerLog, registerSearch, registerAmend, registerImport],
   "Files and sharing:": [registerFiles],
   "People:": [registerMembers, registerDevices, registerGroups],
   "Rights:": [registerChanges, registerPolicy],
   "Proofs:": [registerProofs],
   "Apps:": [registerSlots, registerWebhooks],
-  "More:": [registerSim],
+  "More:": [registerSim, registerCompletion],
 };
 
 /** Parsing throws where commander would exit, and leaves the report of an error to the caller. */
@@ -55,7 +58,11 @@ export function createProgram(): Command {
   const program = new Command("sealsync")
     .description("Keeps a private network's events in step between its members' devices, with no server.")
     .option("--dir <dir>", "the data folder (default: $SEALSYNC_DIR, or the platform's)", nonEmpty)
-    .option("--network <name_or_id>", "which network, if this device is in several", nonEmpty)
+    .option(
+      "--network <name_or_id>",
+      'which network, if this device is in several (default: what "use" has set)',
+      nonEmpty,
+    )
     .option("--json", "print the HTTP API's reply and nothing else")
     .version(packageVersion())
     .configureHelp({ showGlobalOptions: true })

@@ -1,5 +1,5 @@
 /** The command line. */
-import { KIB, SECOND_MS } from "./units.ts";
+import { KIB, MIB, SECOND_MS } from "./units.ts";
 
 /** A policy or a bundle as a file, which with comments and in UTF-16 is several times its size on the wire. */
 export const DATA_FILE_BYTES_MAX = 1024 * KIB;
@@ -23,3 +23,19 @@ export const RECOVERY_CODE_DELAY_MS = 5 * SECOND_MS;
 
 /** About a screenful. */
 export const LOG_EVENTS_DEFAULT = 50;
+
+/** A service manager waits for a daemon to stop, which it allows 20 s. */
+export const SERVICE_MANAGER_MS_MAX = 30 * SECOND_MS;
+
+/** How long `service install` waits for the daemon. A slow machine needs seconds for Argon2id alone. */
+export const SERVICE_START_MS_MAX = 30 * SECOND_MS;
+
+/** Listing macOS's mounts can hang on a server that is gone, which must not hold up a start. */
+export const MOUNT_LIST_MS_MAX = 2 * SECOND_MS;
+
+/** What a check of the database reads at a time. While it reads, a daemon cannot clear what was deleted from the log. */
+export const CHECK_SLICE_ROWS_MAX = 1000;
+export const CHECK_SLICE_BYTES_MAX = 4 * MIB;
+
+/** SQLite checks its pages in one read. Beside a daemon `doctor` has it do so only up to this size, a fraction of a second. */
+export const LIVE_PAGE_CHECK_BYTES_MAX = 32 * MIB;

@@ -17,7 +17,7 @@ import { define } from "../define.ts";
 import type { Started } from "../detach.ts";
 import { CommandError, commandError, toFailure } from "../errors.ts";
 import { type PassphraseFlag, passphraseOption, readFolderPassphrase } from "../passphrase.ts";
-import { bold, dim, out, type Text } from "../terminal.ts";
+import { bold, dim, err, out, styled, type Text } from "../terminal.ts";
 import { duration, endpoint, nonEmpty, repeated, size, sizeOrAll } from "../values.ts";
 
 interface StartFlags extends PassphraseFlag {
@@ -33,6 +33,7 @@ interface StartFlags extends PassphraseFlag {
   detach?: boolean;
   mailbox?: boolean;
   logLevel: LogLevel;
+  logTo?: ProcessOptions["logTo"];
   crypto?: Crypto["name"];
 }
 
@@ -60,6 +61,12 @@ export function registerDaemon(program: Command, context: Context): void {
       new Option("--log-level <level>", "how much to log").choices(["debug", "info", "warn", "error"]).default("info"),
     )
     .addOption(
+      new Option(
+        "--log-to <place>",
+        "where to log in the foreground (default: stderr, unless that is a terminal)",
+      ).choices(["file", "stderr"]),
+    )
+    .addOption(
       new Option("--crypto <name>", "the back end, if not the fastest")
         .choices(["noble", "sodium-native"])
         .env("SEALSYNC_CRYPTO"),
@@ -71,8 +78,8 @@ export function registerDaemon(program: Command, context: Context): void {
 
 async function start(context: Context, command: Command): Promise<void> {
   const { folder } = context;
-  const config = await readConfig(command, folder);
-  const flags = command.opts<StartFlags>();
+  const { flags, config } = await readSettings(command, folder);
+  await warnOfPlacement(folder);
   // Nobody should be asked for a passphrase only to hear that the daemon runs already.
   if (readContact(folder)) (await import("../../daemon/lock.ts")).lockFolder(folder)();
   const hadPassphrase = (await import("../../daemon/root-file.ts")).isProtected(folder);
@@ -90,7 +97,7 @@ async function start(context: Context, command: Command): Promise<void> {
     isMailbox: flags.mailbox,
     logLevel: flags.logLevel,
     // A service manager collects standard error. A person would only be buried by it.
-    logTo: flags.detach || process.stderr.isTTY ? "file" : "stderr",
+    logTo: flags.detach ? "file" : (flags.logTo ?? (process.stderr.isTTY ? "file" : "stderr")),
   };
   const started = flags.detach ? await (await import("../detach.ts")).startDetached(options) : await startHere(options);
 
@@ -102,13 +109,21 @@ async function start(context: Context, command: Command): Promise<void> {
   context.show(started.status, () => printWelcome(context, started, rows, flags.detach === true));
 }
 
-/** Returns the path of the file, if there is one. */
-async function readConfig(command: Command, folder: string): Promise<string | undefined> {
+/** The flags of `start` over its config file, and the path of that file if there is one. */
+export async function readSettings(command: Command, folder: string): Promise<{ flags: StartFlags; config?: string }> {
   const { config } = command.opts<StartFlags>();
   const path = config === undefined ? join(folder, FILES.config) : resolve(config);
-  if (config === undefined && !existsSync(path)) return undefined;
+  if (config === undefined && !existsSync(path)) return { flags: command.opts() };
   (await import("../config.ts")).applyConfig(command, path);
-  return path;
+  return { flags: command.opts(), config: path };
+}
+
+/** Before the folder is opened, as its place may be why that fails. */
+export async function warnOfPlacement(folder: string): Promise<void> {
+  const warning = (await import("../placement.ts")).placementWarning(folder);
+  if (!warning) return;
+  err.line(styled("yellow", "warning: "), warning.message);
+  err.line(warning.advice);
 }
 
 function withOwnExitCodeIfDamaged(error: unknown): never {

@@ -41,7 +41,7 @@ export async function examine(context: Context): Promise<Finding[]> {
   await run("networks", () => (status ? checkNetworks(status.networks, sealsync) : []));
   await run("disk", () => checkDisk(folder));
   await run("files", () => checkFiles(folder));
-  await run("database", () => checkStoredData(folder, sealsync));
+  await run("database", () => checkStoredData(folder, sealsync, isStopped === true));
   return findings;
 }
 

@@ -7,9 +7,11 @@ import { refuseNewerDatabase } from "../../daemon/database.ts";
 import { FILES, isOwnFile } from "../../daemon/paths.ts";
 import { readRootFile } from "../../daemon/root-file.ts";
 import { MIB } from "../../limits/units.ts";
-import { DISK_FREE_BYTES_LEAST } from "../../limits.ts";
+import { DISK_FREE_BYTES_LEAST, LIVE_PAGE_CHECK_BYTES_MAX } from "../../limits.ts";
 import { shellWord } from "../../shell-word.ts";
+import { loadDriver } from "../../store/driver.ts";
 import { counted } from "../format.ts";
+import { placementWarning } from "../placement.ts";
 import { note, ok, problem, type Verdict } from "./finding.ts";
 
 const OTHERS_ANY = 0o077;
@@ -18,10 +20,15 @@ const OTHERS_WRITE = 0o022;
 const inMib = (bytes: number) => `${Math.round(bytes / MIB).toLocaleString("en")} MiB`;
 
 export function checkDisk(folder: string): Verdict[] {
+  const warning = placementWarning(folder);
+  return [checkSpace(folder), ...(warning ? [note(warning.message, warning.advice)] : [])];
+}
+
+function checkSpace(folder: string): Verdict {
   const { bavail, bsize } = statfsSync(folder);
   const free = bavail * bsize;
-  if (free >= DISK_FREE_BYTES_LEAST) return [ok(`${inMib(free)} free.`)];
-  return [problem(`Only ${inMib(free)} free.`, "Free some space. On a full disk nothing can be written or received.")];
+  if (free >= DISK_FREE_BYTES_LEAST) return ok(`${inMib(free)} free.`);
+  return problem(`Only ${inMib(free)} free.`, "Free some space. On a full disk nothing can be written or received.");
 }
 
 export function checkFiles(folder: string): Verdict[] {
@@ -53,12 +60,19 @@ export function checkFiles(folder: string): Verdict[] {
   return problems.length > 0 ? problems : [ok("Only their owner can read them.")];
 }
 
-export function checkStoredData(folder: string, sealsync: string): Verdict[] {
+export function checkStoredData(folder: string, sealsync: string, isStopped: boolean): Verdict[] {
+  loadDriver();
   const path = join(folder, FILES.database);
   if (!existsSync(path)) return [note("There is none yet.")];
   refuseNewerDatabase(path);
-  const [first, ...others] = checkDatabase(loadCrypto(), path);
-  if (!first) return [ok(`Sound, ${inMib(Math.max(MIB, statSync(path).size))}.`)];
+  const bytes = statSync(path).size;
+  const skipsPages = !isStopped && bytes > LIVE_PAGE_CHECK_BYTES_MAX;
+  const [first, ...others] = checkDatabase(loadCrypto(), path, undefined, skipsPages);
+  if (!first && skipsPages) {
+    const advice = "To have its indexes checked too, which takes one long read, stop the daemon first.";
+    return [ok(`Every record is sound, in ${inMib(bytes)}.`), note("Only the records were checked.", advice)];
+  }
+  if (!first) return [ok(`Sound, ${inMib(Math.max(MIB, bytes))}.`)];
   const more = others.length > 0 ? ` And ${counted(others.length, "more fault")}.` : "";
   return [problem(first + more, `Stop the daemon, then run: ${sealsync} repair`)];
 }
