@@ -1,7 +1,7 @@
 /**
- * `node scripts/package/run.mjs [--git] [--compile] [--in FOLDER]` installs the package outside the checkout, without
+ * `node scripts/package/run.mjs [--git] [--scripts] [--in FOLDER]` installs the package outside the checkout, without
  * sodium-native, and uses it. `--git` installs the last commit from a git URL instead of `npm pack`'s file. That and
- * `--compile` build SQLite anew. A folder that is named is kept.
+ * `--scripts` let npm run packages' scripts, which may build SQLite anew. A folder that is named is kept.
  */
 import { spawnSync } from "node:child_process";
 import { cpSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
@@ -14,7 +14,7 @@ import { checkout, install } from "./install.mjs";
 const STEP_MS_MAX = 180_000;
 
 const { values: flags } = parseArgs({
-  options: { git: { type: "boolean" }, compile: { type: "boolean" }, in: { type: "string" } },
+  options: { git: { type: "boolean" }, scripts: { type: "boolean" }, in: { type: "string" } },
 });
 const project = flags.in ? resolve(flags.in) : mkdtempSync(join(tmpdir(), "sealsync package "));
 if (!flags.in) process.on("exit", () => rmSync(project, { recursive: true, force: true, maxRetries: 5 }));
@@ -35,7 +35,7 @@ function compiles(name, include, settings) {
   return step(name, join(checkout, "node_modules/typescript/bin/tsc"));
 }
 
-install(project, { fromGit: flags.git, mayCompile: flags.git || flags.compile });
+install(project, { fromGit: flags.git, runsScripts: flags.git || flags.scripts });
 for (const path of ["scripts/package/uses.mjs", "scripts/package/in-browser.ts", "test/app/typing.ts", "examples"]) {
   cpSync(join(checkout, path), join(project, path.split("/").at(-1)), { recursive: true });
 }
