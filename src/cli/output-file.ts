@@ -1,6 +1,7 @@
 /** A file that a command makes. It is private, and has its name only once it is whole and on disk. */
+import { randomBytes } from "node:crypto";
 import { closeSync, fsyncSync, lstatSync, openSync, rmSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
+import { dirname, sep } from "node:path";
 import { Option } from "commander";
 import { codeOf, explained, isNoSpace } from "../daemon/errors.ts";
 import { flushFolder, PRIVATE_FILE_MODE } from "../daemon/private-file.ts";
@@ -25,7 +26,8 @@ export async function writeOutputFile(
       throw new SealsyncError("bad_input", message, { cause: error });
     }
   };
-  const draft = `${path}.${process.pid}.partial`;
+  // The file's own name may be as long as a name can be.
+  const draft = `${dirname(path)}${sep}sealsync-${randomBytes(4).toString("hex")}.partial`;
   const file = writing(() => {
     requireFree(path, mayOverwrite);
     return openSync(draft, "wx", PRIVATE_FILE_MODE);

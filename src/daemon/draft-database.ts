@@ -16,12 +16,16 @@ function remove(path: string, suffixes: string[]): void {
   for (const suffix of suffixes) rmSync(path + suffix, { force: true });
 }
 
+const draftOf = (databasePath: string) => `${databasePath}.draft`;
+
+/** Also removes what a repair or a restore left when it was killed. The caller holds the folder's lock. */
+export const discardDraftDatabase = (databasePath: string): void => remove(draftOf(databasePath), ["", ...SIDE_FILES]);
+
 /** Replaces the folder's database by what `fill` makes. If that throws, the folder is as it was. */
 export function replaceDatabase<T>(crypto: Crypto, folder: OpenFolder, fill: (options: CoreOptions) => T): T {
   const { databasePath, roots } = folder;
-  const draft = `${databasePath}.draft`;
+  const draft = draftOf(databasePath);
   try {
-    remove(draft, ["", ...SIDE_FILES]);
     const database = openDatabaseFile(draft);
     let result: T;
     try {
@@ -39,7 +43,7 @@ export function replaceDatabase<T>(crypto: Crypto, folder: OpenFolder, fill: (op
     flushFolder(dirname(databasePath));
     return result;
   } catch (error) {
-    remove(draft, ["", ...SIDE_FILES]);
+    discardDraftDatabase(databasePath);
     throw explained(error);
   }
 }

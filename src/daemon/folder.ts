@@ -5,7 +5,8 @@ import { dirname, join } from "node:path";
 import type { Crypto } from "../crypto/crypto.ts";
 import { removeContact } from "./contact.ts";
 import { refuseNewerDatabase } from "./database.ts";
-import { unusableFolder } from "./errors.ts";
+import { discardDraftDatabase } from "./draft-database.ts";
+import { codeOf, unusableFolder } from "./errors.ts";
 import { lockFolder } from "./lock.ts";
 import { FILES, isOwnFile } from "./paths.ts";
 import { discardDraft, flushFolder, PRIVATE_FOLDER_MODE } from "./private-file.ts";
@@ -38,6 +39,7 @@ export async function openFolder(folder: string, crypto: Crypto, passphrase?: st
       : FolderRoots.create(folder, crypto, passphrase));
     removeContact(folder);
     discardDraft(join(folder, FILES.rootSecret));
+    discardDraftDatabase(databasePath);
     const release = () => {
       roots.close();
       unlock?.();
@@ -49,9 +51,16 @@ export async function openFolder(folder: string, crypto: Crypto, passphrase?: st
   }
 }
 
-/** A folder with other things in it, such as a home, keeps its mode. Each of our files is private by itself. */
+/** A folder of another owner, as a container's volume is, or one on a file system that has no modes. */
+const NOT_OURS_TO_CHANGE = ["EPERM", "EACCES", "ENOTSUP", "ENOSYS"];
+
+/** Such a folder keeps its mode, and so does one with other things in it, such as a home. Each of our files is private by itself. */
 function makePrivate(folder: string): void {
   if (mkdirSync(folder, { recursive: true, mode: PRIVATE_FOLDER_MODE })) flushFolder(dirname(folder));
 
-  if (readdirSync(folder).every(isOwnFile)) chmodSync(folder, PRIVATE_FOLDER_MODE);
+  try {
+    if (readdirSync(folder).every(isOwnFile)) chmodSync(folder, PRIVATE_FOLDER_MODE);
+  } catch (error) {
+    if (!NOT_OURS_TO_CHANGE.includes(codeOf(error) ?? "")) throw error;
+  }
 }

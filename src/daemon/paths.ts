@@ -13,6 +13,7 @@ export const FILES = {
   config: "config.yaml",
   metricsToken: "metrics-token",
   reserve: "reserve",
+  signIn: "sign-in.html",
 } as const;
 
 /** Whether an entry of a data folder is one of these, or a draft or side file of one. */

@@ -1,5 +1,5 @@
 /** Slots, streams, ephemeral events and webhooks. */
-import { KIB, MIB, MINUTE_MS, SECOND_MS } from "./units.ts";
+import { DAY_MS, KIB, MIB, MINUTE_MS, SECOND_MS } from "./units.ts";
 
 /** Events that one read of a feed looks at, so that a filter which matches little cannot hold up the daemon. */
 export const FEED_SCAN_EVENTS_MAX = 8192;
@@ -50,6 +50,9 @@ export const WEBHOOK_TIMEOUT_MS = 15 * SECOND_MS;
 /** The wait after a first failure. It doubles with each further one, up to the second figure. */
 export const WEBHOOK_RETRY_FIRST_MS = SECOND_MS;
 export const WEBHOOK_RETRY_MS_MAX = 5 * MINUTE_MS;
+
+/** The longest that a receiver's `Retry-After` is heeded. More is likely a mistake. */
+export const WEBHOOK_RETRY_AFTER_MS_MAX = DAY_MS;
 
 /** Changes that one notification may stand for. */
 export const WEBHOOK_NOTIFY_BATCH = 1000;

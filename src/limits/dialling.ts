@@ -7,8 +7,14 @@ export const DIAL_STAGGER_MS = 250;
 /** For a connection to one address, and again for its stream. Covers a few lost packets. */
 export const DIAL_TIMEOUT_MS = 5 * SECOND_MS;
 
+/** Where Node tries a name's addresses in turn. It covers a satellite link and a lost packet, and two fit in a dial. */
+export const ADDRESS_ATTEMPT_MS = 2 * SECOND_MS;
+
 /** A connection that carries no stream of ours after this long never will. */
 export const STREAM_WAIT_MS = 2 * DIAL_TIMEOUT_MS;
+
+/** A caller at the WebSocket port has given up by itself long before. */
+export const UPGRADE_WAIT_MS = 2 * DIAL_TIMEOUT_MS;
 
 /** How long the last frames have to leave after a hang-up. */
 export const HANG_UP_MS = 2 * SECOND_MS;

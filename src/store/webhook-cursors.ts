@@ -7,8 +7,16 @@ export class WebhookCursors extends Table {
     return this.sql.get<{ cursor: string }>(sql, this.network, id)?.cursor;
   }
 
-  save(id: string, cursor: string): void {
-    this.sql.run("REPLACE INTO webhook_cursors VALUES (?, ?, ?)", this.network, id, cursor);
+  isSwitchedOff(id: string): boolean {
+    return this.sql.has(
+      "SELECT 1 FROM webhook_cursors WHERE network = ? AND id = ? AND switched_off",
+      this.network,
+      id,
+    );
+  }
+
+  save(id: string, cursor: string, isSwitchedOff = false): void {
+    this.sql.run("REPLACE INTO webhook_cursors VALUES (?, ?, ?, ?)", this.network, id, cursor, Number(isSwitchedOff));
   }
 
   remove(id: string): void {

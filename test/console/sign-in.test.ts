@@ -1,5 +1,5 @@
 /** The daemon's and the command's side of the console, which need no browser. */
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Sessions } from "../../src/daemon/console/sessions.ts";
@@ -80,16 +80,23 @@ test("signing out cuts that session's stream, and no other's", async () => {
   expect(await hears(staying, "afterwards")).toBe(true);
 });
 
-test.skipIf(process.platform === "win32")("the command hands the address to a browser, or else prints it", async () => {
-  const [browser, heard] = [join(scratch, "browser"), join(scratch, "heard")];
-  writeFileSync(browser, `#!/bin/sh\necho "$1" > "${heard}"\n`, { mode: 0o755 });
-  const opened = await device.try(["console", "--network", "team"], { env: { BROWSER: browser } });
-  expect(opened).toMatchObject({ code: 0, stdout: expect.not.stringContaining("#code=") });
-  const url = await until(() => readFileSync(heard, "utf8"));
-  expect(url).toContain(`&network=${network.split("/").at(-1)}`);
-  expect((await signIn(codeIn(url))).status).toBe(200);
+test.skipIf(process.platform === "win32")(
+  "the command hands the address to a browser in a private file, or else prints it",
+  async () => {
+    const [browser, heard] = [join(scratch, "browser"), join(scratch, "heard")];
+    writeFileSync(browser, `#!/bin/sh\necho "$@" > "${heard}"\n`, { mode: 0o755 });
+    const opened = await device.try(["console", "--network", "team"], { env: { BROWSER: browser, HOME: scratch } });
+    expect(opened).toMatchObject({ code: 0, stdout: expect.not.stringContaining("#code=") });
+    const words = await until(() => readFileSync(heard, "utf8"));
+    expect(words).toMatch(/^file:[^#\s]+\n$/);
+    const page = new URL(words.trim());
+    expect(statSync(page).mode & 0o077).toBe(0);
+    const url = /url=([^"]+)/.exec(readFileSync(page, "utf8"))[1].replaceAll("&#38;", "&");
+    expect(url).toContain(`&network=${network.split("/").at(-1)}`);
+    expect((await signIn(codeIn(url))).status).toBe(200);
 
-  const printed = await device.try(["console"], { env: { BROWSER: join(scratch, "missing") } });
-  expect(printed.stderr).toContain("No browser could be started");
-  expect((await signIn(codeIn(printed.stdout))).status).toBe(200);
-});
+    const printed = await device.try(["console"], { env: { BROWSER: join(scratch, "missing"), HOME: scratch } });
+    expect(printed.stderr).toContain("No browser could be started");
+    expect((await signIn(codeIn(printed.stdout))).status).toBe(200);
+  },
+);

@@ -3,7 +3,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { resolvePolicy } from "../../src/auth/presets.ts";
 import { signatureOf } from "../../src/daemon/webhooks/request.ts";
 import { Senders } from "../../src/daemon/webhooks/senders.ts";
-import { WEBHOOKS_MAX } from "../../src/limits.ts";
+import { WEBHOOK_RETRY_AFTER_MS_MAX, WEBHOOKS_MAX } from "../../src/limits.ts";
 import { backupOf, restoreAs } from "../backup/restoring.ts";
 import { refusal, team, thrownBy } from "../team.ts";
 import { isSigned, receiver, status } from "./receiver.ts";
@@ -158,4 +158,42 @@ test("a device that is restored from a backup has the slots, but calls no addres
   for (const value of [1, 2]) alice.peer.slots.set({ key: "k", value });
   const { peer } = restoreAs(world, "laptop", backupOf(alice));
   expect([peer.slots.get({ key: "k" }).value, peer.webhooks.list().webhooks]).toEqual([2, []]);
+});
+
+test("a receiver that answers 410 is not called again, not even after a restart", async () => {
+  const { alice } = team(["alice"]);
+  const [gone, other, senders] = [await receiver(), await receiver(), sendersOf(alice)];
+  gone.answer = status(410);
+  for (const { url } of [gone, other]) senders.add(alice.peer, { url });
+  const off = { url: gone.url, failing: { attempts: 1, cause: "HTTP 410", retry_at: 0 } };
+  const isOff = (running) => until(() => expect(running.list(alice.peer).webhooks[0]).toMatchObject(off));
+  alice.send("1");
+  await isOff(senders);
+  await senders.stop();
+
+  alice.device.restart();
+  const again = sendersOf(alice);
+  alice.send("2");
+  await until(() => expect(other.texts()).toContain("2"));
+  await isOff(again);
+  expect(gone.texts()).toEqual(["1"]);
+  again.remove(alice.peer, again.list(alice.peer).webhooks[0].id);
+  await until(() => expect(again.warnings()).toEqual([]));
+});
+
+test.each([
+  [429, { "retry-after": "600" }, 600_000],
+  [503, { "retry-after": "Sat, 01 Jan 2000 00:20:00 GMT", date: "Sat, 01 Jan 2000 00:00:00 GMT" }, 1_200_000],
+  [503, { "retry-after": "9".repeat(400) }, WEBHOOK_RETRY_AFTER_MS_MAX],
+  [503, { "retry-after": "soon" }, 0],
+])("after %i with %j the next call waits as long as was asked", async (code, headers, waitMs) => {
+  const { alice } = team(["alice"]);
+  const [server, senders] = [await receiver(), sendersOf(alice)];
+  server.answer = status(code, headers);
+  senders.add(alice.peer, { url: server.url });
+  const before = Date.now();
+  alice.send("1");
+  const { retry_at: at } = await until(() => senders.list(alice.peer).webhooks[0].failing ?? expect.unreachable());
+  expect(at).toBeGreaterThanOrEqual(before + waitMs);
+  expect(at).toBeLessThan(Date.now() + waitMs + 100);
 });

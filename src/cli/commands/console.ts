@@ -16,7 +16,7 @@ export function registerConsole(program: Command, context: Context): void {
       const reply = await context.daemon().post<{ url: string }>("/console");
       const url = reply.url + place;
       if (json) return out.json({ ...reply, url });
-      if (!print && (await openInBrowser(url))) {
+      if (!print && (await openInBrowser(url, context.folder))) {
         return out.line(
           `Opening the console in your browser. If it does not come up: ${context.sealsync} console --print`,
         );

@@ -1,7 +1,8 @@
 /** `files send`. */
 
-import { open } from "node:fs/promises";
+import { createReadStream, fstatSync, open } from "node:fs";
 import { basename } from "node:path";
+import { promisify } from "node:util";
 import { codeOf } from "../../daemon/errors.ts";
 import { CHUNK_BYTES } from "../../limits.ts";
 import type { Context } from "../context.ts";
@@ -20,13 +21,15 @@ interface Source {
   pieces: AsyncIterable<Uint8Array>;
   /** Unknown for a pipe. */
   size?: number;
+  /** Whether it has been written to since it was opened. */
+  hasChanged(): boolean;
 }
 
 export async function sendFile(context: Context, file: string, flags: SendFlags): Promise<void> {
   if (file === "-" && flags.name === undefined)
     throw commandError("usage", "Standard input has no name. Give it one with --name.");
   const { api } = await context.network();
-  const source: Source = file === "-" ? { pieces: process.stdin } : await openSource(file);
+  const source = await openSource(file);
   const group = await groupOf(api, flags);
   const query = { name: flags.name ?? basename(file), media_type: flags.mediaType, group, ttl_ms: flags.ttl };
   const reply = await withProgress((progress) => {
@@ -37,21 +40,31 @@ export async function sendFile(context: Context, file: string, flags: SendFlags)
 }
 
 async function openSource(file: string): Promise<Source> {
-  const handle = await open(file).catch((error) => Promise.reject(unreadable(file, error)));
-  const stats = await handle.stat();
-  if (stats.isDirectory()) {
-    await handle.close();
-    throw commandError("usage", `${file} is a folder. Pack it into one file first.`);
-  }
-  // Some files of the system state a size of 0, and are not empty.
+  if (file === "-") return { pieces: process.stdin, hasChanged: watching(process.stdin.fd) };
+  const descriptor = await promisify(open)(file, "r").catch((error) => Promise.reject(unreadable(file, error)));
+  const stats = fstatSync(descriptor);
+  if (stats.isDirectory()) throw commandError("usage", `${file} is a folder. Pack it into one file first.`);
   return {
-    pieces: handle.createReadStream({ highWaterMark: CHUNK_BYTES }),
+    // It stays open, to be looked at after its last byte.
+    pieces: createReadStream(file, { fd: descriptor, autoClose: false, highWaterMark: CHUNK_BYTES }),
+    // Some files of the system state a size of 0, and are not empty.
     size: (stats.isFile() && stats.size) || undefined,
+    hasChanged: watching(descriptor),
   };
 }
 
-/** The last piece is held back until the end is seen, so that a file which has grown is not stored cut short. */
-async function* piecesOf(file: string, { pieces, size }: Source, onProgress: (fraction: number) => void) {
+/** A program may put the time of modification back, but not that of the last change, which losing its name sets too. */
+function watching(descriptor: number): () => boolean {
+  const before = fstatSync(descriptor, { bigint: true });
+  return () => {
+    const now = fstatSync(descriptor, { bigint: true });
+    const isTouched = now.ctimeNs !== before.ctimeNs && now.nlink === before.nlink;
+    return before.isFile() && (isTouched || now.mtimeNs !== before.mtimeNs);
+  };
+}
+
+/** The last piece is held back until the end is seen, so that a file which has changed meanwhile is not stored. */
+async function* piecesOf(file: string, { pieces, size, hasChanged }: Source, onProgress: (fraction: number) => void) {
   let [read, last]: [number, Uint8Array?] = [0];
   try {
     for await (const piece of pieces) {
@@ -64,8 +77,11 @@ async function* piecesOf(file: string, { pieces, size }: Source, onProgress: (fr
   } catch (error) {
     throw unreadable(file, error);
   }
-  if (size && read !== size)
-    throw commandError("usage", `${file} changed while it was read. Send it once it is whole.`);
+  if ((size && read !== size) || hasChanged())
+    throw commandError(
+      "usage",
+      `${file === "-" ? "The input" : file} changed while it was read. Send it once it is whole.`,
+    );
   if (last) yield last;
 }
 

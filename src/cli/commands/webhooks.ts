@@ -63,5 +63,6 @@ function filterOf({ group, type, tag }: WebhookStatusView): string {
 function stateOf({ failing }: WebhookStatusView): Text {
   if (!failing) return "ok";
   const { cause, attempts, retry_at } = failing;
+  if (retry_at === 0) return styled("yellow", `${cause}: its receiver wants no more calls. Remove it, or add it anew`);
   return styled("yellow", `${cause} after ${counted(attempts, "attempt")}; next in ${roughly(retry_at - Date.now())}`);
 }

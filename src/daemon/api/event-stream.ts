@@ -50,7 +50,10 @@ export function streamEvents(events: Events, input: FeedInput, reply: FastifyRep
   reply.hijack();
   response.writeHead(200, { "content-type": "text/event-stream", "cache-control": "no-store" });
   response.on("drain", pumpSoon).on("close", release);
-  pumpSoon();
+  if (reply.request.method === "HEAD") {
+    release();
+    response.end();
+  } else pumpSoon();
 }
 
 function format(item: FeedItem): string {

@@ -29,6 +29,10 @@ export async function sendFile(
 ) {
   const response = reply.raw;
   const range = rangeOf(request, file, reply);
+  if (request.method === "HEAD") {
+    begin(reply.hijack().raw, file, range);
+    return void response.end();
+  }
   let wake = () => {};
   const change = () => new Promise<void>((resolve) => (wake = resolve));
   const download = files.download(file.id, { start: range?.start, end: range?.wanted, wait_ms: waitMs }, () => wake());

@@ -83,7 +83,6 @@ export async function serveApi(services: Services, endpoint: Endpoint, tokens: T
     reply.code(status).send(body);
   };
   const server = fastify({
-    exposeHeadRoutes: false,
     forceCloseConnections: true,
     return503OnClosing: false,
     routerOptions: { maxParamLength: PATH_PART_CHARACTERS_MAX },
@@ -121,7 +120,7 @@ export async function serveApi(services: Services, endpoint: Endpoint, tokens: T
 }
 
 const routeOf = ({ method, routeOptions: { url } }: FastifyRequest): Route | undefined =>
-  SERVED.find((route) => route.method === method && route.path === url);
+  SERVED.find((route) => route.method === (method === "HEAD" ? "GET" : method) && route.path === url);
 
 /** Node's own limit on a body would cut a long upload too. Its limit on the headers still applies. */
 function limitTime(request: IncomingMessage, log: Log): void {

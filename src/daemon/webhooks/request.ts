@@ -2,6 +2,8 @@
 import { createHmac } from "node:crypto";
 import http from "node:http";
 import https from "node:https";
+import { WEBHOOK_RETRY_AFTER_MS_MAX } from "../../limits.ts";
+import { PATIENT_CONNECTING } from "../../net/dual-stack.ts";
 import { codeOf } from "../errors.ts";
 
 export interface Call {
@@ -30,18 +32,32 @@ function headersOf({ key, cursor, body }: Call): http.OutgoingHttpHeaders {
   };
 }
 
-/**
- * Resolves with nothing if the reply was a success, and otherwise with a cause that quotes neither address nor reply. A
- * redirect is a failure like any other. The reply's body is thrown away as it comes.
- */
-export function post(call: Call, timeoutMs: number, signal: AbortSignal): Promise<string | undefined> {
+export interface Failure {
+  /** Quotes neither address nor reply. */
+  cause: string;
+  /** How long the receiver has asked us to stay away. */
+  retryAfterMs?: number;
+}
+
+/** The receiver wants no more calls. */
+export const GONE = "HTTP 410";
+
+/** `Retry-After` is a number of seconds or a date. A date is taken by the receiver's own clock, if it tells that. */
+function retryAfterMsOf({ "retry-after": after = "", date = "" }: http.IncomingHttpHeaders): number {
+  const waitMs = /^\d+$/.test(after) ? Number(after) * 1000 : Date.parse(after) - (Date.parse(date) || Date.now());
+  return waitMs > 0 ? Math.min(waitMs, WEBHOOK_RETRY_AFTER_MS_MAX) : 0;
+}
+
+/** Resolves with nothing if the reply was a success. A redirect is a failure. The reply's body is thrown away as it comes. */
+export function post(call: Call, timeoutMs: number, signal: AbortSignal): Promise<Failure | undefined> {
   const url = new URL(call.url);
   const { request } = url.protocol === "https:" ? https : http;
   return new Promise((resolve) => {
-    let status: number | undefined;
+    let reply: http.IncomingMessage | undefined;
     let cause: string | undefined;
-    const sent = request(url, { method: "POST", headers: headersOf(call), signal }, (response) => {
-      status = response.statusCode;
+    const options = { method: "POST", headers: headersOf(call), signal, ...PATIENT_CONNECTING };
+    const sent = request(url, options, (response) => {
+      reply = response;
       response.on("error", () => {}).resume();
     });
     const timer = setTimeout(() => {
@@ -53,8 +69,11 @@ export function post(call: Call, timeoutMs: number, signal: AbortSignal): Promis
     });
     sent.on("close", () => {
       clearTimeout(timer);
-      if (status === undefined) resolve(cause ?? "no reply");
-      else resolve(status >= 200 && status < 300 ? undefined : `HTTP ${status}`);
+      if (!reply) return resolve({ cause: cause ?? "no reply" });
+      const { statusCode: status = 0, headers } = reply;
+      resolve(
+        status >= 200 && status < 300 ? undefined : { cause: `HTTP ${status}`, retryAfterMs: retryAfterMsOf(headers) },
+      );
     });
     sent.end(call.body);
   });

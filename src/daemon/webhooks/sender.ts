@@ -9,12 +9,13 @@ import type { Core, FeedItem } from "../../peer/api.ts";
 import type { WebhookView } from "../../peer/webhooks/api.ts";
 import type { Log } from "../../ports.ts";
 import { codeOf } from "../errors.ts";
-import { post } from "./request.ts";
+import { type Failure, GONE, post } from "./request.ts";
 
 /** Why the oldest undelivered item has not gone out. */
 export interface Failing {
   attempts: number;
   cause: string;
+  /** Zero if there will be no further attempt. */
   retry_at: number;
 }
 
@@ -59,36 +60,40 @@ export class Sender {
   async #run(): Promise<void> {
     const { signal } = this.#stopping;
     while (!signal.aborted) {
-      let cause: string | undefined;
+      let failure: Failure | undefined;
       try {
-        cause = await this.#sendUntilFailure();
+        failure = await this.#sendUntilFailure();
       } catch (error) {
-        cause = codeOf(error) ?? "internal";
+        failure = { cause: codeOf(error) ?? "internal" };
         if (this.#isGone()) return;
-        if (cause === "internal") this.#ports.log("error", "a webhook's sender failed", { error });
+        if (failure.cause === "internal") this.#ports.log("error", "a webhook's sender failed", { error });
       }
-      if (cause && !signal.aborted) await sleep(this.#noteFailure(cause), undefined, { signal }).catch(() => {});
+      if (failure && !signal.aborted) await sleep(this.#noteFailure(failure), undefined, { signal }).catch(() => {});
     }
   }
 
-  async #sendUntilFailure(): Promise<string | undefined> {
-    const { core, timing } = this.#ports;
+  async #sendUntilFailure(): Promise<Failure | undefined> {
+    const { core, log, timing } = this.#ports;
     const { signal } = this.#stopping;
     const { webhooks } = core.network(this.#network);
-    const { url, key, mode, feed } = webhooks.open(this.#id, () => this.#wake());
+    const { url, key, mode, feed, isSwitchedOff } = webhooks.open(this.#id, () => this.#wake());
     try {
+      if (isSwitchedOff) return await this.#stayOff();
       while (!signal.aborted) {
         const items = feed.read(mode === "push" ? 1 : WEBHOOK_NOTIFY_BATCH);
         const cursor = items.at(-1)?.cursor;
         const body = bodyOf(this.#network, mode, items);
         if (cursor === undefined) {
           this.failing = undefined;
-          await new Promise<void>((resolve) => {
-            this.#wake = resolve;
-          });
+          await this.#woken();
         } else if (body !== undefined) {
-          const cause = await post({ url, key, cursor, body }, timing.timeoutMs, signal);
-          if (cause || signal.aborted) return cause;
+          const failure = await post({ url, key, cursor, body }, timing.timeoutMs, signal);
+          if (failure?.cause === GONE && !signal.aborted) {
+            webhooks.switchOff(this.#id);
+            log("warn", "a webhook's receiver wants no more calls", { webhook: this.#id });
+            return undefined;
+          }
+          if (failure || signal.aborted) return failure;
           webhooks.acknowledge(this.#id, cursor);
           this.failing = undefined;
         }
@@ -98,6 +103,19 @@ export class Sender {
     } finally {
       feed.close();
     }
+  }
+
+  #woken(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#wake = resolve;
+    });
+  }
+
+  /** Shows why nothing is sent, until the webhook is removed. */
+  async #stayOff(): Promise<undefined> {
+    this.failing = { attempts: 1, cause: GONE, retry_at: 0 };
+    await this.#woken();
+    return undefined;
   }
 
   /** A feed also ends when this device joins its network again, and the webhook then lives on. */
@@ -111,10 +129,11 @@ export class Sender {
   }
 
   /** Returns how long to wait. The jitter keeps the devices that call one server from coming back all at once. */
-  #noteFailure(cause: string): number {
+  #noteFailure({ cause, retryAfterMs = 0 }: Failure): number {
     const { log, timing } = this.#ports;
     const attempts = (this.failing?.attempts ?? 0) + 1;
-    const delayMs = Math.min(timing.retryMsMax, timing.retryFirstMs * 2 ** (attempts - 1)) * (1 - Math.random() / 4);
+    const backoffMs = Math.min(timing.retryMsMax, timing.retryFirstMs * 2 ** (attempts - 1));
+    const delayMs = retryAfterMs + backoffMs * (1 - Math.random() / 4);
     if (cause !== this.failing?.cause) log("warn", "a webhook failed", { webhook: this.#id, cause });
     this.failing = { attempts, cause, retry_at: Math.round(Date.now() + delayMs) };
     return delayMs;

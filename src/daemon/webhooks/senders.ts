@@ -36,7 +36,7 @@ export class Senders {
 
   warnings(): Warning[] {
     const count = [...this.#running.values()].filter(({ failing }) => failing).length;
-    const message = `Calls to ${count} of this daemon's webhooks fail, and are being retried. See: sealsync webhooks`;
+    const message = `Calls to ${count} of this daemon's webhooks fail. See: sealsync webhooks`;
     return count > 0 ? [{ code: "webhook_failing", message }] : [];
   }
 

@@ -1,10 +1,13 @@
 /**
  * Bounds libp2p's WebSockets, for which it takes no options. This depends on how it dials, through the global
- * `WebSocket`, and on its listener's private `wsServer`.
+ * `WebSocket`, and on its listener's private `wsServer` and `server`.
  */
+import { Server } from "node:net";
 import { type ClientOptions, WebSocket, type WebSocketServer } from "ws";
 import { required } from "../../errors.ts";
 import { DIAL_TIMEOUT_MS, WEBSOCKET_MESSAGE_BYTES_MAX } from "../../limits.ts";
+import { PATIENT_CONNECTING } from "../dual-stack.ts";
+import { Porch } from "../porch.ts";
 import { creditToClient } from "./forwarded-for.ts";
 
 const ABNORMAL_CLOSURE = 1006;
@@ -15,6 +18,7 @@ class GuardedWebSocket extends WebSocket {
   constructor(address: string, _protocols?: unknown, options?: ClientOptions) {
     super(address, undefined, {
       ...options,
+      ...PATIENT_CONNECTING,
       handshakeTimeout: DIAL_TIMEOUT_MS,
       maxPayload: WEBSOCKET_MESSAGE_BYTES_MAX,
       perMessageDeflate: false,
@@ -46,14 +50,28 @@ export function guardDial<Dialling>(dial: () => Dialling): Dialling {
 }
 
 /**
- * libp2p takes no options for its server, which would buffer a message of 100 MiB for any stranger. Only its own is
- * changed, as a program that has us as a library may run others.
+ * libp2p takes no options for its server, which would buffer a message of 100 MiB for any stranger, and wait for
+ * any number of upgrades for ever. Only its own is changed, as a program that has us as a library may run others.
  */
-export function guardServer<Listener extends object>(listener: Listener, isProxied: boolean): Listener {
+export function guardServer<Listener extends { close(): Promise<void> }>(
+  listener: Listener,
+  isProxied: boolean,
+): Listener {
   const found = "wsServer" in listener ? (listener.wsServer as WebSocketServer) : undefined;
   const server = required(found, "the WebSocket server of libp2p's listener");
   // The only event that comes before libp2p reads the caller's address.
   if (isProxied) server.on("headers", (_, request) => creditToClient(request));
   Object.assign(server.options, { WebSocket: GuardedWebSocket, maxPayload: WEBSOCKET_MESSAGE_BYTES_MAX });
+
+  const port = "server" in listener && listener.server instanceof Server ? listener.server : undefined;
+  const porch = new Porch();
+  required(port, "the TCP server of libp2p's listener").on("connection", (socket) => porch.enter(socket));
+  server.on("headers", (_, { socket }) => porch.leave(socket));
+  // libp2p knows nothing of a socket that has sent nothing, and would wait for its end.
+  const close = listener.close.bind(listener);
+  listener.close = () => {
+    porch.clear();
+    return close();
+  };
   return listener;
 }

@@ -32,6 +32,8 @@ export interface Webhooks {
   list(): { webhooks: WebhookView[] };
   remove(webhook: string): { id: string };
   /** Follows from where the webhook last acknowledged. Items that the policy keeps from it are left out. */
-  open(webhook: string, onMore: () => void): WebhookView & { key: Uint8Array; feed: Feed };
+  open(webhook: string, onMore: () => void): WebhookView & { key: Uint8Array; feed: Feed; isSwitchedOff: boolean };
   acknowledge(webhook: string, cursor: string): void;
+  /** For good, because its receiver has asked for that. It is still listed. */
+  switchOff(webhook: string): void;
 }

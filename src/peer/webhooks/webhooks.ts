@@ -103,12 +103,17 @@ export function webhooksOf(replica: Replica, roster: Roster, events: ContentEven
       // A repair keeps secrets but not cursors. Sending everything again loses nothing.
       const resume = store.webhookCursors.of(hook.id) ?? BEGINNING;
       const feed = events.follow({ ...filterOf(hook), resume }, onMore, (group, topic) => mayTell(hook, group, topic));
-      return { ...viewOf(hook), key: hook.key, feed };
+      return { ...viewOf(hook), key: hook.key, feed, isSwitchedOff: store.webhookCursors.isSwitchedOff(hook.id) };
     },
 
     acknowledge(reference, cursor) {
       const { id } = named(reference);
       store.transaction(() => store.webhookCursors.save(id, cursor));
+    },
+
+    switchOff(reference) {
+      const { id } = named(reference);
+      store.transaction(() => store.webhookCursors.save(id, store.webhookCursors.of(id) ?? BEGINNING, true));
     },
   };
 }

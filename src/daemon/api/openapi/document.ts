@@ -10,16 +10,26 @@ import { failure } from "./views.ts";
 const PART = /:(\w+)/g;
 const BYTES = "application/octet-stream";
 
+/** By name. */
+type Schemas = Record<string, unknown>;
+
 export function describeApi(routes: readonly Route[]): Record<string, unknown> {
   const described = routes.map((route) => {
     const key = `${route.method} ${route.path.replace(NETWORK, "N")}`;
     return { route, operation: required(OPERATIONS[key], `the description of ${key}`) };
   });
-  const { replies, schemas } = replySchemas(described.map(({ operation }) => operation));
+  const schemas: Schemas = {};
+  const replies = replySchemas(
+    described.map(({ operation }) => operation),
+    schemas,
+  );
   const paths: Record<string, object> = {};
   for (const { route, operation } of described) {
     const path = route.path.replace(PART, "{$1}");
-    paths[path] = { ...paths[path], [route.method.toLowerCase()]: describe(route, operation, replies[operation.name]) };
+    paths[path] = {
+      ...paths[path],
+      [route.method.toLowerCase()]: describe(route, operation, replies[operation.name], schemas),
+    };
   }
   return {
     openapi: "3.1.0",
@@ -37,8 +47,13 @@ export function describeApi(routes: readonly Route[]): Record<string, unknown> {
   };
 }
 
-function describe(route: Route, { name, summary, reply, headers = {}, statuses }: Operation, schema: unknown): object {
-  const query = jsonSchemaOf(route.query);
+function describe(
+  route: Route,
+  { name, summary, reply, headers = {}, statuses }: Operation,
+  schema: unknown,
+  schemas: Schemas,
+): object {
+  const query = jsonSchemaOf(route.query, schemas);
   const content = typeof reply === "string" ? { [reply]: {} } : json(schema);
   const outcomes = Object.entries({ 200: "Success.", ...statuses });
   const text = { type: "string" };
@@ -56,7 +71,7 @@ function describe(route: Route, { name, summary, reply, headers = {}, statuses }
       })),
       ...Object.entries(headers).map(([name, description]) => ({ name, in: "header", description, schema: text })),
     ],
-    requestBody: bodyOf(route),
+    requestBody: bodyOf(route, schemas),
     responses: {
       ...Object.fromEntries(outcomes.map(([status, description]) => [status, { description, content }])),
       default: { $ref: "#/components/responses/Error" },
@@ -64,22 +79,25 @@ function describe(route: Route, { name, summary, reply, headers = {}, statuses }
   };
 }
 
-function bodyOf({ body, hasRawBody }: Route): object | undefined {
+function bodyOf({ body, hasRawBody }: Route, schemas: Schemas): object | undefined {
   if (hasRawBody) return { required: true, content: { [BYTES]: {} } };
-  return body && { required: !body.safeParse({}).success, content: json(jsonSchemaOf(body)) };
+  return body && { required: !body.safeParse({}).success, content: json(jsonSchemaOf(body, schemas)) };
 }
 
 /** Converted together, so that each view is spelt out once and referred to elsewhere. */
-function replySchemas(operations: Operation[]): { replies: Record<string, unknown>; schemas: unknown } {
+function replySchemas(operations: Operation[], schemas: Schemas): Record<string, unknown> {
   const shape = operations.flatMap(({ name, reply }) => (typeof reply === "string" ? [] : [[name, reply]]));
-  const all = JSON.stringify(jsonSchemaOf(z.object({ ...Object.fromEntries(shape), failure })));
-  const { properties, $defs } = JSON.parse(all.replaceAll('"#/$defs/', '"#/components/schemas/'));
-  return { replies: properties, schemas: $defs };
+  return jsonSchemaOf(z.object({ ...Object.fromEntries(shape), failure }), schemas).properties ?? {};
 }
 
-/** As input, a reply's schema leaves room for the fields that a later version adds. */
-function jsonSchemaOf(schema: z.ZodType): z.core.JSONSchema.JSONSchema {
-  const { $schema: _, ...converted } = z.toJSONSchema(schema, { io: "input" });
+/**
+ * The named parts go into `schemas`, since a reference in OpenAPI starts at the top of the document. As input, a reply's
+ * schema leaves room for the fields that a later version adds.
+ */
+function jsonSchemaOf(schema: z.ZodType, schemas: Schemas): z.core.JSONSchema.JSONSchema {
+  const text = JSON.stringify(z.toJSONSchema(schema, { io: "input" }));
+  const { $schema: _, $defs, ...converted } = JSON.parse(text.replaceAll('"#/$defs/', '"#/components/schemas/'));
+  Object.assign(schemas, $defs);
   return converted;
 }
 
