@@ -10,6 +10,7 @@ export * from "./limits/core.ts";
 export * from "./limits/daemon.ts";
 export * from "./limits/deletion.ts";
 export * from "./limits/dialling.ts";
+export * from "./limits/discovery.ts";
 export * from "./limits/files.ts";
 export * from "./limits/handshakes.ts";
 export * from "./limits/library.ts";

@@ -91,9 +91,13 @@ export class Host {
     return () => system(`${this.#enter} nft delete table ${table}`);
   }
 
+  forward() {
+    return system(`${this.#enter} sh -c`, "echo 1 > /proc/sys/net/ipv4/ip_forward");
+  }
+
   /** Makes it a home router: those on other interfaces can call out through `uplink`, and nothing can call in. */
   async masquerade(uplink) {
-    await system(`${this.#enter} sh -c`, "echo 1 > /proc/sys/net/ipv4/ip_forward");
+    await this.forward();
     const outward = `chain outward { type nat hook postrouting priority 100; oifname ${uplink} masquerade random; }`;
     const inward = `chain inward { type filter hook prerouting priority 0; iifname ${uplink} ct state new drop; }`;
     await system(`${this.#enter} nft`, `table ip router { ${outward}; ${inward}; }`);

@@ -3,14 +3,15 @@ import { existsSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { LAN_CASES } from "./cases.mjs";
 import { BIN } from "./device.mjs";
+import { MDNS_CASES } from "./mdns-cases.mjs";
 import { NAT_CASES } from "./nat-cases.mjs";
 import { obstacle, rerunInside, scratchInside } from "./sandbox.mjs";
-import { Late, Scene } from "./scene.mjs";
+import { Late, Scene, Skipped } from "./scene.mjs";
 
 const LOG_LINES_SHOWN = 10;
 /** A case mostly waits, and at worst keeps a core busy. With more at once they would time each other, not the daemons. */
 const CASES_AT_ONCE = 2 * availableParallelism();
-const CASES = { ...LAN_CASES, ...NAT_CASES };
+const CASES = { ...LAN_CASES, ...NAT_CASES, ...MDNS_CASES };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(CASES);
 const scratch = scratchInside();
@@ -45,8 +46,11 @@ async function runAll() {
     console.log(`Running ${name} again, alone.`);
     errors.set(name, await run(name));
   }
-  const failed = [...errors.values()].filter(Boolean).length;
-  console.log(`lan: ${names.length - failed} passed, ${failed} failed`);
+  const skipped = [...errors.values()].filter((error) => error instanceof Skipped).length;
+  const failed = [...errors.values()].filter(Boolean).length - skipped;
+  console.log(
+    `lan: ${names.length - failed - skipped} passed, ${failed} failed${skipped ? `, ${skipped} skipped` : ""}`,
+  );
   return failed > 0 ? 1 : 0;
 }
 
@@ -63,6 +67,7 @@ async function run(name) {
 }
 
 function report(name, { timings, devices }, error) {
+  if (error instanceof Skipped) return console.log(`skip  ${name.padEnd(18)}  ${error.message}`);
   const outcome = error instanceof Late ? "LATE" : error ? "FAIL" : "ok  ";
   console.log(`${outcome}  ${name.padEnd(18)}  ${timings.join("; ")}`.trimEnd());
   if (!error) return;

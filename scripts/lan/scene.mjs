@@ -13,6 +13,9 @@ const POLL_MS = 200;
 /** It came right, but later than promised. */
 export class Late extends Error {}
 
+/** This machine lacks something that the case needs. */
+export class Skipped extends Error {}
+
 /** Retries `check` until it stops throwing. */
 export async function until(check) {
   for (const deadline = performance.now() + PATIENCE_MS; ; await sleep(POLL_MS)) {
@@ -48,7 +51,7 @@ export class Scene {
   /** Events written so far. */
   written = 0;
   #scratch;
-  #routers = [];
+  #hosts = [];
 
   static async create(scratch) {
     const scene = new Scene();
@@ -57,9 +60,16 @@ export class Scene {
     return scene;
   }
 
+  /** A machine that is not plugged in. */
+  async host() {
+    const host = await Host.create(this.#scratch);
+    this.#hosts.push(host);
+    return host;
+  }
+
   /** A device that is neither plugged in nor started. */
   async device(name) {
-    const device = new Device(name, await Host.create(this.#scratch));
+    const device = new Device(name, await this.host());
     this.devices.push(device);
     return device;
   }
@@ -74,8 +84,7 @@ export class Scene {
 
   /** A running device behind a router of its own. All homes use the same private subnet. */
   async atHome(name) {
-    const [device, router, home] = [await this.device(name), await Host.create(this.#scratch), await Switch.create()];
-    this.#routers.push(router);
+    const [device, router, home] = [await this.device(name), await this.host(), await Switch.create()];
     await this.lan.plug(router, "wan0", `203.0.113.${this.devices.length}/24`);
     await home.plug(router, "lan0", "192.168.1.254/24");
     await router.masquerade("wan0");
@@ -134,6 +143,6 @@ export class Scene {
   }
 
   destroy() {
-    for (const host of [...this.devices.map(({ host }) => host), ...this.#routers]) host.destroy();
+    for (const host of this.#hosts) host.destroy();
   }
 }

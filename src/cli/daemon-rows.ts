@@ -1,6 +1,6 @@
 /** What `start` and `status` say of the daemon itself. */
 import type { StatusView } from "../daemon/status.ts";
-import { ANNOUNCE_INTERVAL_MS } from "../limits.ts";
+import { DISCOVERY_SETTLES_MS } from "../limits.ts";
 import type { SlotView } from "../net/relay/status.ts";
 import { counted, sizeOf } from "./format.ts";
 import { dim, factRows, styled, type Text } from "./terminal.ts";
@@ -35,7 +35,7 @@ function describeDiscovery({ discovery, started_at }: StatusView): Text[] {
     const shut = unreachable.map((address) => styled("yellow", `${address} takes no connection. Check its firewall.`));
     return [`on, ${counted(nearby, "other daemon")} on this LAN`, ...shut];
   }
-  if (Date.now() - started_at < ANNOUNCE_INTERVAL_MS) return ["on"];
+  if (Date.now() - started_at < DISCOVERY_SETTLES_MS) return ["on"];
   return ["on, no other daemon seen on this LAN", dim(`If the network drops multicast, ${byHand}`)];
 }
 

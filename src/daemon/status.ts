@@ -1,5 +1,5 @@
 import type { MailboxStatus } from "../mailbox/api.ts";
-import type { DiscoveryStatus } from "../net/discovery.ts";
+import type { DiscoveryStatus } from "../net/mdns/discovery.ts";
 import type { RelayingStatus } from "../net/relay/status.ts";
 import type { NetworkView } from "../peer/views.ts";
 

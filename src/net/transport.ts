@@ -17,10 +17,10 @@ import { isOnLoopback, isRemote, parseRemote, rankAddresses } from "./addresses.
 import { Connections, ipOf } from "./connections.ts";
 import { dialFailure, explainDial } from "./dial-failure.ts";
 import { Dials } from "./dials.ts";
-import { Discovery, type DiscoveryStatus } from "./discovery.ts";
 import { isFrameLength } from "./framing.ts";
 import { attachments, isStranded } from "./interfaces.ts";
 import { createNode, isInUse, type Node, PROTOCOL } from "./libp2p.ts";
+import { Discovery, type DiscoveryStatus } from "./mdns/discovery.ts";
 import { raceStaggered } from "./race.ts";
 import { Libp2pRelaying } from "./relay/relaying.ts";
 
@@ -116,14 +116,12 @@ export class Libp2pTransport implements Transport {
     const accept = (stream: Stream, connection: Connection) => this.#adopt(connection, stream);
     void this.#node.handle(PROTOCOL, accept, { maxInboundStreams: 1 });
     this.relaying.listen();
-    if (!this.#options.mdns) return;
-    const found = (host: HostId, addresses: string[]) => this.#later(() => listener.discovered(host, addresses));
-    this.#discovery = new Discovery({ id: this.id, addresses: () => this.#addresses, found }, this.#attached);
+    if (this.#options.mdns) this.#discover();
   }
 
   dial(target: DialTarget, done: (host: HostId | undefined) => void): void {
     void this.#reach(target).then((host) => {
-      if (target.host) this.#discovery?.noteDial(target.host, host !== undefined && !this.relaying.isRelayed(host));
+      this.#discovery?.noteDial(target.host, host !== undefined && !this.relaying.isRelayed(host));
       this.#later(() => done(host));
     });
   }
@@ -281,6 +279,12 @@ export class Libp2pTransport implements Transport {
     return rankAddresses(this.#node.services.internals.transportManager.getAddrs().map(String), networkInterfaces());
   }
 
+  #discover(): void {
+    void this.#discovery?.stop({ isMoving: true });
+    const found = (host: HostId, addresses: string[]) => this.#later(() => this.#listener?.discovered(host, addresses));
+    this.#discovery = new Discovery({ id: this.id, addresses: this.#addresses, found }, this.#attached);
+  }
+
   #lookAround(): void {
     const [before, now] = [this.#attached, attachments()];
     // After so long, every neighbour has hung up on us, though we may never get word of it.
@@ -288,7 +292,7 @@ export class Libp2pTransport implements Transport {
     this.#polledAtMs = Date.now();
     this.#connections.tidy();
     this.relaying.tick();
-    this.#discovery?.probe(this.#connections.liveIps());
+    this.#discovery?.tick(this.#connections.liveIps());
     if (!hasSlept && JSON.stringify(now) === JSON.stringify(before)) return;
 
     this.#attached = now;
@@ -300,7 +304,7 @@ export class Libp2pTransport implements Transport {
     this.#triedDirect.clear();
     // These went out by the old routes. The core dials again.
     this.#dials.abortAll();
-    this.#discovery?.moved(now);
+    if (this.#discovery) this.#discover();
     this.#later(() => this.#listener?.moved());
   }
 

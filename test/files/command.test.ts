@@ -19,7 +19,7 @@ const network = await alice.create("team");
 const count = async () => (await alice.call("GET", `${network}/events/count`)).count;
 
 /** Loaded into the command, this holds back the end of what it reads until a file is there. */
-const holdingUntil = (gate) => `data:text/javascript,
+const holdingUntil = (gate) => `
   import fs from "node:fs";
   const { read } = fs;
   fs.read = (descriptor, ...rest) => {
@@ -57,7 +57,10 @@ test.each([
   rmSync(gate, { force: true });
   writeFileSync(path, "old ".repeat(100_000));
   utimesSync(path, 1000, 1000);
-  const options = { node: ["--import", holdingUntil(gate)], through: ["sh", "-c", 'exec "$@" <"$0"', path] };
+  const options = {
+    node: ["--import", `data:text/javascript,${encodeURIComponent(holdingUntil(gate))}`],
+    through: ["sh", "-c", 'exec "$@" <"$0"', path],
+  };
   const sending = launch(["--dir", alice.folder, "files", "send", ...(words.length > 0 ? words : [path])], options);
   await until(() => expect(sending.stderr).toContain("at the end"));
   change(path);

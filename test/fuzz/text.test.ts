@@ -12,7 +12,8 @@ import { loadCrypto } from "../../src/crypto/backend.ts";
 import { queryReader } from "../../src/daemon/api/query.ts";
 import { ANNOUNCED_ADDRESSES_MAX } from "../../src/limits.ts";
 import { isDialable, isOnLoopback, parseRemote } from "../../src/net/addresses.ts";
-import { announcementOf, asksForUs, readAnnouncement } from "../../src/net/announcement.ts";
+import { answersTo, legacyResponse, responseWith } from "../../src/net/mdns/answers.ts";
+import { readRecords, recordsOf } from "../../src/net/mdns/records.ts";
 import { feedInput, pageInput } from "../../src/peer/inputs.ts";
 import { formatCircuitAddress, parseCircuitAddress } from "../../src/wire/circuit-address.ts";
 import { formatLink, parseLink } from "../../src/wire/link.ts";
@@ -84,7 +85,8 @@ fuzz("scenarios", () => {
 fuzz("mDNS announcements", () => {
   // The codec of the mDNS library, which drops a packet that it cannot decode.
   const codec = createRequire(createRequire(import.meta.url).resolve("multicast-dns"))("dns-packet");
-  const announcement = announcementOf(`12D3KooW${"a".repeat(44)}`, addresses);
+  const ours = recordsOf(`12D3KooW${"a".repeat(44)}`, addresses, []);
+  const announcement = { ...responseWith(ours, ours), questions: ours.slice(0, 4) };
   const [text] = announcement.additionals;
   return {
     make(dice) {
@@ -99,8 +101,9 @@ fuzz("mDNS announcements", () => {
       } catch {
         return false;
       }
-      asksForUs(packet);
-      const found = readAnnouncement(packet, [])?.addresses ?? [];
+      for (const reply of [responseWith(answersTo(packet, ours), ours), legacyResponse(packet, ours) ?? {}])
+        codec.encode(reply);
+      const found = readRecords(packet, []).announced[0]?.addresses ?? [];
       expect(found.length).toBeLessThanOrEqual(ANNOUNCED_ADDRESSES_MAX);
       expect(found.filter((address) => !isDialable(address) || isOnLoopback(address))).toEqual([]);
       return found.length > 0;

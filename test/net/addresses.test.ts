@@ -1,7 +1,6 @@
 import { expect, test } from "vitest";
 import { isDialable, rankAddresses } from "../../src/net/addresses.ts";
-import { announcementOf, readAnnouncement } from "../../src/net/announcement.ts";
-import { isLocal, isStranded } from "../../src/net/interfaces.ts";
+import { isStranded } from "../../src/net/interfaces.ts";
 import { readAnnounced, readTypedAddress } from "../../src/net/typed-address.ts";
 
 test("the LAN comes before bridges, TCP before WebSockets, loopback last and link-local never", () => {
@@ -32,25 +31,6 @@ test.each([
   "",
 ])("%j is not dialled", (address) => {
   expect(isDialable(address)).toBe(false);
-});
-
-test("an announcement yields its sender's LAN addresses, and nothing if it is another service's", () => {
-  const host = `12D3KooW${"a".repeat(44)}`;
-  const packet = announcementOf(host, ["/ip4/10.0.0.2/tcp/1", "/ip4/127.0.0.1/tcp/1", "junk"]);
-  expect(readAnnouncement(packet, [])).toEqual({ host, addresses: ["/ip4/10.0.0.2/tcp/1"] });
-  const foreign = packet.additionals.map((record) => ({ ...record, name: "x._p2p._udp.local" }));
-  expect(readAnnouncement({ additionals: foreign }, [])).toBeUndefined();
-});
-
-test("an announcement names no public host beyond our own links, and none is heard from one", () => {
-  const attached = ["192.0.2.7/24", "2001:db8:1::7/64"].map((cidr) => ({ cidr }));
-  const near = ["192.0.2.9", "2001:db8:1::9", "10.9.0.1"];
-  const far = ["203.0.113.9", "2001:db8:2::9", "::ffff:203.0.113.9", "::1"];
-  const addressOf = (ip) => `/ip${ip.includes(":") ? 6 : 4}/${ip}/tcp/1`;
-  const packet = announcementOf(`12D3KooW${"a".repeat(44)}`, [...far, ...near].map(addressOf));
-  expect(readAnnouncement(packet, attached).addresses).toEqual(near.map(addressOf));
-  const senders = [...far, ...near, "fe80::9%eth0"];
-  expect(senders.filter((ip) => isLocal(ip, attached))).toEqual([...near, "fe80::9%eth0"]);
 });
 
 test("a lost address strands the connections that may have used it, and no others", () => {

@@ -10,7 +10,7 @@ import type { StatusView } from "../../daemon/status.ts";
 import { DIAL_TIMEOUT_MS } from "../../limits.ts";
 import { type Address, isLoopback, parseAddress } from "../../net/addresses.ts";
 import { attachments } from "../../net/interfaces.ts";
-import { MDNS_PORT } from "../../net/multicast.ts";
+import { MDNS_PORT } from "../../net/mdns/multicast.ts";
 import { counted } from "../format.ts";
 import { note, ok, problem, problemFrom, type Verdict } from "./finding.ts";
 
