@@ -9,6 +9,7 @@ export * from "./limits/console.ts";
 export * from "./limits/core.ts";
 export * from "./limits/daemon.ts";
 export * from "./limits/deletion.ts";
+export * from "./limits/departures.ts";
 export * from "./limits/dialling.ts";
 export * from "./limits/discovery.ts";
 export * from "./limits/files.ts";

@@ -2,6 +2,7 @@
 import type { AuditEntry } from "../../src/auth/types.ts";
 import { toHex } from "../../src/crypto/bytes.ts";
 import { hash } from "../../src/crypto/derive.ts";
+import { typeOf } from "../../src/events/registry.ts";
 import type { Replica } from "../../src/pipeline/replica.ts";
 import { decodeSignedEvent } from "../../src/wire/event.ts";
 import { type GroupId, ID_BYTES } from "../../src/wire/ids.ts";
@@ -33,8 +34,8 @@ export class Outlooks {
     world.events.on("encrypt", (device, _key, nonce, plaintext, associated, blob) => {
       const isEvent = associated.length === ID_BYTES && nonce.every((byte) => byte === 0);
       const signed = isEvent ? decodeSignedEvent(plaintext) : undefined;
-      // What is under a control key is signed hybrid or is a `retire`, and an ex-member keeps that key by design.
-      if (!signed?.body.network || signed.scheme === "hybrid" || signed.body.type === "retire") return;
+      // An ex-member keeps the control key by design.
+      if (!signed?.body.network || typeOf("auth", signed.body.type)?.key === "control") return;
       const { network, group } = signed.body;
       const replica = runningReplica(world.device(device), network);
       if (!replica?.projection.membership.has(group ?? network)) return;

@@ -1,15 +1,16 @@
 /** The control events that a device owes a group. Each duty ends once it, or a senior's, has been done. */
 import { required } from "../errors.ts";
-import type { PeerId, UserId } from "../wire/ids.ts";
+import type { EventId, PeerId, UserId } from "../wire/ids.ts";
 import { mayRemoveOthers } from "./changes.ts";
 import { answers, knewOf, removalOf, UNSEEN } from "./evictions.ts";
-import { type Node, sortedIds } from "./graph.ts";
+import { headsOf, type Node, sortedIds } from "./graph.ts";
 import type { Group } from "./group.ts";
 import type { View } from "./network.ts";
 import { evictedDevice } from "./rules.ts";
 import { compareStanding, standingOf } from "./standing.ts";
 import { activeDevice, devicesOf, isLapsed, NO_RANK, userReads } from "./state.ts";
-import type { ActionOf, EvictionDuty, HeldBefore, Position } from "./types.ts";
+import { hasTag, tagValues } from "./tags.ts";
+import type { ActionOf, EvictionDuty, HeldBefore, ListedIn, Position } from "./types.ts";
 
 /** Whether the device is an admin's, and sees an event that no device standing at least as high wrote or built on. */
 export function owesAck({ group, own, main }: View, peer: PeerId): boolean {
@@ -42,16 +43,21 @@ function removalsConcerning({ group, own, main }: View): ActionOf<"evict">[] {
   });
 }
 
-/** When we heard of a removal, and how many control events we held in good faith by then. */
+/** When we heard of a removal, how many control events we held in good faith by then, and what its author held. */
 interface Hearing {
   heardAt: number;
   held: number;
+  listed: (() => ReadonlySet<EventId> | undefined) | undefined;
 }
 
-/** Where the device should write this eviction, as numbers of events arrived, the best first. None if it need not. */
-function occasionsFor(view: View, peer: PeerId, action: ActionOf<"evict">, { heardAt, held }: Hearing): number[] {
+/** The pasts on which an eviction could be written, the best first. */
+type Occasions = Pick<EvictionDuty, "isListed" | "awaitsList"> & { pasts: Set<Node>[] };
+
+/** Returns nothing, or no pasts, if the device need not write this eviction. */
+function occasionsFor(view: View, peer: PeerId, action: ActionOf<"evict">, hearing: Hearing): Occasions | undefined {
   const { group, own, main } = view;
   const { user, cites } = action;
+  const { heardAt, held } = hearing;
   const device = evictedDevice(main.state, action);
   const member = own.state.members.get(user);
   const isStillIn = device
@@ -62,32 +68,49 @@ function occasionsFor(view: View, peer: PeerId, action: ActionOf<"evict">, { hea
     .filter((node) => node !== group.founding && !knewOf(node, cites));
   const removal = removalOf(action, main.state);
   const written = group.evictions.filter((eviction) => answers(eviction, removal, main));
-
   // One who had left needs an eviction too, or else an ex-member's, at old heads, would be the only one.
-  if (written.length === 0) return isStillIn || atStake.length > 0 ? [held, heardAt, Infinity] : [];
-  const wouldSpare = atStake.some(({ id, index }) => index < held && own.outcomes.get(id) === UNSEEN);
-  const hasSpoken = group.evictions.some((each) => each.cites === cites && each.node.event.author === peer);
-  // On top of the others it spares nothing, and only ends a role that they have left standing.
-  return [...(wouldSpare && !hasSpoken ? [held] : []), ...(isStillIn && !device ? [Infinity] : [])];
+  if (written.length === 0 && !isStillIn && atStake.length === 0) return undefined;
+
+  // A list is gone by once. Else the removed could put an event on it, withhold that, and release it next year.
+  const citing = group.evictions.filter((each) => each.cites === cites).map(({ node }) => node);
+  const isOurs = ({ event }: Node) => event.author === peer;
+  const isSpent = citing.some((node) => hasTag(node.event, "listed") && (isOurs(node) || !own.outcomes.get(node.id)));
+  const listed = isSpent ? undefined : hearing.listed?.();
+  const terms = { isListed: !!listed, awaitsList: !isSpent && !!hearing.listed && !listed };
+  const at = (...arrived: number[]) => arrived.map((count) => group.pastAfter(count, listed));
+  if (written.length === 0) return { ...terms, pasts: at(...(held > 0 ? [held] : []), heardAt, Infinity) };
+
+  const voided = atStake.filter(({ id }) => own.outcomes.get(id) === UNSEEN);
+  const maySpeak = voided.length > 0 && (listed || !citing.some(isOurs));
+  const sparing = maySpeak ? at(held).filter((past) => voided.some((node) => past.has(node))) : [];
+  // On top of the others it spares nothing. It only ends a role that they have left standing, or spends the list.
+  const isOwedOnTop = (isStillIn && !device) || (listed && sparing.length === 0);
+  return { ...terms, pasts: [...sparing, ...(isOwedOnTop ? at(Infinity) : [])] };
 }
 
-/** The evictions that a device owes a child. `allows` says whether it may write one at a position. */
-export function evictionsDue(
-  view: View,
-  mainGroup: Group,
-  peer: PeerId,
-  heldBefore: HeldBefore,
-  allows: (action: ActionOf<"evict">, position: Position) => boolean,
-): EvictionDuty[] {
+/** What a device knows beyond the graph, and whether it may write an eviction at a position. */
+export interface Evidence {
+  heldBefore: HeldBefore;
+  listedIn: ListedIn;
+  allows(action: ActionOf<"evict">, position: Position): boolean;
+}
+
+/** The evictions that a device owes a child. */
+export function evictionsDue(view: View, mainGroup: Group, peer: PeerId, evidence: Evidence): EvictionDuty[] {
   const { group } = view;
   return removalsConcerning(view).flatMap((action) => {
     const { index: heardAt, event } = required(mainGroup.nodes.get(action.cites), "a removal in main");
     const isOurs = event.author === peer;
-    const held = isOurs ? heardAt : heldBefore(heardAt);
-    for (const arrived of occasionsFor(view, peer, action, { heardAt, held })) {
-      const heads = sortedIds(arrived === Infinity ? group.heads : group.headsAfter(arrived));
+    const held = isOurs ? heardAt : evidence.heldBefore(heardAt);
+    const [list] = tagValues(event, "held");
+    const listed = list === undefined ? undefined : () => evidence.listedIn(list, group.founding.id);
+    const occasions = occasionsFor(view, peer, action, { heardAt, held, listed });
+    if (!occasions) return [];
+    const { pasts, ...terms } = occasions;
+    for (const past of pasts) {
+      const heads = sortedIds(headsOf([...past]));
       const position = { group: group.founding.id, heads, parentHeads: sortedIds(mainGroup.heads) };
-      if (allows(action, position)) return { action, position, heardAt, isOurs };
+      if (evidence.allows(action, position)) return { action, position, heardAt, isOurs, ...terms };
     }
     return [];
   });

@@ -7,11 +7,12 @@ import { append } from "../lists.ts";
 import type { EventId, PeerId, UserId } from "../wire/ids.ts";
 import { Cache } from "./cache.ts";
 import { voidedEvents } from "./disputes.ts";
+import { losersOf } from "./endings.ts";
 import { answers, type Eviction, removalOf } from "./evictions.ts";
-import { headsOf, type Node, type Past, seatOf } from "./graph.ts";
+import { type Node, type Past, seatOf } from "./graph.ts";
 import type { Replay } from "./replay.ts";
 import { Replayer } from "./replayer.ts";
-import type { Deed, Snapshot, State, Voided } from "./state.ts";
+import { type Deed, NO_RANK, type Snapshot, type State, type Voided } from "./state.ts";
 import type { History, Refusal } from "./types.ts";
 
 /** The users and devices whose right to read an event may change, whether or not the replay applies it. */
@@ -32,9 +33,32 @@ function concerned({ event: { action, author }, device }: Deed): (UserId | PeerI
       return [action.peer];
     case "evict":
       return [action.user];
+    case "claim":
+      return [device.user];
     default:
       return [];
   }
+}
+
+/** A removal of a user, or of one device, that another wrote. */
+export interface Expulsion {
+  readonly node: Node;
+  readonly user: UserId;
+  readonly device: PeerId | undefined;
+  /** The rank that its author had. */
+  readonly rank: number;
+}
+
+/** `after` is the state that the event leaves at its own heads. */
+function expulsionsBy(node: Node, losers: readonly (UserId | PeerId)[], before: State, after: State): Expulsion[] {
+  const { id, device: author } = node;
+  const rank = before.members.get(author.user)?.rank ?? NO_RANK;
+  return [...new Set(losers)].flatMap((loser): Expulsion[] => {
+    if (loser === author.user || loser === author.id) return [];
+    const [device, member] = [after.devices.get(loser as PeerId), after.members.get(loser as UserId)];
+    if (device) return [{ node, user: device.user, device: device.id, rank }];
+    return member?.removals.at(-1) === id ? [{ node, user: member.id, device: undefined, rank }] : [];
+  });
 }
 
 export class Group {
@@ -46,6 +70,10 @@ export class Group {
   readonly byAuthor = new Map<PeerId, Node[]>();
   readonly concerning = new Map<UserId | PeerId, Node[]>();
   readonly evictions: Eviction[] = [];
+  /** The events that end a right, each with the users and devices that lose one. */
+  readonly endings = new Map<Node, (UserId | PeerId)[]>();
+  readonly expulsions: Expulsion[] = [];
+  readonly taggedAcks: Node[] = [];
   /** Replays as if nothing were void. In `main`, nothing is. */
   readonly plain: Replayer;
   readonly #voiding = new Cache<Replayer>(VOIDED_SETS_MAX);
@@ -73,8 +101,9 @@ export class Group {
     return nodes.length > 0 && nodes.length === ids.length ? nodes : undefined;
   }
 
-  add(deed: Deed, index: number): void {
-    const { id, heads, action } = deed.event;
+  /** `after` is the state that the event leaves at its own heads. */
+  add(deed: Deed, after: State, index: number): void {
+    const { id, heads, action, tags = [] } = deed.event;
     const parents = required(this.resolve(heads), "the heads of a checked event");
     const seen = this.plain.at(parents).outcomes;
     const seat = seatOf(deed);
@@ -89,6 +118,13 @@ export class Group {
       const removal = removalOf(action, main.state);
       const isRepeat = this.evictions.some((earlier) => seen.has(earlier.node.id) && answers(earlier, removal, main));
       this.evictions.push({ ...removal, node, seen, isRepeat });
+    }
+    if (action.kind === "ack" && tags.length > 0) this.taggedAcks.push(node);
+    if (action.kind === "change" || action.kind === "remove_device") {
+      const before = this.at(parents, main).state;
+      const losers = losersOf(before, action, deed.device.user);
+      if (losers.length > 0) this.endings.set(node, losers);
+      this.expulsions.push(...expulsionsBy(node, losers, before, after));
     }
     this.#index(node);
     this.plain.after(node);
@@ -106,9 +142,17 @@ export class Group {
     return main ? this.#withoutVoid(this.nodes, main, (replayer) => replayer.latest(heads)) : this.plain.latest(heads);
   }
 
-  /** The heads that the group had when only so many control events had arrived, in the whole network. */
-  headsAfter(arrived: number): Node[] {
-    return headsOf([...this.nodes.values()].filter(({ index }) => index < arrived));
+  /**
+   * The events that the group had when only so many control events had arrived in the whole network, and those of
+   * `listed` that build on nothing else.
+   */
+  pastAfter(arrived: number, listed?: ReadonlySet<EventId>): Set<Node> {
+    const past = new Set<Node>();
+    for (const node of this.nodes.values()) {
+      const isListed = listed?.has(node.id) && node.parents.every((parent) => past.has(parent));
+      if (node.index < arrived || isListed) past.add(node);
+    }
+    return past;
   }
 
   #withoutVoid(past: Past, main: Snapshot, run: (replayer: Replayer) => Replay): Replay {

@@ -40,7 +40,7 @@ function hasRight({ own, main }: View, peer: PeerId, user: UserId, act: Act): bo
 }
 
 /** The events of the replay that took the right from a user's role. */
-function lossesOfRole(own: Snapshot, user: UserId, act: Act): EventId[] {
+export function lossesOfRole(own: Snapshot, user: UserId, act: Act): EventId[] {
   const holds = (member: Member | undefined) =>
     (member?.reads ?? mayRead(own.state, NO_ROLE)) && roleAllows(own, member ?? NO_ROLE, act);
   const losses: EventId[] = [];
@@ -82,5 +82,7 @@ export function judge(then: View, now: View, author: PeerId, act: Act): Verdict 
     losses.length > 0
       ? "Its author lost the right to write it before any member had seen it."
       : "The event that gave its author the right to write it has been overturned.";
-  return { kind: "needs_witness", reason, hit };
+  // An eviction only repeats a removal from `main`, which is among the losses itself.
+  const ends = losses.filter((id) => now.group.nodes.get(id)?.event.action.kind !== "evict");
+  return { kind: "needs_witness", reason, losses: [...new Set(ends)], hit };
 }

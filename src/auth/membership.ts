@@ -4,8 +4,9 @@ import { required } from "../errors.ts";
 import type { EventId, GroupId, InviteId, PeerId, UserId } from "../wire/ids.ts";
 import { Cache } from "./cache.ts";
 import { isSameClaim } from "./claims.ts";
+import { Departures } from "./departures.ts";
 import { evictionsDue, owesAck } from "./duties.ts";
-import { sortedIds } from "./graph.ts";
+import { type Node, sortedIds } from "./graph.ts";
 import { findInvite } from "./joining.ts";
 import { judge, writeRefusalIn } from "./judge.ts";
 import { isEntitled, isSafe, readingUsers, shutsOutOutsiders } from "./key-rights.ts";
@@ -37,6 +38,7 @@ import type {
   HeldBefore,
   InviteInfo,
   KeyOrigin,
+  ListedIn,
   PeerStatus,
   Position,
   Refusal,
@@ -58,6 +60,7 @@ const userInfo = ({ own, main }: View, { id, state, traits }: Member): UserInfo 
 /** Holds `main` and the children that this peer reads. The present state is worked out when it is first asked for. */
 export class Membership {
   readonly #network = new Network();
+  readonly departures = new Departures(this.#network);
   readonly #verdicts = new Cache<Verdict>();
   #lastJudged: { claim: Claim; act: Act; verdict: Verdict } | undefined;
   readonly #safeKeys = new Cache<boolean>();
@@ -135,16 +138,16 @@ export class Membership {
     return this.#now(group).own.state.policy.entryState;
   }
 
-  /** All who were ever admitted, in the order of their admission. */
-  users(group: GroupId): UserInfo[] {
-    const view = this.#network.now(group);
+  /** All who were ever admitted, in the order of their admission. With `seenBy`, only as far as that user may see. */
+  users(group: GroupId, seenBy?: UserId): UserInfo[] {
+    const view = this.#seen(group, seenBy);
     if (!view) return [];
     const members = [...view.own.state.members.values()].sort((a, b) => a.order - b.order);
     return members.map((member) => userInfo(view, member));
   }
 
-  user(group: GroupId, id: UserId): UserInfo | undefined {
-    const view = this.#network.now(group);
+  user(group: GroupId, id: UserId, seenBy?: UserId): UserInfo | undefined {
+    const view = this.#seen(group, seenBy);
     const member = view?.own.state.members.get(id);
     return view && member && userInfo(view, member);
   }
@@ -169,7 +172,14 @@ export class Membership {
     return main ? statusIn(main, peer) : "unknown";
   }
 
-  /** The devices with the right to a group's keys, sorted. */
+  /** The author of the event by which a device is out, alone or with its user. */
+  removerOf(peer: PeerId): PeerId | undefined {
+    const device = this.status(peer) === "removed" ? this.#main?.devices.get(peer) : undefined;
+    const removal = device && (device.removal ?? this.#main?.members.get(device.user)?.removals.at(-1));
+    return removal && this.#network.main?.nodes.get(removal)?.event.author;
+  }
+
+  /** The devices of a group's members, sorted. All but those that are held have the right to its keys. */
   readers(group: GroupId): PeerId[] {
     const view = this.#network.now(group);
     const devices = view ? readingUsers(view).flatMap((user) => devicesOf(view.main.state, user)) : [];
@@ -223,6 +233,11 @@ export class Membership {
   /** Every invite and recovery key in the graph, skipped ones too. The list only grows, and at its end. */
   doors(): readonly InviteId[] {
     return this.#network.doors;
+  }
+
+  /** The user who made an invite, or whose recovery code it is. */
+  makerOfDoor(id: InviteId): UserId | undefined {
+    return this.invite(id)?.user ?? this.#main?.accounts.findKey(({ recovery }) => recovery === id);
   }
 
   nextRecoveryNumber(user: UserId): number {
@@ -281,33 +296,33 @@ export class Membership {
   }
 
   /** Whether a writer may use this key: all who may hold it have the right now, and all with the right may hold it. */
-  isSafe(key: KeyOrigin): boolean {
-    return this.#safeKeys.get(`${positionKey(key)}:${key.author}:${key.kind}`, () => {
+  isSafe(key: KeyOrigin, writer?: PeerId): boolean {
+    return this.#safeKeys.get(`${positionKey(key)}:${key.author}:${key.kind}:${writer}`, () => {
       const then = this.#network.at(key);
-      return !isRefusal(then) && isSafe(this.#network, then, this.#now(key.group), key);
+      return !isRefusal(then) && isSafe(this.#network, then, this.#now(key.group), key, writer);
     });
   }
 
   /** Half of `isSafe`: all who may hold this key have the right now, though some with the right may not hold it. */
-  shutsOutOutsiders(key: KeyOrigin): boolean {
+  shutsOutOutsiders(key: KeyOrigin, writer?: PeerId): boolean {
     const then = this.#network.at(key);
-    return !isRefusal(then) && shutsOutOutsiders(this.#network, then, this.#now(key.group), key);
+    return !isRefusal(then) && shutsOutOutsiders(this.#network, then, this.#now(key.group), key, writer);
   }
 
   /** Whether this key may be handed to that device now. */
   isEntitled(peer: PeerId, key: KeyOrigin): boolean {
     const then = this.#network.at(key);
-    return !isRefusal(then) && isEntitled(then, this.#now(key.group), key, peer);
+    return !isRefusal(then) && isEntitled(this.#network, then, this.#now(key.group), key, peer);
   }
 
   // ── Duties ────────────────────────────────────────────────────────────────────────────────────────────────────────
 
   /** The evictions that this device should write now. */
-  evictionsDue(peer: PeerId, heldBefore: HeldBefore): EvictionDuty[] {
+  evictionsDue(peer: PeerId, heldBefore: HeldBefore, listedIn: ListedIn = () => undefined): EvictionDuty[] {
     const { main, groups } = this.#network;
     const allows = (action: Action, at: Position) => !this.check({ ...at, id: at.group, author: peer, action });
     return [...groups].flatMap(([id, group]) =>
-      main && group !== main ? evictionsDue(this.#now(id), main, peer, heldBefore, allows) : [],
+      main && group !== main ? evictionsDue(this.#now(id), main, peer, { heldBefore, listedIn, allows }) : [],
     );
   }
 
@@ -338,9 +353,11 @@ export class Membership {
   // ── Audit ─────────────────────────────────────────────────────────────────────────────────────────────────────────
 
   /** A group's events in the order of the replay. */
-  audit(group: GroupId): AuditEntry[] {
-    const own = this.#network.now(group)?.own;
-    return (own ? inOrder(own) : []).map(({ id, event }) => {
+  audit(group: GroupId, seenBy?: UserId): AuditEntry[] {
+    const [own, seen] = [this.#network.now(group)?.own, this.#seen(group, seenBy)?.own];
+    // One who is out is still told what became of its own events.
+    const isShown = ({ id, device }: Node) => seen?.outcomes.has(id) || device.user === seenBy;
+    return (own ? inOrder(own).filter(isShown) : []).map(({ id, event }) => {
       const skipped = own?.outcomes.get(id);
       return skipped ? { event, skipped } : { event };
     });
@@ -355,6 +372,18 @@ export class Membership {
         return refusal && refusal.code !== "already_done" && !isDuty ? { event, refusal } : [];
       }),
     );
+  }
+
+  /** One who is out of a child keeps its control key, but is shown the group as it was when it went. */
+  #seen(id: GroupId, user: UserId | undefined): View | undefined {
+    const now = this.#network.now(id);
+    if (!now || !user || now.own === now.main || userReads(now.own.state, now.main.state, user)) return now;
+    const member = now.own.state.members.get(user);
+    // Its eviction is still to come.
+    if (member?.reads) return now;
+    const exit = member?.removals.at(-1);
+    const node = exit ? now.group.nodes.get(exit) : now.group.concerning.get(user)?.at(-1);
+    return node ? { ...now, own: now.group.at([node], node.main) } : now;
   }
 
   get #main() {

@@ -10,6 +10,7 @@ import { findInvite } from "./joining.ts";
 import type { Replay } from "./replay.ts";
 import { decide, firstDevice, foundChild, foundMain, NOT_IN_NETWORK } from "./rules.ts";
 import { activeDevice, type Deed, invitesWithId, isRefusal, refuse, type State } from "./state.ts";
+import { rulesIn } from "./tags.ts";
 import type { ActionOf, ControlEvent, Position, Refusal } from "./types.ts";
 
 /** A group and `main` at one position. For `main` itself, `own` is `main`. */
@@ -70,7 +71,7 @@ export class Network {
     const { id, author, action } = event;
     const group = this.groups.get(event.group) ?? new Group(result.deed, result.state, this.size);
     if (group.founding.id === id) this.groups.set(id, group);
-    else group.add(result.deed, this.size);
+    else group.add(result.deed, result.state, this.size);
     this.main ??= group;
     this.#ids.add(id);
     if (group === this.main) this.#latest.clear();
@@ -145,14 +146,16 @@ export class Network {
     if (action.kind === "invite" && invitesWithId(before, action.invite).length > 0) {
       return refuse("id_taken", "There is an invite with this id already.");
     }
-    const deed = { event, device, main, link: action.kind === "admit" ? linkOf(before, action) : undefined };
+    const link = action.kind === "admit" ? linkOf(before, action) : undefined;
+    const deed = { event, device, main, link, rules: (main?.state ?? before).rules };
     const state = decide(before, deed, "own_heads");
     return isRefusal(state) ? state : { deed, state };
   }
 
   #acceptNetwork(event: ControlEvent, action: ActionOf<"found">): Accepted | Refusal {
     if (this.main || event.parentHeads.length > 0) return refuse("malformed", "A network is founded only once.");
-    const deed = { event, device: firstDevice(event, action), main: undefined, link: undefined };
+    const device = firstDevice(event, action);
+    const deed = { event, device, main: undefined, link: undefined, rules: rulesIn(event) ?? 1 };
     return { deed, state: foundMain(action, deed) };
   }
 
@@ -161,7 +164,7 @@ export class Network {
     if (!main) return BAD_HEADS;
     const device = activeDevice(main.state, event.author);
     if (!device) return NOT_IN_NETWORK;
-    const deed = { event, device, main, link: undefined };
+    const deed = { event, device, main, link: undefined, rules: main.state.rules };
     const state = foundChild(action, deed);
     return isRefusal(state) ? state : { deed, state };
   }

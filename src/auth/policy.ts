@@ -13,6 +13,8 @@ export interface Trait {
   readonly rank: number;
   /** Such a trait is a penalty, and must not make its holder senior to those without it. */
   readonly onlyDenies: boolean;
+  /** Granting it takes some right away. */
+  readonly denies: boolean;
 }
 
 export interface Policy {
@@ -61,7 +63,8 @@ function traitsOf(manifest: Manifest, matrix: Matrix): Map<string, Trait> {
   return new Map(
     manifest.traits.map(parseTrait).map(({ name, rank }) => {
       const ops = opsOf(name);
-      return [name, { rank: required(rank, "a checked rank"), onlyDenies: ops.length > 0 && ops.every(isDenial) }];
+      const denies = ops.some(isDenial);
+      return [name, { rank: required(rank, "a checked rank"), denies, onlyDenies: denies && ops.every(isDenial) }];
     }),
   );
 }

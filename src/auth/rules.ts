@@ -22,6 +22,7 @@ import {
   userReads,
   withRole,
 } from "./state.ts";
+import { afterAck, claim } from "./succession.ts";
 import type { ActionOf, ControlEvent, Refusal } from "./types.ts";
 
 export const NOT_IN_NETWORK = refuse("not_member", "This needs a device that is a member of the network.");
@@ -45,7 +46,7 @@ export function foundMain({ policy, user, recovery }: ActionOf<"found">, deed: D
   const empty = emptyState(policy, true);
   const accounts = empty.accounts.set(user, { ...newAccount(recovery), devices: [deed.device.id] });
   const devices = empty.devices.set(deed.device.id, deed.device);
-  return withRole({ ...empty, accounts, devices }, user, policy.founder, deed);
+  return withRole({ ...empty, accounts, devices, rules: deed.rules }, user, policy.founder, deed);
 }
 
 export function foundChild({ policy, direct }: ActionOf<"group">, deed: Deed): Decision {
@@ -91,7 +92,8 @@ export function decide(state: State, deed: Deed, occasion: Occasion): Decision {
   const { action } = deed.event;
   const refusal = authorRefusal(state, deed);
   if (refusal) return refusal;
-  if (action.kind === "ack") return state;
+  if (action.kind === "ack") return afterAck(state, deed);
+  if (action.kind === "claim") return claim(state, deed);
   if (action.kind === "change") {
     const isBounded = action.changes.length >= 1 && action.changes.length <= BUNDLE_CHANGES_MAX;
     if (!isBounded) return refuse("malformed", `A bundle must hold from 1 to ${BUNDLE_CHANGES_MAX} changes.`);

@@ -17,6 +17,8 @@ export interface State {
   readonly closedGates: readonly string[];
   /** Everyone who ever had a role. */
   readonly members: PersistentMap<UserId, Member>;
+  /** The rules in force. In a child, those of `main` count. */
+  readonly rules: number;
   /** This and the rest are empty in a child. */
   readonly accounts: PersistentMap<UserId, Account>;
   readonly devices: PersistentMap<PeerId, Device>;
@@ -90,6 +92,8 @@ export interface Deed {
   readonly link: EventId | undefined;
   /** In a child: `main` at the event's parent heads. */
   readonly main: Snapshot | undefined;
+  /** The rules that were in force there. */
+  readonly rules: number;
 }
 
 /** What a rule returns: the state after the event, or why there is none. */
@@ -119,6 +123,7 @@ export function emptyState(policy: Policy, isMain: boolean, pair?: readonly User
     lifecycle: "active",
     closedGates: [],
     members: PersistentMap(),
+    rules: 1,
     accounts: PersistentMap(),
     devices: PersistentMap(),
     invites: PersistentMap(),

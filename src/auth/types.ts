@@ -19,6 +19,7 @@ export interface Claim extends Position {
 export interface ControlEvent extends Claim {
   id: EventId;
   action: Action;
+  tags?: readonly string[];
 }
 
 export type History = "full" | "none";
@@ -44,6 +45,8 @@ export type Action =
   | { kind: "remove_device"; peer: PeerId }
   /** Carries into a child the event of `main` that removed a user. */
   | { kind: "evict"; user: UserId; cites: EventId }
+  /** Takes over a group that has no admin. It travels as a tagged ack. */
+  | { kind: "claim" }
   | { kind: "ack" };
 
 export type ActionOf<Kind extends Action["kind"]> = Extract<Action, { kind: Kind }>;
@@ -100,8 +103,45 @@ export type Act = (Topic & Write) | { kind: "upkeep" } | { kind: "admin" };
 export type Verdict =
   | { kind: "counts" }
   | { kind: "invalid"; refusal: Refusal }
-  /** `hit` says whether what took the author's right also hit a device, which then cannot be the witness. */
-  | { kind: "needs_witness"; reason: string; hit(peer: PeerId): boolean };
+  | {
+      kind: "needs_witness";
+      reason: string;
+      /** The events that took the right unseen. There are none if the event that gave it was overturned. */
+      losses: readonly EventId[];
+      /** Whether what took the author's right also hit a device, which then cannot be the witness. */
+      hit(peer: PeerId): boolean;
+    };
+
+/** An event that ends a right: a removal, a departure, a demotion or a mute. */
+export interface Ending {
+  id: EventId;
+  group: GroupId;
+  author: PeerId;
+  user: UserId;
+  /** The right was its author's own. */
+  isOwn: boolean;
+  /** It ends one device, and not a user. */
+  isOfDevice: boolean;
+  /** The hash of the list of the records that its author held. */
+  list: string | undefined;
+  /** It was written on rules 1 with no list. If it has one now, its author has added that since. */
+  isUnlisted: boolean;
+}
+
+/** Somebody who is in a group only because a removal was overturned, and for whom no admin has answered. */
+export interface OpenCase {
+  group: GroupId;
+  removal: EventId;
+  /** The author of the removal. */
+  by: PeerId;
+  user: UserId;
+  /** Set if it is about one device of the user. */
+  device: PeerId | undefined;
+  /** Set if the removal put out another, who let this one in. */
+  letInBy: UserId | undefined;
+  /** It gets no keys at all, and not only none of those from while it was out. */
+  isHeld: boolean;
+}
 
 /** Who made a key, and where. */
 export interface KeyOrigin extends Claim {
@@ -162,7 +202,14 @@ export interface EvictionDuty {
   heardAt: number;
   /** The device wrote the removal itself, so nobody knows of it sooner. */
   isOurs: boolean;
+  /** It spares what is on the removal's list. */
+  isListed: boolean;
+  /** The removal has a list that cannot be gone by yet. */
+  awaitsList: boolean;
 }
+
+/** The control events of a group that are on a list, or nothing while some of the list or of them may be still to come. */
+export type ListedIn = (list: string, group: GroupId) => ReadonlySet<EventId> | undefined;
 
 /**
  * Given a removal's place in the order of arrival, how many control events were held in good faith. Those that came in

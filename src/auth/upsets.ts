@@ -28,7 +28,7 @@ export function isUpset(before: View, after: View): boolean {
   const [was, is] = [before.own.state, after.own.state];
   for (const { event } of unshared(before.own, after.own)) {
     const { action } = event;
-    if (action.kind === "change" || action.kind === "remove_device" || action.kind === "evict") return true;
+    if (["change", "claim", "remove_device", "evict"].includes(action.kind)) return true;
     if (action.kind !== "admit") continue;
     const { peer } = action;
     const couldHaveWritten = after.group.concerning.get(peer)?.some(({ id }) => before.own.outcomes.has(id));

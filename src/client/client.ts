@@ -111,6 +111,7 @@ function networkOf(http: Http, reference: string, { onBreak }: ClientOptions): C
       list: (query) => get("/members", query),
       get: async (user, group) => get(path`/members/${user}`, { group }),
       change: (body) => act("POST", "/changes", { body }),
+      preview: (body) => post("/changes/preview", body),
       audit: (group) => get("/audit", { group }),
     },
     groups: {
@@ -119,6 +120,7 @@ function networkOf(http: Http, reference: string, { onBreak }: ClientOptions): C
       list: () => get("/groups"),
       get: async (group) => get(path`/groups/${group}`),
       setLifetime: async (group, body) => call("PUT", path`/groups/${group}/lifetime`, { body }),
+      claim: async (group = "main") => post(path`/groups/${group}/claim`, {}),
       rotate: async (group = "main") => act("POST", path`/groups/${group}/rotate`),
     },
     devices: {

@@ -42,6 +42,10 @@ export type Label =
   | "request-signature"
   | "join-proof"
   | "join-consent"
+  | "rules-mark"
+  // Lists of held records
+  | "list-page"
+  | "list-digests"
   // Files
   | "chunk-hash"
   | "parcel-id"

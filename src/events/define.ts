@@ -95,13 +95,14 @@ export function refusalToAct({ projection }: Scene, claim: Claim, act: Act): Ref
 /** A control event joins its group's graph as an action, which `auth/` judges. */
 export function defineControl<Schema extends z.ZodType>(
   definition: Definition<Schema, "founds" | "signingKey"> & {
-    action(payload: z.output<Schema>, crypto: Crypto, event: Claim): Action;
+    action(payload: z.output<Schema>, crypto: Crypto, event: Event): Action;
   },
 ): EventType<z.output<Schema>> {
   const { payload, action, refusal, project, ...rest } = definition;
   const inGraph = ({ crypto }: Scene, event: Event<z.output<Schema>>) => ({
     id: event.id,
     ...claimOf(event),
+    tags: event.tags,
     action: action(event.payload, crypto, event),
   });
   return {

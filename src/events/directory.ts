@@ -23,6 +23,8 @@ export interface PublishedPrekey extends Notice, Superseded {
   publicKey: Uint8Array;
   /** Keys that no neighbour could hand over. */
   lacking: Hint[];
+  /** The newest that the peer knows. */
+  rules: number;
 }
 
 export interface NameClaim extends Notice, Claim {
@@ -47,9 +49,11 @@ export class Latest<Value extends Notice> extends Map<PeerId, Value> {
 export class Names {
   readonly #membership: Membership;
   readonly #witnesses: Witnesses;
+  readonly #me: () => { peer: PeerId } | undefined;
   readonly #claims = new Map<string, NameClaim[]>();
 
-  constructor(membership: Membership, witnesses: Witnesses) {
+  constructor(membership: Membership, witnesses: Witnesses, me: () => { peer: PeerId } | undefined) {
+    this.#me = me;
     this.#membership = membership;
     this.#witnesses = witnesses;
   }
@@ -62,10 +66,19 @@ export class Names {
   given(group: GroupId, subject: UserId | GroupId, author: PeerId): string | undefined {
     let latest: NameClaim | undefined;
     for (const claim of this.#claims.get(`${group}/${subject}/${author}`) ?? []) {
-      const verdict = this.#membership.judge(claim, { kind: "upkeep" });
-      if (supersedes(claim, latest) && this.#witnesses.counts(claim.id, group, verdict)) latest = claim;
+      if (supersedes(claim, latest) && this.#counts(claim)) latest = claim;
     }
     return latest?.name;
+  }
+
+  /** A device that is out may never get the witnesses for what it and its user named, so it goes on without them. */
+  #counts(claim: NameClaim): boolean {
+    const verdict = this.#membership.judge(claim, { kind: "upkeep" });
+    if (this.#witnesses.counts(claim.id, claim.group, verdict)) return true;
+    const me = this.#me();
+    return (
+      !!me && verdict.kind === "needs_witness" && verdict.hit(me.peer) && !this.#membership.reads(me.peer, claim.group)
+    );
   }
 
   /** As the user's highest device has it or, until one has spoken, as the member who admitted the user heard it. */

@@ -1,10 +1,11 @@
 /** Local secrets: events that are encrypted under the root secret and never leave the device. */
 import { z } from "zod";
 import type { Signer } from "../crypto/signing.ts";
-import { eventId, inviteId, secret, sharedKey, userId, word } from "../wire/fields.ts";
+import { eventId, inviteId, peerId, secret, sharedKey, userId, word } from "../wire/fields.ts";
 import type { PeerId, UserId } from "../wire/ids.ts";
 import { mailboxId } from "../wire/mailbox.ts";
 import { joinRefusal } from "../wire/messages.ts";
+import { changes } from "./types/change.ts";
 
 export const localSecret = z.discriminatedUnion("type", [
   /** The seed of the device's identity on the transport. */
@@ -45,14 +46,23 @@ export const localSecret = z.discriminatedUnion("type", [
     eventType: word.nullable(),
     tag: word.nullable(),
   }),
-  /** The user has asked to leave, and the network is erased once another member has heard. */
-  z.strictObject({ type: z.literal("leaving") }),
+  /** The user has asked to go, which waits for delivery. With no action, the user leaves and the network is erased. */
+  z.strictObject({
+    type: z.literal("leaving"),
+    action: z
+      .discriminatedUnion("kind", [
+        z.strictObject({ kind: z.literal("change"), changes }),
+        z.strictObject({ kind: z.literal("remove_device"), peer: peerId }),
+      ])
+      .optional(),
+  }),
 ]);
 
 export type LocalSecret = z.output<typeof localSecret>;
 export type PrekeySecret = Extract<LocalSecret, { type: "prekey_secret" }>;
 export type WebhookSecret = Extract<LocalSecret, { type: "webhook" }>;
 export type MailboxSecret = Extract<LocalSecret, { type: "mailbox_secret" }>;
+export type LeavingSecret = Extract<LocalSecret, { type: "leaving" }>;
 export type JoinSecret = Extract<LocalSecret, { type: "join_secret" }>;
 
 /** A secret with the number by which it can be discarded. */

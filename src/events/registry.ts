@@ -11,6 +11,7 @@ import { evict } from "./types/evict.ts";
 import { file } from "./types/file.ts";
 import { found } from "./types/found.ts";
 import { group } from "./types/group.ts";
+import { held } from "./types/held.ts";
 import { invite } from "./types/invite.ts";
 import { key } from "./types/key.ts";
 import { keyShare } from "./types/key-share.ts";
@@ -22,10 +23,11 @@ import { retire } from "./types/retire.ts";
 import { revokeInvite } from "./types/revoke-invite.ts";
 import { share } from "./types/share.ts";
 import { slot } from "./types/slot.ts";
+import { tooOld } from "./types/too-old.ts";
 import { witness } from "./types/witness.ts";
 
 const CONTROL: EventType[] = [found, group, invite, revokeInvite, admit, change, removeDevice, evict, ack];
-const UPKEEP: EventType[] = [key, keyShare, prekey, address, name, witness, retire];
+const UPKEEP: EventType[] = [key, keyShare, prekey, address, name, witness, held, retire, tooOld];
 const ACTS: EventType[] = [slot, edit, deletion, file, share, mailbox];
 
 const OWN_TYPES = new Map([...CONTROL, ...UPKEEP, ...ACTS].map((each) => [each.type, each]));

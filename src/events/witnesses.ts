@@ -13,6 +13,7 @@ export class Witnesses {
   readonly #membership: Membership;
   readonly #all = new Map<EventId, Witness>();
   readonly #naming = new Map<EventId, Witness[]>();
+  readonly #revivals = new Set<string>();
   #counting = { revision: -1, witnesses: new Set<Witness>() };
 
   constructor(membership: Membership) {
@@ -27,6 +28,15 @@ export class Witnesses {
   add(witness: Witness): void {
     this.#all.set(witness.id, witness);
     for (const id of witness.names) append(this.#naming, id, witness);
+  }
+
+  noteRevival(group: GroupId, departure: string): void {
+    this.#revivals.add(`${group}/${departure}`);
+  }
+
+  /** Whether a reader of the group has vouched for all that it held of one who left without a list. */
+  hasRevived(group: GroupId, departure: EventId): boolean {
+    return this.#revivals.has(`${group}/${departure}`);
   }
 
   counts(id: EventId, group: GroupId, verdict: Verdict): boolean {

@@ -42,7 +42,9 @@ export function isFresh({ store, clock }: Replica, hint: Hint, kind: RotatingKin
 }
 
 function newestSafeKey(replica: Replica, group: GroupId, kind: RotatingKind, day?: number): Hint | undefined {
-  return newestKey(replica, { group, kind, day }, (origin) => replica.projection.membership.isSafe(origin));
+  return newestKey(replica, { group, kind, day }, (origin) =>
+    replica.projection.membership.isSafe(origin, replica.me.peer),
+  );
 }
 
 /**

@@ -26,7 +26,7 @@ export function chooseEditKey(replica: Replica, target: Claim, day: number | und
   const readers = membership.readers(group);
   const fits = (key: KeyOrigin) =>
     readers.every((peer) => membership.isEntitled(peer, key) !== newcomers.has(peer)) &&
-    membership.shutsOutOutsiders(key);
+    membership.shutsOutOutsiders(key, replica.me.peer);
   const newest = () => newestKey(replica, { group, kind: "content", day }, fits);
   const held = newest();
   if (held && isFresh(replica, held, "content", { day })) return held;

@@ -5,6 +5,7 @@
  * on their way to us. So a prekey is replaced as soon as a key that it may have brought is dirty. Writers move to the new
  * one during the grace period, and the purge spares it.
  */
+import { tag } from "../auth/tags.ts";
 import { KEY_BYTES } from "../crypto/crypto.ts";
 import { type Prekey, prekeyFromSeed } from "../crypto/sealing.ts";
 import type { PayloadOf } from "../events/define.ts";
@@ -18,6 +19,7 @@ import { KEYS_PER_SHARE_MAX, OLD_PREKEY_KEPT_MS, OLD_PREKEYS_MAX, PREKEY_LIFETIM
 import type { Replica } from "../pipeline/replica.ts";
 import { write } from "../pipeline/runner.ts";
 import type { Hint } from "../wire/ids.ts";
+import { RULES } from "../wire/rules.ts";
 import { neededKeys } from "./repair.ts";
 import { controlKey } from "./rotate.ts";
 import { missedShares } from "./share.ts";
@@ -34,10 +36,11 @@ function publishedSecret({ projection, me }: Replica): Kept<PrekeySecret> | unde
   return published && projection.prekeySecrets.get(published.prekeyId);
 }
 
-/** True if we could not open a seal to our prekey, or it does not name all of `lacking`. */
+/** True if we could not open a seal to our prekey, or it does not name our rules and all of `lacking`. */
 export function isPrekeyDue(replica: Replica, lacking: Hint[]): boolean {
-  const named = replica.projection.prekeys.get(replica.me.peer)?.lacking ?? [];
-  return !publishedSecret(replica) || lacking.slice(0, KEYS_PER_SHARE_MAX).some((hint) => !named.includes(hint));
+  const { lacking: named = [], rules } = replica.projection.prekeys.get(replica.me.peer) ?? {};
+  if (!publishedSecret(replica) || rules !== RULES) return true;
+  return lacking.slice(0, KEYS_PER_SHARE_MAX).some((hint) => !named.includes(hint));
 }
 
 /** Asking for keys does not replace the prekey, so no number of requests crowds out an old secret. */
@@ -48,7 +51,7 @@ export function publishPrekey(replica: Replica, lacking: Hint[] = [], secret = p
       publicKey: (secret ? prekeyFromSeed(replica.crypto, secret.seed) : makePrekey(replica)).publicKey,
       lacking: lacking.slice(0, KEYS_PER_SHARE_MAX),
     };
-    write(replica, [{ type: prekey, key: controlKey(replica, replica.id), payload }]);
+    write(replica, [{ type: prekey, key: controlKey(replica, replica.id), payload, tags: [tag("rules", RULES)] }]);
   });
 }
 

@@ -7,6 +7,7 @@ import type { Replica } from "../pipeline/replica.ts";
 import { takeRecords } from "../pipeline/runner.ts";
 import type { SharedKey } from "../wire/fields.ts";
 import type { Hint, PeerId } from "../wire/ids.ts";
+import { isGivenKeys } from "./rotate.ts";
 import { keysDueTo } from "./share.ts";
 
 /** Keys of our groups that we know of and have the right to, but do not hold. The newest come first. */
@@ -34,7 +35,7 @@ export function neededKeys(replica: Replica): Hint[] {
 /** A peer cannot ask for the control key of a group that it has never heard of, so those always go along. */
 export function handOver(replica: Replica, peer: PeerId, hints: Hint[]): SharedKey[] {
   const { keyring, membership } = replica.projection;
-  const shared = membership.groups().filter((group) => group !== replica.id && membership.reads(peer, group));
+  const shared = membership.groups().filter((group) => group !== replica.id && isGivenKeys(replica, peer, group));
   const controls = shared.flatMap((group) => keyring.control(group) ?? []).slice(-KEYS_PER_SHARE_MAX);
   return [...controls, ...keysDueTo(replica, peer, hints).slice(0, KEYS_PER_SHARE_MAX)].map(toShared);
 }

@@ -9,7 +9,7 @@ import { SEALS_PER_KEY_EVENT_MAX } from "../limits.ts";
 import { keepKeys } from "../pipeline/reflect.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import { positionIn, write } from "../pipeline/runner.ts";
-import type { GroupId, Hint } from "../wire/ids.ts";
+import type { GroupId, Hint, PeerId } from "../wire/ids.ts";
 import { endOfDay } from "../wire/record.ts";
 
 export type RotatingKind = "roster" | "content";
@@ -17,6 +17,12 @@ export const ROTATING_KINDS: readonly RotatingKind[] = ["roster", "content"];
 
 export const controlKey = ({ projection }: Replica, group: GroupId): Hint =>
   required(projection.keyring.control(group), "the control key of a group that we know").hint;
+
+/** Whether we give a device any key of a group. We do not if it is held, or if it or we are behind the rules. */
+export function isGivenKeys({ projection: { membership, rules } }: Replica, peer: PeerId, group: GroupId): boolean {
+  const isCurrent = !rules.areAboveOurs && !rules.isLeftBehind(peer);
+  return isCurrent && membership.reads(peer, group) && !membership.departures.isHeld(peer, group);
+}
 
 /**
  * Makes new keys and seals them to the group's readers. One that has no prekey yet gets them by repair. Content keys that
@@ -30,7 +36,7 @@ export function rotate(replica: Replica, group: GroupId, kinds = ROTATING_KINDS,
   }));
   const seals = membership.readers(group).flatMap((peer) => {
     if (earlier && !membership.isEntitled(peer, { ...earlier, kind: "content" })) return [];
-    const recipient = peer !== replica.me.peer && prekeys.get(peer);
+    const recipient = peer !== replica.me.peer && isGivenKeys(replica, peer, group) && prekeys.get(peer);
     return (recipient && sealKeys(replica, recipient, made)) || [];
   });
   replica.transact(() => {

@@ -11,12 +11,13 @@ import { slicesOf } from "../lists.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import { write } from "../pipeline/runner.ts";
 import { type GroupId, HINT_BYTES, type Hint, type PeerId, toId } from "../wire/ids.ts";
-import { controlKey } from "./rotate.ts";
+import { controlKey, isGivenKeys } from "./rotate.ts";
 
 /** Those of `hints` that we hold and that `peer` has the right to now, each with its successors. */
-export function keysDueTo({ projection }: Replica, peer: PeerId, hints: readonly Hint[]): GroupKey[] {
-  const { keyring, membership } = projection;
-  const entitles = (origin: Announcement) => membership.isEntitled(peer, origin);
+export function keysDueTo(replica: Replica, peer: PeerId, hints: readonly Hint[]): GroupKey[] {
+  const { keyring, membership } = replica.projection;
+  const entitles = (origin: Announcement) =>
+    isGivenKeys(replica, peer, origin.group) && membership.isEntitled(peer, origin);
   return [...new Set(hints)].flatMap((hint) => {
     const key = keyring.usable(hint);
     // With the announced key gone, nothing shows which announcement is true. So each must allow it.
@@ -40,7 +41,7 @@ export function shareFirstKeys(
 ): void {
   const { keyring, prekeys } = replica.projection;
   const control = keyring.control(group);
-  if (!control) return;
+  if (!control || !isGivenKeys(replica, peer, group)) return;
   const first = receiptFor(replica, control, peer);
   // A purge may have destroyed the prekey while the share was on its way. The peer then names the receipt as lacking.
   const receipts = prekeys.get(peer)?.lacking.includes(first)
@@ -65,6 +66,13 @@ export function shareWithEntrants(replica: Replica, group: GroupId, readersBefor
     const recipient = !served.has(peer) && prekeys.get(peer);
     if (recipient) shareFirstKeys(replica, group, peer, recipient, { again: true });
   }
+}
+
+/** Seals all our keys of a group to a reader, who could not ask for one that it lacks once we are gone. */
+export function bequeathKeys(replica: Replica, group: GroupId, peer: PeerId): void {
+  const { keyring, prekeys } = replica.projection;
+  const [recipient, hints] = [prekeys.get(peer), keyring.announcedIn(group).map(({ hint }) => hint)];
+  if (recipient) share(replica, recipient, keysDueTo(replica, peer, hints), []);
 }
 
 /** The receipts of first keys that were meant for us, and that never reached us in a form that we could open. */

@@ -40,8 +40,8 @@ export function networkOf(way: Way): Network {
     },
     shares: promised(gate, () => peer().shares, "create", "revoke"),
     invites: promised(gate, () => peer().invites, "create", "list", "revoke"),
-    members: promised(gate, () => peer().members, "list", "get", "change", "audit"),
-    groups: promised(gate, () => peer().groups, "create", "direct", "list", "get", "setLifetime", "rotate"),
+    members: promised(gate, () => peer().members, "list", "get", "change", "preview", "audit"),
+    groups: promised(gate, () => peer().groups, "create", "direct", "list", "get", "setLifetime", "claim", "rotate"),
     devices: promised(gate, () => peer().devices, "list", "remove"),
     mailboxes: promised(gate, () => peer().mailboxes, "add", "list", "remove"),
   };

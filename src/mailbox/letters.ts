@@ -12,6 +12,7 @@ import { decodeAs, encodeAs } from "../wire/fields.ts";
 import type { InviteId } from "../wire/ids.ts";
 import { letter } from "../wire/letter.ts";
 import { decodeMessage, encodeMessage, type JoinRequest, type Message } from "../wire/messages.ts";
+import { markWithRules, rulesMarkedIn } from "../wire/rules.ts";
 
 const keyOf = ({ crypto, id }: Party, invite: InviteId) => derive(crypto, fromHex(invite), "letter-key", fromHex(id));
 
@@ -21,9 +22,14 @@ const signedBytes = ({ claim, prekey, name, signingKey }: JoinRequest) =>
 export function closeRequest(party: Party, invite: InviteId, request: JoinRequest): Uint8Array {
   const { crypto, random, me } = party;
   const signature = sign(crypto, me.signer, "hybrid", "letter-signature", signedBytes(request));
-  const [nonce, plaintext] = [random(NONCE_BYTES), encodeAs(letter, { version: 1, ...request, signature })];
+  const nonce = markWithRules(crypto, random(NONCE_BYTES));
+  const plaintext = encodeAs(letter, { version: 1, ...request, signature });
   return concat(nonce, crypto.encrypt(keyOf(party, invite), nonce, plaintext, NO_BYTES));
 }
+
+/** The newest rules that the sender of a closed request knows. */
+export const rulesOfRequest = ({ crypto }: Party, closed: Uint8Array): number =>
+  rulesMarkedIn(crypto, closed.subarray(0, NONCE_BYTES));
 
 export function openRequest(party: Party, invite: InviteId, closed: Uint8Array): JoinRequest | undefined {
   const { crypto } = party;

@@ -11,6 +11,7 @@ import type { Cancel, ChunkStore, Clock, Database, Log, Random, RootStore, Trans
 import type { BackupPage } from "./backup/sections.ts";
 import type { Comparison } from "./content/imports.ts";
 import type { News } from "./content/news.ts";
+import type { CatchUp, Holds, Late, NetworkRules, Warning } from "./departures/api.ts";
 import type { Ephemeral } from "./ephemeral/api.ts";
 import type { Files, Shares } from "./files/api.ts";
 import type {
@@ -108,10 +109,18 @@ export interface Peer {
   readonly members: Members;
   readonly groups: Groups;
   readonly devices: Devices;
+  readonly late: Late;
+  readonly holds: Holds;
+  readonly rules: NetworkRules;
+  /**
+   * To be called before a right is ended, since what its holder wrote is saved only if this device has it. Returns a
+   * function to ask until it no longer says `waiting`, which is at once if we are level, and within seconds in any case.
+   */
+  catchUp(): () => CatchUp;
   /** Destroys at once the keys of all that is deleted or has expired, without the grace period. Returns how many. */
   purge(): { keys: number };
   /**
-   * Leaves, and erases the network from this device once another member has all that we wrote and has heard. Gives up a
+   * Leaves, and erases the network from this device once others have all that our user wrote and have heard. Gives up a
    * join at once. With `now`, tells only those who are connected and erases at once.
    */
   leave(options?: { now?: boolean }): void;
@@ -161,7 +170,10 @@ export interface Members {
   list(input?: MembersInput): { members: MemberView[] };
   /** A user who is or was in the group, or in `main`. */
   get(user: string, group?: string): MemberView;
+  /** Unless `now`, a change that takes our own user out of the network is written once all is delivered. */
   change(input: ChangeInput): void;
+  /** What a person should know before these changes. Writes nothing. */
+  preview(input: ChangeInput): { ends_right: boolean; warnings: Warning[] };
   /** A group's control events, in the order of the replay. */
   audit(group?: string): { entries: AuditView[] };
 }
@@ -175,6 +187,8 @@ export interface Groups {
   get(group: string): GroupView;
   /** Sets after how long the events that are written from now on expire, unless their writer says otherwise. */
   setLifetime(group: string, input: LifetimeInput): GroupView;
+  /** Takes over a group that has no admin, as its longest-standing member. */
+  claim(group?: string): GroupView;
   /** Replaces the group's roster and content keys. */
   rotate(group?: string): void;
 }
@@ -182,6 +196,9 @@ export interface Groups {
 export interface Devices {
   /** The devices of a user, or our own, the highest standing first. */
   list(user?: string): { devices: DeviceView[] };
-  /** Unless `now`, refuses to remove another device of our user while events that it wrote may be still to come. */
+  /**
+   * Unless `now`, refuses to remove another device of our user while events that it wrote may be still to come, and
+   * removes this one only once all is delivered.
+   */
   remove(device: string, options?: { now?: boolean }): void;
 }

@@ -1,6 +1,7 @@
 /** A group's control events, told as sentences. */
 import { OUTSIDER } from "../auth/manifest.ts";
-import type { Action, Change } from "../auth/types.ts";
+import { rulesIn, tagValues } from "../auth/tags.ts";
+import type { Action, Change, ControlEvent } from "../auth/types.ts";
 import { required } from "../errors.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import type { GroupId, UserId } from "../wire/ids.ts";
@@ -9,9 +10,9 @@ import type { AuditView } from "./views.ts";
 
 const short = (id: string): string => id.slice(0, 8);
 
-export function auditOf({ projection }: Replica, roster: Roster, group: GroupId): AuditView[] {
+export function auditOf({ me, projection }: Replica, roster: Roster, group: GroupId): AuditView[] {
   const { membership, controlEvents } = projection;
-  return membership.audit(group).map(({ event, skipped }) => {
+  return membership.audit(group, me.user).map(({ event, skipped }) => {
     const { type, createdAt } = required(controlEvents.get(event.id), "a control event");
     const { id: user, label } = roster.userOf(event.author);
     return {
@@ -19,13 +20,24 @@ export function auditOf({ projection }: Replica, roster: Roster, group: GroupId)
       type,
       by: { user, label, peer: event.author },
       created_at: createdAt,
-      summary: describe(event.action, roster, user),
+      summary: event.action.kind === "ack" ? describeAck(event) : describe(event.action, roster, user),
       ...(skipped && { skipped: skipped.message }),
     };
   });
 }
 
-function describe(action: Action, roster: Roster, actor: UserId): string {
+function describeAck(event: ControlEvent): string {
+  const removals = (name: "hold" | "release") => tagValues(event, name).map(short).join(", ");
+  const rules = rulesIn(event);
+  if (removals("hold")) return `had in force the overturned removal ${removals("hold")}`;
+  if (removals("release")) return `released those put out by the overturned removal ${removals("release")}`;
+  if (rules) return `moved the network to rules ${rules}`;
+  return tagValues(event, "for").length > 0
+    ? "listed the records held at an earlier removal"
+    : "confirmed the changes so far";
+}
+
+function describe(action: Exclude<Action, { kind: "ack" }>, roster: Roster, actor: UserId): string {
   switch (action.kind) {
     case "found":
       return "founded the network";
@@ -46,8 +58,8 @@ function describe(action: Action, roster: Roster, actor: UserId): string {
       return `removed device ${short(action.peer)} of ${roster.userOf(action.peer).label}`;
     case "evict":
       return `removed ${roster.user(action.user).label}, who is no longer in the network`;
-    case "ack":
-      return "confirmed the changes so far";
+    case "claim":
+      return "took over the group, which had no admin";
   }
 }
 

@@ -1,5 +1,6 @@
 /** The two ways into a network: what a founder and a joiner make and keep before any frame is sent. */
 import type { Policy } from "../auth/policy.ts";
+import { tag } from "../auth/tags.ts";
 import { KEY_BYTES } from "../crypto/crypto.ts";
 import { signerFromSeed } from "../crypto/signing.ts";
 import { required } from "../errors.ts";
@@ -36,14 +37,20 @@ function newUser({ crypto, random }: ReplicaPorts, seed: Uint8Array) {
 export function asFounder(
   ports: ReplicaPorts,
   transport: Transport,
-  terms: { name: string; user: string; policy: Policy },
+  terms: { name: string; user: string; policy: Policy; rules: number },
 ): Entry & { recoveryCode: string } {
   const [seed, controlKey] = [ports.random(KEY_BYTES), ports.random(KEY_BYTES)];
   const { signer, recovery, user, codeFor } = newUser(ports, seed);
   const controlKeyCommitment = commitmentTo(ports.crypto, controlKey);
   const payload = { policy: terms.policy, controlKeyCommitment, signingKey: signer.publicKey, recovery };
   const place = { network: null, parentHeads: [], clock: 1 };
-  const founding = makeFounding(ports, signer, controlKey, { type: found, payload }, place);
+  const founding = makeFounding(
+    ports,
+    signer,
+    controlKey,
+    { type: found, payload, tags: [tag("rules", terms.rules)] },
+    place,
+  );
   const network = founding.group;
   return {
     network,

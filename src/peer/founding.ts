@@ -27,7 +27,7 @@ export function makeFounding<Payload>(
   { crypto, random, clock }: { crypto: Crypto; random: Random; clock: Clock },
   signer: Signer,
   controlKey: Uint8Array,
-  draft: { type: EventType<Payload>; payload: Payload },
+  draft: { type: EventType<Payload>; payload: Payload; tags?: string[] },
   place: Pick<EventBody, "network" | "parentHeads" | "clock">,
 ): Founding {
   const stamp = {

@@ -2,10 +2,13 @@ import { OUTSIDER } from "../auth/manifest.ts";
 import { LIFETIME } from "../auth/matrix.ts";
 import type { Policy } from "../auth/policy.ts";
 import { resolvePolicy } from "../auth/presets.ts";
+import { claimRefusal } from "../auth/succession.ts";
+import { tag } from "../auth/tags.ts";
 import type { History } from "../auth/types.ts";
 import { KEY_BYTES } from "../crypto/crypto.ts";
 import { required, SealsyncError } from "../errors.ts";
 import { commitmentTo } from "../events/group-key.ts";
+import { ack } from "../events/types/ack.ts";
 import { change } from "../events/types/change.ts";
 import { group as groupEvent } from "../events/types/group.ts";
 import { rotate } from "../keys/rotate.ts";
@@ -15,6 +18,7 @@ import type { Replica } from "../pipeline/replica.ts";
 import { nextClock } from "../pipeline/resolve-deps.ts";
 import { positionIn } from "../pipeline/runner.ts";
 import type { GroupId, UserId } from "../wire/ids.ts";
+import { CLAIM_RULES } from "../wire/rules.ts";
 import type { Groups } from "./api.ts";
 import { checked } from "./checked.ts";
 import { makeFounding, takeFounding } from "./founding.ts";
@@ -68,7 +72,7 @@ export function groupsOf(replica: Replica, roster: Roster): Groups {
   function view(id: GroupId): GroupView {
     const { membership } = replica.projection;
     const { history, lifecycle, gates } = required(membership.group(id), "a group");
-    const members = membership.users(id).filter(({ member }) => member).length;
+    const members = membership.users(id, replica.me.user).filter(({ member }) => member).length;
     const joined = membership.reads(replica.me.peer, id);
     return {
       id,
@@ -126,6 +130,19 @@ export function groupsOf(replica: Replica, roster: Roster): Groups {
       const { lifetime_ms: data } = checked(lifetimeInput, input);
       const id = roster.findGroup(reference);
       writeSlot(replica, id, { scope: "Shared", key: LIFETIME }, data === null ? null : { data });
+      return view(id);
+    },
+
+    claim(reference) {
+      requireReady(replica);
+      const id = roster.findGroup(reference);
+      if (replica.projection.rules.inForce < CLAIM_RULES && replica.projection.membership.departures.heirOf(id)) {
+        const message = `A group can be claimed only once the network is on rules ${CLAIM_RULES}. See: sealsync rules`;
+        throw new SealsyncError("conflict", message);
+      }
+      const refusal = claimRefusal(replica.projection.membership.departures.heirOf(id), replica.me.user);
+      if (refusal) throw toError(refusal);
+      writeAuth(replica, id, ack, {}, [tag("claim")]);
       return view(id);
     },
 

@@ -12,6 +12,7 @@ import {
   TAGS_MAX,
   TTL_MS_MAX,
 } from "../limits.ts";
+import { RULES } from "../wire/rules.ts";
 
 /** Half of a surrogate pair has no UTF-8 form, so it would not survive the wire. */
 export const textUpTo = (charactersMax: number) =>
@@ -29,7 +30,13 @@ const reference = z.string().min(1, "must not be empty");
 /** The name of a preset, or a manifest. */
 const policy = z.union([z.string(), z.record(z.string(), z.unknown())]);
 
-export const createInput = z.strictObject({ name, user: name, policy: policy.default("team") });
+export const createInput = z.strictObject({
+  name,
+  user: name,
+  policy: policy.default("team"),
+  /** Older rules let devices join that have not been updated. */
+  rules: z.int().min(1).max(RULES).default(RULES),
+});
 
 export const joinInput = z.strictObject({ link: z.string().max(LINK_TEXT_CHARACTERS_MAX), user: name.optional() });
 
@@ -147,6 +154,8 @@ const step = z.discriminatedUnion("do", [
 export const changeInput = z.strictObject({
   group: reference.optional(),
   changes: z.array(step).min(1).max(BUNDLE_CHANGES_MAX),
+  /** Skips the waits that come before the end of a right. */
+  now: z.boolean().default(false),
 });
 
 export type CreateInput = z.input<typeof createInput>;

@@ -10,7 +10,8 @@ import { writeAuth, writeName } from "./writes.ts";
 /** A peer has introduced itself once it has published an address. From then on it may write. */
 export const isIntroduced = ({ projection, me }: Replica): boolean => projection.addresses.has(me.peer);
 
-export const mayWrite = (replica: Replica): boolean => replica.isMember() && isIntroduced(replica);
+export const mayWrite = (replica: Replica): boolean =>
+  replica.isMember() && isIntroduced(replica) && !replica.projection.rules.areAboveOurs;
 
 /** Publishes a new member's name, prekey and address, all or none. */
 export function introduce(replica: Replica, transport: Transport, name: string | null): void {

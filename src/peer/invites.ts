@@ -1,3 +1,4 @@
+import { tag } from "../auth/tags.ts";
 import type { InviteInfo } from "../auth/types.ts";
 import { KEY_BYTES } from "../crypto/crypto.ts";
 import { SealsyncError } from "../errors.ts";
@@ -10,6 +11,7 @@ import type { Transport } from "../ports.ts";
 import { shortAddress } from "../wire/circuit-address.ts";
 import type { PeerId } from "../wire/ids.ts";
 import { formatLink, type Link } from "../wire/link.ts";
+import { RULES } from "../wire/rules.ts";
 import type { Invites } from "./api.ts";
 import { checked } from "./checked.ts";
 import { formatFingerprint, parseFingerprint } from "./fingerprint.ts";
@@ -59,7 +61,8 @@ export function invitesOf(
       const secret = replica.random(KEY_BYTES);
       const id = inviteIdOf(crypto, secret);
       const expiresAt = Math.min(replica.clock.wallMs() + expires_in_ms, Number.MAX_SAFE_INTEGER);
-      writeAuth(replica, network, invite, { invite: id, target: kind, uses, expiresAt, fingerprint, approve });
+      const terms = { invite: id, target: kind, uses, expiresAt, fingerprint, approve };
+      writeAuth(replica, network, invite, terms, [tag("rules", RULES)]);
       const user = kind === "device" ? replica.me.user : undefined;
       return {
         id,

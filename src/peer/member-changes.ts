@@ -40,8 +40,9 @@ export class MemberChanges implements Observer {
 
   #now(): Roles {
     const { membership } = this.#replica.projection;
+    const me = this.#replica.me.user;
     const rolesIn = (group: GroupId) =>
-      new Map(membership.users(group).map(({ id, state, traits, member }) => [id, `${member} ${state} ${traits}`]));
+      new Map(membership.users(group, me).map(({ id, state, traits, member }) => [id, `${member} ${state} ${traits}`]));
     return { version: membership.version, byGroup: new Map(membership.groups().map((id) => [id, rolesIn(id)])) };
   }
 }

@@ -2,46 +2,24 @@ import type { z } from "zod";
 import { OUTSIDER } from "../auth/manifest.ts";
 import type { Change, UserInfo } from "../auth/types.ts";
 import { SealsyncError } from "../errors.ts";
-import { change } from "../events/types/change.ts";
-import { rotateUnsafeKeys } from "../keys/choose.ts";
-import { shareOwedKeys, shareWithEntrants } from "../keys/share.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import { fingerprintOf, type GroupId, type UserId } from "../wire/ids.ts";
 import type { Members } from "./api.ts";
 import { auditOf } from "./audit.ts";
 import { checked } from "./checked.ts";
+import { amend } from "./departures/ending.ts";
+import type { Leaving } from "./departures/leaving.ts";
+import { claimAdvice } from "./departures/warnings.ts";
+import { placeOf } from "./departures/words.ts";
 import { formatFingerprint } from "./fingerprint.ts";
 import { changeInput, membersInput } from "./inputs.ts";
 import type { Roster } from "./roster.ts";
-import { requireReady } from "./standing.ts";
+import { requireReady, requireReadyToEnd } from "./standing.ts";
 import type { MemberView } from "./views.ts";
-import { writeAuth } from "./writes.ts";
 
 type Step = z.output<typeof changeInput>["changes"][number];
 
-/** Writes a change with all that it calls for: new keys if someone is out, and first keys if someone is in. */
-export function applyChanges(replica: Replica, group: GroupId, changes: Change[]): void {
-  replica.transact(() => {
-    const readersBefore = replica.projection.membership.readers(group);
-    writeAuth(replica, group, change, { changes });
-    if (!replica.projection.membership.reads(replica.me.peer, group)) return;
-    rotateUnsafeKeys(replica, group);
-    shareWithEntrants(replica, group, readersBefore);
-    shareOwedKeys(replica, [group]);
-  });
-}
-
-export function moveOut({ projection }: Replica, group: GroupId, user: UserId): Change {
-  return {
-    do: "move",
-    user,
-    from: projection.membership.user(group, user)?.state ?? OUTSIDER,
-    to: OUTSIDER,
-    preserve: false,
-  };
-}
-
-export function membersOf(replica: Replica, roster: Roster): Members {
+export function membersOf(replica: Replica, roster: Roster, leaving: Leaving): Members {
   /** A move names the state that it starts from, which an earlier step of the same bundle may have set. */
   function toChanges(group: GroupId, steps: Step[]): Change[] {
     const { membership } = replica.projection;
@@ -71,21 +49,45 @@ export function membersOf(replica: Replica, roster: Roster): Members {
   return {
     list(input = {}) {
       const { group, all } = checked(membersInput, input);
-      const users = replica.projection.membership.users(roster.findGroup(group));
+      const users = replica.projection.membership.users(roster.findGroup(group), replica.me.user);
       return { members: users.filter(({ member }) => all || member).map(view) };
     },
 
     get(reference, group) {
-      const user = replica.projection.membership.user(roster.findGroup(group), roster.findUser(reference));
+      const user = replica.projection.membership.user(
+        roster.findGroup(group),
+        roster.findUser(reference),
+        replica.me.user,
+      );
       if (user) return view(user);
       throw new SealsyncError("unknown_user", `${JSON.stringify(reference)} has never been in this group.`);
     },
 
     change(input) {
-      const { group: reference, changes } = checked(changeInput, input);
-      requireReady(replica);
+      const { group: reference, changes: steps, now } = checked(changeInput, input);
+      if (steps.every((step) => step.do === "remove")) requireReadyToEnd(replica, now);
+      else requireReady(replica);
       const group = roster.findGroup(reference);
-      applyChanges(replica, group, toChanges(group, changes));
+      const action = { kind: "change", changes: toChanges(group, steps) } as const;
+      const { membership } = replica.projection;
+      const isDeparture = group === replica.id && membership.departures.takesOut(replica.me.peer, action.changes);
+      if (isDeparture) leaving.depart(action, now);
+      else amend(replica, group, action);
+    },
+
+    preview(input) {
+      const { group: reference, changes: steps } = checked(changeInput, input);
+      if (!replica.isMember()) return { ends_right: false, warnings: [] };
+      const [{ peer, user }, { departures }] = [replica.me, replica.projection.membership];
+      const group = roster.findGroup(reference);
+      const changes = toChanges(group, steps);
+      return {
+        ends_right: departures.losersOf(group, { kind: "change", changes }, user).length > 0,
+        warnings: departures.orphanedBy(peer, group, changes).map((orphan) => ({
+          code: "no_admin_left",
+          message: `This leaves no admin in ${placeOf(roster, orphan.group)}. ${claimAdvice(replica, roster, orphan.group, orphan.heir)}`,
+        })),
+      };
     },
 
     audit: (group) => ({ entries: auditOf(replica, roster, roster.findGroup(group)) }),

@@ -1,17 +1,26 @@
 import { acceptKeys, handOver, lackingKeys } from "../keys/repair.ts";
 import { NEIGHBOURS_TARGET } from "../limits.ts";
 import type { Replica } from "../pipeline/replica.ts";
+import type { Channel } from "../sync/channel.ts";
 import { Neighbourhood } from "../sync/neighbourhood.ts";
 import type { Switchboard } from "../sync/switchboard.ts";
 import { Timers } from "../sync/timers.ts";
 import { isProofMessage } from "../wire/proofs.ts";
+import { rulesMarkedIn } from "../wire/rules.ts";
 import { answerJoin } from "./admitter.ts";
 import type { Devices, Groups, Invites, Members, Peer } from "./api.ts";
-import { Backlog } from "./backlog.ts";
 import { ContentEvents } from "./content/events.ts";
+import type { CatchUp, Holds, Late, NetworkRules } from "./departures/api.ts";
+import { Arrivals } from "./departures/arrivals.ts";
+import { Backlog } from "./departures/backlog.ts";
+import { Evicting } from "./departures/evicting.ts";
+import { Holding, holdsOf } from "./departures/holding.ts";
+import { lateOf } from "./departures/late.ts";
+import { Leaving } from "./departures/leaving.ts";
+import { rulesOf } from "./departures/rules.ts";
+import { Witnessing } from "./departures/witnessing.ts";
 import { devicesOf } from "./devices.ts";
 import { Ephemerals } from "./ephemeral/ephemerals.ts";
-import { Evicting } from "./evicting.ts";
 import type { Shares } from "./files/api.ts";
 import { type FileSettings, NetworkFiles } from "./files/files.ts";
 import { sharesOf } from "./files/shares.ts";
@@ -19,7 +28,6 @@ import { groupsOf } from "./groups.ts";
 import { introduce, isIntroduced } from "./introduction.ts";
 import { invitesOf } from "./invites.ts";
 import { Joiner } from "./joiner.ts";
-import { Leaving } from "./leaving.ts";
 import { NetworkMailboxes } from "./mailboxes/mailboxes.ts";
 import { MemberChanges } from "./member-changes.ts";
 import { membersOf } from "./members.ts";
@@ -29,13 +37,12 @@ import { Roster } from "./roster.ts";
 import type { Slots } from "./slots/api.ts";
 import { slotsOf } from "./slots/slots.ts";
 import { reasonOf } from "./standing.ts";
-import { networkView } from "./status.ts";
+import { hasExchangedAll, networkView } from "./status.ts";
 import { Sweeps } from "./sweeps.ts";
 import { Upkeep } from "./upkeep.ts";
 import type { NetworkView } from "./views.ts";
 import type { Webhooks } from "./webhooks/api.ts";
 import { webhooksOf } from "./webhooks/webhooks.ts";
-import { Witnessing } from "./witnessing.ts";
 
 /** Puts the parts of one network together around its replica. */
 export class NetworkPeer implements Peer {
@@ -53,11 +60,15 @@ export class NetworkPeer implements Peer {
   readonly members: Members;
   readonly groups: Groups;
   readonly devices: Devices;
+  readonly late: Late;
+  readonly holds: Holds;
+  readonly rules: NetworkRules;
   readonly #switchboard: Switchboard;
   readonly #timers: Timers;
   readonly #roster: Roster;
   readonly #backlog: Backlog;
   readonly #evicting: Evicting;
+  readonly #witnessing: Witnessing;
   readonly #upkeep: Upkeep;
   readonly #sweeps: Sweeps;
   readonly #joiner: Joiner;
@@ -70,14 +81,15 @@ export class NetworkPeer implements Peer {
     const { transport } = switchboard;
     const neighbours = () => this.#neighbourhood.channels.neighbours().map(({ peer }) => peer);
     const mailboxes = () => this.mailboxes.channels();
-    const settledSeq = () => this.#neighbourhood.channels.exchange.settledSeq;
+    const arrivals = new Arrivals(replica, () => this.#neighbourhood.channels.exchange.settledSeq);
     this.id = replica.id;
     this.replica = replica;
     this.#switchboard = switchboard;
     this.#onErased = onErased;
     this.#timers = new Timers(replica.clock, (error) => replica.noteFailure(error));
     this.#roster = new Roster(replica);
-    this.#evicting = new Evicting(replica, this.#timers, settledSeq);
+    this.#evicting = new Evicting(replica, this.#timers, arrivals);
+    this.#witnessing = new Witnessing(replica, this.#timers, arrivals);
     this.#upkeep = new Upkeep(replica, transport, this.#timers, () => this.#evicting.isBehind);
     this.#joiner = new Joiner(replica, {
       hasNeighbours: () => neighbours().length > 0,
@@ -95,7 +107,7 @@ export class NetworkPeer implements Peer {
         knock: () => this.#joiner.knock(),
         isAsking: () => this.#joiner.isAsking,
         wanted: () => this.#neighboursWanted(),
-        onJoinRequest: (request) => answerJoin(replica, request),
+        onJoinRequest: (request) => answerJoin(replica, request, rulesMarkedIn(replica.crypto, request.secret)),
         hasRefused: (host) => this.#joiner.hasRefused(host),
         onAuthSynced: () => this.#caughtUp(),
         onEphemeral: (channel, message) => this.ephemeral.receive(channel, message),
@@ -123,31 +135,56 @@ export class NetworkPeer implements Peer {
     );
     this.shares = sharesOf(replica, this.#roster);
     this.proofs = new NetworkProofs(replica, this.#roster, this.#timers, this.#neighbourhood);
+    const { channels } = this.#neighbourhood;
+    this.#backlog = new Backlog(replica, {
+      set: channels.exchange.set,
+      channels: () => [...channels.neighbours(), ...mailboxes()],
+      seek: () => {
+        this.#neighbourhood.moved();
+        this.mailboxes.knockAgain();
+      },
+    });
+    const inSync = (all: Channel[]) =>
+      all.filter((channel) => hasExchangedAll(replica, channels.exchange.set, channel));
+    this.#leaving = new Leaving({
+      replica,
+      roster: this.#roster,
+      timers: this.#timers,
+      backlog: this.#backlog,
+      files: this.files,
+      outbox: this.#neighbourhood.outbox,
+      inSync: () => ({ neighbours: inSync(channels.neighbours()), mailboxes: inSync(mailboxes()) }),
+      erase: () => this.#erase(),
+    });
     this.mailboxes = new NetworkMailboxes({
       replica,
       switchboard,
       exchange: this.#neighbourhood.channels.exchange,
       proofs: this.proofs,
       joiner: this.#joiner,
+      isTelling: () => this.#leaving.isTelling,
     });
     this.invites = invitesOf(replica, this.#roster, transport, neighbours, () => this.mailboxes.forLink());
-    this.members = membersOf(replica, this.#roster);
+    this.members = membersOf(replica, this.#roster, this.#leaving);
     this.groups = groupsOf(replica, this.#roster);
-    this.#backlog = new Backlog(replica, this.#neighbourhood.channels);
-    this.devices = devicesOf(replica, this.#roster, this.#backlog);
+    this.devices = devicesOf(replica, this.#roster, this.#backlog, this.#leaving);
+    this.late = lateOf(replica, this.#roster);
+    this.holds = holdsOf(replica, this.#roster);
+    this.rules = rulesOf(replica, this.#roster, transport);
 
     this.#sweeps = new Sweeps(replica, this.#timers, this.#neighbourhood.channels);
-    this.#leaving = new Leaving(replica, this.#timers, this.#neighbourhood.channels, () => this.#erase());
 
     const { relaying } = transport;
     const onChange = this.#upkeep.noticesSoon;
     this.#relays = relaying && new Relays({ replica, switchboard, relaying, timers: this.#timers, onChange });
 
-    const witnessing = new Witnessing(replica, settledSeq);
     replica.observers = [
+      arrivals,
+      // An eviction may void or spare a removal, so holds come after evictions, and witnesses after both.
       this.#evicting,
+      new Holding(replica, arrivals),
       this.#upkeep,
-      witnessing,
+      this.#witnessing,
       new MemberChanges(replica),
       this.#roster,
       this.#neighbourhood,
@@ -171,7 +208,7 @@ export class NetworkPeer implements Peer {
       neighbourhood: this.#neighbourhood,
       mailboxes: this.mailboxes,
       search: this.#joiner.isAsking ? (this.mailboxes.search ?? this.#neighbourhood.dialler.search) : "catching_up",
-      undelivered: this.#leaving.undelivered(),
+      leavingWaits: this.#leaving.warning(),
       strayDrops: this.#switchboard.drops,
       logFaults: this.proofs.faults(),
       isRelayed: (host) => this.#switchboard.transport.relaying?.isRelayed(host) ?? false,
@@ -185,7 +222,11 @@ export class NetworkPeer implements Peer {
   }
 
   leave({ now = false } = {}): void {
-    this.replica.store.freeing(() => this.#leaving.begin(now));
+    this.replica.store.freeing(() => this.#leaving.leave(now));
+  }
+
+  catchUp(): () => CatchUp {
+    return this.#backlog.catchUp();
   }
 
   /** `isFinal` says that the daemon lives on without this peer. */
@@ -213,11 +254,14 @@ export class NetworkPeer implements Peer {
   #caughtUp(): void {
     const { replica } = this;
     this.#joiner.accepted();
-    if (!isIntroduced(replica)) introduce(replica, this.#switchboard.transport, replica.projection.join?.name ?? null);
+    if (!isIntroduced(replica) && !replica.projection.rules.areAboveOurs)
+      introduce(replica, this.#switchboard.transport, replica.projection.join?.name ?? null);
     this.#evicting.caughtUp();
+    this.#witnessing.caughtUp();
+    if (this.#backlog.isLevel) this.#witnessing.level();
     this.#backlog.compared();
     this.proofs.compared();
-    this.#leaving.departIfDelivered();
+    this.#leaving.advance();
   }
 
   #erase(): void {

@@ -4,6 +4,9 @@ import type { Replica } from "../pipeline/replica.ts";
 import { isIntroduced } from "./introduction.ts";
 import type { NetworkState, ReasonCode } from "./views.ts";
 
+export const UPDATE_NEEDED =
+  "Update needed: the network has moved to rules that this Sealsync does not know. Until then this device carries records, but writes nothing and hands out no keys.";
+
 export const REASONS: Record<ReasonCode, [state: NetworkState, reason: string]> = {
   searching: ["joining", "Looking for a member of the network."],
   unreachable: [
@@ -24,24 +27,41 @@ export const REASONS: Record<ReasonCode, [state: NetworkState, reason: string]> 
   invite_used: ["refused", "This link has been used up. Ask for a new one."],
   invite_revoked: ["refused", "This link was revoked. Ask for a new one."],
   wrong_fingerprint: ["refused", "This link was made for another device's fingerprint. Ask for one for this device."],
+  too_old: ["refused", "This Sealsync is too old for the network's rules. Update it, and join with the same link."],
+  update_needed: ["pending", UPDATE_NEEDED],
   not_admitted: ["refused", "The network does not admit this device. Ask an admin for a new link."],
   removed: [
     "removed",
     "This device was removed from the network. It keeps what it had, but its last events may not have reached anyone. To come back, ask for a new link.",
+  ],
+  departing: [
+    "removed",
+    "Going out of the network, once others have all that was written here. This device keeps what it has.",
   ],
   leaving: ["removed", "Leaving. The network is erased from this device once another member has heard."],
 };
 
 /** Returns nothing when the peer is ready. */
 export function reasonOf(replica: Replica, search: ReasonCode = "searching"): ReasonCode | undefined {
-  const { membership, join, isLeaving } = replica.projection;
+  const { membership, join, rules, leaving, isLeaving } = replica.projection;
   const status = membership.status(replica.me.peer);
   if (isLeaving) return "leaving";
   if (status === "removed") return "removed";
+  if (leaving) return "departing";
+  if (status === "member" && rules.areAboveOurs) return "update_needed";
   if (status === "pending" || join?.answer === "pending") return "awaiting_approval";
   if (join?.answer) return join.answer;
   if (status === "member") return isIntroduced(replica) ? undefined : "catching_up";
   return search;
+}
+
+/**
+ * The same for a removal. One who made a false move to newer rules must be removable, and a departure that waits for
+ * delivery can be told to wait no longer.
+ */
+export function requireReadyToEnd(replica: Replica, isAtOnce: boolean): void {
+  const code = reasonOf(replica);
+  if (code !== "update_needed" && !(code === "departing" && isAtOnce)) requireReady(replica);
 }
 
 export function requireReady(replica: Replica): void {

@@ -7,9 +7,10 @@ import type { Neighbourhood } from "../sync/neighbourhood.ts";
 import type { RecordSet } from "../sync/record-set.ts";
 import { gap, isExhausted, isSettled } from "../sync/round.ts";
 import { stuckEvents } from "../sync/stuck.ts";
-import type { GroupId } from "../wire/ids.ts";
 import { LANES } from "../wire/record.ts";
 import { deliveryWarnings } from "./delivery-warnings.ts";
+import { lateViews } from "./departures/late.ts";
+import { departureWarnings } from "./departures/warnings.ts";
 import type { NetworkMailboxes } from "./mailboxes/mailboxes.ts";
 import type { LogFaultView } from "./proofs/api.ts";
 import { warningOf } from "./proofs/faults.ts";
@@ -26,8 +27,8 @@ export interface StatusSources {
   mailboxes: NetworkMailboxes;
   /** What a joiner is doing. */
   search: ReasonCode;
-  /** The groups that must get our last events before we leave. */
-  undelivered: GroupId[];
+  /** What must be delivered before we go. */
+  leavingWaits: string | undefined;
   /** Drops that belong to no network. */
   strayDrops: Record<string, number>;
   logFaults: LogFaultView[];
@@ -49,6 +50,7 @@ export function networkView(sources: StatusSources): NetworkView {
     name: projection.names.ofGroup(id) ?? "",
     state: code ? REASONS[code][0] : "ready",
     ...(code && { reason: REASONS[code][1], reason_code: code }),
+    rules: projection.rules.inForce,
     me: { user: me.user, peer: me.peer, name: roster.user(me.user).name || (projection.join?.name ?? "") },
     neighbours,
     mailboxes,
@@ -58,6 +60,7 @@ export function networkView(sources: StatusSources): NetworkView {
       awaiting_membership: parked.other,
       to_come: Math.max(0, ...neighbours.filter(({ answering }) => answering).map(({ behind }) => behind)),
       undelivered: neighbourhood.outbox.size,
+      late: lateViews(replica, roster).reduce((sum, { events, changes }) => sum + events + changes, 0),
     },
     storage: { bytes: replica.store.usage.bytes(), quota_bytes: replica.quotaBytes },
     purge: purgeView(replica),
@@ -68,7 +71,7 @@ export function networkView(sources: StatusSources): NetworkView {
 }
 
 /** True only of a neighbour whose latest summary is fresh, and leaves no records to exchange with what we hold now. */
-function hasExchangedAll({ clock, hasPutOff }: Replica, set: RecordSet, channel: Channel): boolean {
+export function hasExchangedAll({ clock, hasPutOff }: Replica, set: RecordSet, channel: Channel): boolean {
   const isFresh = !!channel.theirs && clock.steadyMs() - channel.theirs.at <= IN_SYNC_AGE_MS_MAX;
   return isFresh && !hasPutOff && LANES.every((lane) => isSettled({ set, channel }, lane));
 }
@@ -110,7 +113,7 @@ function warnings({
   roster,
   neighbourhood,
   mailboxes,
-  undelivered,
+  leavingWaits,
   wasRolledBack,
   wasRestored,
 }: StatusSources): NetworkView["warnings"] {
@@ -125,9 +128,7 @@ function warnings({
   const all = {
     ...(isFailing && { [failure.error.code]: failure.error.message }),
     over_quota: replica.isOverQuota() && OVER_QUOTA,
-    leaving_waits:
-      undelivered.length > 0 &&
-      `Leaving waits for another member of ${undelivered.map((id) => roster.group(id).label).join(", ")} to have this device's last events. To go without that: sealsync leave --now`,
+    leaving_waits: leavingWaits,
     rolled_back:
       wasRolledBack &&
       "This folder was repaired or put back from a copy, or runs on two machines. Its lost events have come back. If it runs twice, stop one.",
@@ -149,5 +150,5 @@ function warnings({
       "The members within reach do not accept this device. If that lasts, join again with your recovery code or a new link.",
   };
   const own = Object.entries(all).flatMap(([code, message]) => (message ? { code, message } : []));
-  return [...own, ...mailboxes.warnings()];
+  return [...own, ...departureWarnings(replica, roster), ...mailboxes.warnings()];
 }

@@ -2,13 +2,15 @@ import { ack } from "../events/types/ack.ts";
 import { isPrekeyDue, publishPrekey } from "../keys/prekeys.ts";
 import { neededKeys } from "../keys/repair.ts";
 import { missedShares, shareOwedKeys } from "../keys/share.ts";
-import { DUTY_DELAY_MS, NOTICE_RATE, UPKEEP_INTERVAL_MS } from "../limits.ts";
+import { DUTY_DELAY_MS, LIST_PAUSE_MS, NOTICE_RATE, UPKEEP_INTERVAL_MS } from "../limits.ts";
 import type { Change, Observer, Replica } from "../pipeline/replica.ts";
 import { takeRecords } from "../pipeline/runner.ts";
 import type { Transport } from "../ports.ts";
 import { Allowance, jittered } from "../sync/rate.ts";
 import type { Timers } from "../sync/timers.ts";
 import type { Hint } from "../wire/ids.ts";
+import { listEarlierEndings, writeQueuedPages } from "./departures/ending.ts";
+import { moveIfDue } from "./departures/rules.ts";
 import { hasMoved, mayWrite, publishAddress } from "./introduction.ts";
 import { writeAuth } from "./writes.ts";
 
@@ -28,7 +30,9 @@ export class Upkeep implements Observer {
   readonly #notices: Allowance;
   readonly #dutiesSoon: () => void;
   readonly #wakeSoon: () => void;
+  readonly #pagesSoon: () => void;
   #areDutiesDue = true;
+  #hasListedEarlier = false;
   #keysNeededBefore = new Set<Hint>();
 
   constructor(replica: Replica, transport: Transport, timers: Timers, owesEviction: () => boolean) {
@@ -42,6 +46,10 @@ export class Upkeep implements Observer {
     this.#dutiesSoon = timers.soon(
       () => jittered(replica.random, DUTY_DELAY_MS),
       () => this.#doDuties(),
+    );
+    this.#pagesSoon = timers.soon(
+      () => LIST_PAUSE_MS,
+      () => this.#writePages(),
     );
     timers.every(UPKEEP_INTERVAL_MS, () => this.#check());
     this.noticesSoon();
@@ -68,6 +76,7 @@ export class Upkeep implements Observer {
     if (change.hasProjected) {
       this.#areDutiesDue = true;
       this.#dutiesSoon();
+      if (this.#replica.store.held.hasUnwrittenPages()) this.#pagesSoon();
     }
   }
 
@@ -77,7 +86,14 @@ export class Upkeep implements Observer {
     this.#keysNeededBefore = new Set(needed);
     this.#publishNotices(stuck);
     this.#takeWoken();
+    this.#writePages();
     if (this.#areDutiesDue) this.#dutiesSoon();
+    if (mayWrite(this.#replica)) moveIfDue(this.#replica);
+  }
+
+  #writePages(): void {
+    const replica = this.#replica;
+    if (replica.isMember() && replica.store.held.hasUnwrittenPages()) writeQueuedPages(replica);
   }
 
   #takeWoken(): void {
@@ -95,6 +111,9 @@ export class Upkeep implements Observer {
     const replica = this.#replica;
     if (mayWrite(replica)) {
       for (const group of replica.projection.membership.acksDue(replica.me.peer)) writeAuth(replica, group, ack, {});
+      moveIfDue(replica);
+      if (!this.#hasListedEarlier) listEarlierEndings(replica);
+      this.#hasListedEarlier = true;
       // The commit of the eviction brings us back here.
       if (!this.#owesEviction()) shareOwedKeys(replica);
     }

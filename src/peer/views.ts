@@ -18,6 +18,9 @@ export type ReasonCode =
   | "invite_revoked"
   | "wrong_fingerprint"
   | "not_admitted"
+  | "too_old" // refused: the network is on rules that this version does not know
+  | "update_needed" // pending: it has moved to such rules
+  | "departing" // removed: this device takes itself or its user out once all is delivered
   | "removed"
   | "leaving";
 
@@ -29,6 +32,8 @@ export interface NetworkView {
   /** The cause and what to do, for a person. */
   reason?: string;
   reason_code?: ReasonCode;
+  /** The rules in force. */
+  rules: number;
   me: { user: string; peer: string; name: string };
   neighbours: NeighbourView[];
   mailboxes: MailboxView[];
@@ -42,6 +47,8 @@ export interface NetworkView {
     to_come: number;
     /** This device's own content events that no other device or mailbox is known to hold. */
     undelivered: number;
+    /** Events and changes that arrived after their authors had lost the right, and do not count. */
+    late: number;
   };
   storage: { bytes: number; quota_bytes: number };
   purge: PurgeView;
@@ -148,6 +155,8 @@ export interface DeviceView {
   removed: boolean;
   /** Whether it is this device. */
   me: boolean;
+  /** The newest rules that it has said it knows. */
+  rules: number;
 }
 
 export interface AuditView {

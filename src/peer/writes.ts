@@ -1,5 +1,6 @@
 /** The writes that several parts of a peer share. */
-import type { Action, Refusal } from "../auth/types.ts";
+import { OUTSIDER } from "../auth/manifest.ts";
+import type { Action, Change, Refusal } from "../auth/types.ts";
 import { fromHex } from "../crypto/bytes.ts";
 import { required } from "../errors.ts";
 import type { EventType } from "../events/define.ts";
@@ -16,10 +17,11 @@ export function writeAuth<Payload>(
   group: GroupId,
   type: EventType<Payload>,
   payload: Payload,
+  tags: readonly string[] = [],
 ): EventId {
   return replica.transact(() => {
     const key = type.key === "control" ? controlKey(replica, group) : chooseKey(replica, group, type.key);
-    return required(write(replica, [{ type, key, payload }])[0], "the id of a new event");
+    return required(write(replica, [{ type, key, payload, tags }])[0], "the id of a new event");
   });
 }
 
@@ -27,8 +29,13 @@ export function writeName(replica: Replica, group: GroupId, subject: UserId | Gr
   writeAuth(replica, group, nameEvent, { subject: fromHex(subject), counter: 1, name });
 }
 
-/** Why we may not do this in `main` now, or nothing if we may. */
-export function refusalTo(replica: Replica, action: Action): Refusal | undefined {
-  const position = positionIn(replica, replica.id);
+export function moveOut({ projection }: Replica, group: GroupId, user: UserId): Change {
+  const from = projection.membership.user(group, user)?.state ?? OUTSIDER;
+  return { do: "move", user, from, to: OUTSIDER, preserve: false };
+}
+
+/** Why we may not do this now, or nothing if we may. */
+export function refusalTo(replica: Replica, action: Action, group = replica.id): Refusal | undefined {
+  const position = positionIn(replica, group);
   return replica.projection.membership.check({ ...position, id: replica.id, author: replica.me.peer, action });
 }

@@ -45,6 +45,8 @@ export class Change {
   readonly afterSeq: number;
   hasProjected = false;
   hasContent = false;
+  /** An event was stored that does not count. */
+  hasLate = false;
   /** Events signed by this very device came from outside, so its folder was put back or copied. */
   hasLostWrites = false;
   /** A restore has signed events with this device's key. */
@@ -150,11 +152,12 @@ export class Replica {
     return result;
   }
 
-  /** A `join_secret` replaces the one before it. */
+  /** A `join_secret` or a wish to leave replaces the one before it. */
   keep(secret: LocalSecret): void {
     this.transact(() => {
       this.change.hasProjected = true;
       if (secret.type === "join_secret" && this.projection.join) this.#drawer.discard(this.projection.join);
+      if (secret.type === "leaving" && this.projection.leaving) this.#drawer.discard(this.projection.leaving);
       this.#project(this.#drawer.keep(secret));
     });
   }
@@ -165,6 +168,7 @@ export class Replica {
       this.change.hasProjected = true;
       this.#drawer.discard(secret);
       if (projection.join === secret) projection.join = undefined;
+      if (projection.leaving === secret) projection.leaving = undefined;
       if (secret.type === "webhook") projection.webhooks.delete(secret.id);
       for (const [id, prekey] of projection.prekeySecrets) if (prekey === secret) projection.prekeySecrets.delete(id);
     });
@@ -247,7 +251,7 @@ export class Replica {
     if (secret.type === "key_secret") projection.keyring.hold({ ...groupKey(crypto, secret), localId: secret.localId });
     if (secret.type === "join_secret") projection.join = secret;
     if (secret.type === "webhook") projection.webhooks.set(secret.id, secret);
-    if (secret.type === "leaving") projection.isLeaving = true;
+    if (secret.type === "leaving") projection.leaving = secret;
     if (secret.type === "prekey_secret") {
       projection.prekeySecrets.set(toId<Hint>(prekeyFromSeed(crypto, secret.seed).id), secret);
     }

@@ -43,6 +43,7 @@ function accept(replica: Replica, envelope: ResolvedEnvelope, tallies: Tallies):
   if (!store.events.add(indexed)) return undefined;
   tally[counts ? "shown" : "hidden"]++;
   if (takesShare(type)) store.usage.addToShare(event.author, record.bytes.length);
+  if (!counts) change.hasLate = true;
 
   if (lane === "content") {
     const amendment = type.amends?.(event);

@@ -46,10 +46,10 @@ export class Contexts extends Table {
     this.sql.run(sql, shown, hidden, context);
   }
 
-  all(): StoredContext[] {
+  all({ hasHidden = false } = {}): StoredContext[] {
     const sql = `SELECT context, lane, author, in_group AS "group", type, heads, parent_heads AS parentHeads, act, hidden
-                 FROM contexts WHERE network = ? ORDER BY context`;
-    return this.sql.all<ContextRow>(sql, this.network).map((row) => ({
+                 FROM contexts WHERE network = ? AND hidden >= ? ORDER BY context`;
+    return this.sql.all<ContextRow>(sql, this.network, Number(hasHidden)).map((row) => ({
       ...row,
       lane: LANES[row.lane],
       heads: splitIds(row.heads),
@@ -58,8 +58,8 @@ export class Contexts extends Table {
   }
 
   groupsWrittenBy(author: PeerId): GroupId[] {
-    const sql = 'SELECT DISTINCT in_group AS "group" FROM contexts WHERE network = ? AND lane = ? AND author = ?';
-    return this.sql.all<{ group: GroupId }>(sql, this.network, CONTENT, author).map(({ group }) => group);
+    const sql = `SELECT DISTINCT in_group AS "group" FROM contexts WHERE network = ? AND author = ? AND act != ''`;
+    return this.sql.all<{ group: GroupId }>(sql, this.network, author).map(({ group }) => group);
   }
 
   hiddenContentBy(author: PeerId): number {

@@ -71,8 +71,12 @@ export class EventIndex extends Table {
     return this.sql.get<{ record: number }>("SELECT record FROM events WHERE seq = ?", seq)?.record;
   }
 
-  inContext(context: number): { seq: number; id: Uint8Array; record: number; hidden: 0 | 1 }[] {
-    return this.sql.all("SELECT seq, id, record, hidden FROM events WHERE context = ? ORDER BY seq", context);
+  /** With `hiddenAfter`, only those that are out of view and numbered above it. */
+  inContext(context: number, hiddenAfter?: number): { seq: number; id: Uint8Array; record: number; hidden: 0 | 1 }[] {
+    const select = "SELECT seq, id, record, hidden FROM events";
+    if (hiddenAfter === undefined) return this.sql.all(`${select} WHERE context = ? ORDER BY seq`, context);
+    const sql = `${select} INDEXED BY events_out_of_view WHERE context = ? AND hidden AND seq > ? ORDER BY seq`;
+    return this.sql.all(sql, context, hiddenAfter);
   }
 
   /** Returns false if the event is gone. */

@@ -12,6 +12,7 @@ import { Edits } from "./edits.ts";
 import { eraseNetwork, finishErasures } from "./erasures.ts";
 import { EventIndex } from "./events.ts";
 import { Files } from "./files.ts";
+import { Held } from "./held.ts";
 import { Imports } from "./imports.ts";
 import { KeyUse } from "./key-use.ts";
 import { LogTables } from "./log.ts";
@@ -42,6 +43,7 @@ function networkStore(sql: Sql, network: number, id: GroupId, unicode: string) {
     secrets: new Secrets(sql, network),
     records: new Records(sql, network),
     parked: new Parked(sql, network),
+    held: new Held(sql, network),
     contexts: new Contexts(sql, network),
     events: new EventIndex(sql, network),
     content: new Content(sql, network),

@@ -5,6 +5,7 @@ import { CALL_WAIT_MS_MAX, CALL_WAITS_MS, SILENCE_MS_MAX } from "../limits.ts";
 import type { Cancel, HostId } from "../ports.ts";
 import { type Hint, type PeerId, toId, type UserId } from "../wire/ids.ts";
 import { HELLO_NONCE_BYTES, type Message, type MessageOf } from "../wire/messages.ts";
+import { markWithRules } from "../wire/rules.ts";
 import type { Door } from "./doors.ts";
 import { type Party, Session, type Wiring } from "./session.ts";
 import type { Timers } from "./timers.ts";
@@ -95,7 +96,8 @@ export class Call {
     const body = peer && this.purpose.request(offer, { host, peer });
     if (!peer || !body) return;
 
-    const secret = replica.random(KEY_BYTES);
+    const random = replica.random(KEY_BYTES);
+    const secret = body.type === "join_request" ? markWithRules(replica.crypto, random) : random;
     const session = new Session(this.#wiring, { host, peer }, "caller", secret);
     this.#unanswered.add(session);
     session.onMessages = (messages) => {

@@ -99,7 +99,7 @@ export class Channels {
     if (stance === "trusted") {
       channel.tasks.abort("vet");
       if (channel.caseWithheld) this.#answerDoubt(channel, channel.caseWithheld);
-      channel.send({ type: "summary", summary: this.exchange.summary() });
+      channel.send({ type: "summary", summary: this.exchange.summaryTo(channel.peer) });
     } else {
       channel.tasks.abort("pull");
       channel.theirs = undefined;

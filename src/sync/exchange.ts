@@ -3,6 +3,7 @@ import { hash } from "../crypto/derive.ts";
 import { NO_SPACE_PAUSE_MS, SESSION_MS_MAX, SUMMARY_DELAY_MS } from "../limits.ts";
 import type { Change, Replica } from "../pipeline/replica.ts";
 import { takeRecords } from "../pipeline/runner.ts";
+import type { PeerId } from "../wire/ids.ts";
 import { LEVEL_SUM_BYTES, type Message, type MessageOf, type Summary } from "../wire/messages.ts";
 import { LANES } from "../wire/record.ts";
 import type { Channel } from "./channel.ts";
@@ -14,6 +15,7 @@ import { repairKeys } from "./repair.ts";
 import { isLevel, type KeyRepair, type Round } from "./round.ts";
 import { serve } from "./serve.ts";
 import type { Wiring } from "./session.ts";
+import { unmatchable } from "./sketch.ts";
 import type { Task } from "./tasks.ts";
 import type { Timers } from "./timers.ts";
 
@@ -78,6 +80,12 @@ export class Exchange {
   carriersOfKeys(channels: Channel[]): Channel[] {
     const now = this.#wiring.replica.clock.steadyMs();
     return channels.filter((channel) => now - (this.#carriedKeysAt.get(channel) ?? -SESSION_MS_MAX) < SESSION_MS_MAX);
+  }
+
+  /** The same for one peer. One that the network's rules have left behind must never think itself in sync. */
+  summaryTo(peer: PeerId, summary = this.summary()): Summary {
+    if (!this.#wiring.replica.projection.rules.isLeftBehind(peer)) return summary;
+    return { ...summary, auth: unmatchable(summary.auth) };
   }
 
   summary(): Summary {
@@ -162,6 +170,8 @@ export class Exchange {
 
   /** Between neighbours at rest this is all that passes, so it is kept short. */
   #summaryFor(channel: Channel, summary: Summary): Message {
+    const altered = this.summaryTo(channel.peer, summary);
+    if (altered !== summary) return { type: "summary", summary: altered };
     const differing = LANES.filter((lane) => !isLevel({ set: this.set, channel }, lane));
     const wasTold = this.#neighboursTold.get(channel) === summary.neighbours;
     if (differing.length === 0 && !summary.busy && wasTold) return { type: "level", sum: this.#sumOf(summary) };
@@ -176,7 +186,7 @@ export class Exchange {
     const ours = this.summary();
     const summary = { ...ours, busy: false, neighbours: channel.theirs?.neighbours ?? 0 };
     if (sameBytes(sum, this.#sumOf(ours))) this.receive(channel, { type: "summary", summary });
-    else channel.send({ type: "summary", summary: ours });
+    else channel.send({ type: "summary", summary: this.summaryTo(channel.peer, ours) });
   }
 
   #sumOf({ auth, content }: Summary): Uint8Array {

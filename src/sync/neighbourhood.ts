@@ -188,7 +188,7 @@ export class Neighbourhood implements Subscriber, Observer {
         recovering: null,
         request: (_, { peer }) => ({
           type: "sync_request",
-          summary: replica.isMember(peer) ? channels.exchange.summary() : null,
+          summary: replica.isMember(peer) ? channels.exchange.summaryTo(peer) : null,
         }),
         onAnswer: (session, messages) => channels.adopt(session, messages),
       }

@@ -67,6 +67,10 @@ export function sizeOf(fingerprint: Uint8Array): number {
   return viewOf(fingerprint).getUint32(COUNT_OFFSET, true);
 }
 
+/** A fingerprint that says the same size, and is that of no set. */
+export const unmatchable = (fingerprint: Uint8Array): Uint8Array =>
+  Uint8Array.from(fingerprint, (byte, index) => (index === CHECKSUM_OFFSET ? ~byte : byte));
+
 export type Progress = "more" | "done" | "failed";
 
 /**

@@ -91,6 +91,8 @@ export const joinRefusal = z.enum([
   "invite_revoked",
   "wrong_fingerprint",
   "not_admitted",
+  // Never said to a joiner on rules 1, which does not know it.
+  "too_old",
 ]);
 export type JoinRefusal = z.output<typeof joinRefusal>;
 

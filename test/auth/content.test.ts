@@ -106,7 +106,8 @@ describe("keys", () => {
     const split = story.write("alice", grant("bob"));
     const key = keyAt("bob", story.write("bob", remove("dave"), split));
     story.write("alice/phone", revoke("bob"), split);
-    expect(story.membership.isEntitled(peer("dave"), key)).toBe(true);
+    // We withhold it from Dave meanwhile, but a device on rules 1 hands it over.
+    expect([story.status("dave"), story.membership.isEntitled(peer("dave"), key)]).toEqual(["member", false]);
     story.write("alice", ACK, key);
     expect([story.status("dave"), story.membership.isSafe(key)]).toEqual(["removed", false]);
   });

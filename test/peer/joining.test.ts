@@ -229,7 +229,7 @@ test("leaving delivers what was written, tells the others, and only then erases 
   world.heal();
   world.settle();
   expect([alice.texts(), alice.members(), bob.device.core.networks()]).toEqual([["goodbye"], ["alice"], []]);
-  const ofNetworks = (table) => (table === "word_lists" ? "" : "WHERE network > 0");
+  const ofNetworks = (table) => (["word_lists", "erasures"].includes(table) ? "" : "WHERE network > 0");
   const rows = (table) =>
     bob.device.database.prepare(`SELECT count(*) AS n FROM ${table} ${ofNetworks(table)}`).get().n;
   const tables = bob.device.database
@@ -240,7 +240,7 @@ test("leaving delivers what was written, tells the others, and only then erases 
   expect(tables.filter(({ name }) => rows(name) > 0)).toEqual([]);
 });
 
-test("leaving waits for someone who can be a witness: not its own other device, and not a courier", () => {
+test("leaving waits for a device that stays, be it a courier: not for its own other device", () => {
   const { alice, bob, carol, world, join } = team(["alice", "bob", "carol"]);
   const phone = join("phone", bob.invite({ kind: "device" }));
   bob.peer.groups.create({ name: "side", members: ["alice"] });
@@ -255,10 +255,12 @@ test("leaving waits for someone who can be a witness: not its own other device, 
     return bob.status().warnings.find(({ code }) => code === "leaving_waits").message;
   };
   expect(waitsAfterMeeting(phone)).toMatch(/of main, side to/);
-  expect(waitsAfterMeeting(carol)).toMatch(/of side to/);
+  world.partition([bob.name, carol.name]);
+  world.settle();
+  expect(bob.device.core.networks()).toEqual([]);
   world.heal();
   world.settle();
-  expect([alice.texts(), bob.device.core.networks()]).toEqual([["to all", "to Alice"], []]);
+  expect(alice.texts()).toEqual(["to all", "to Alice"]);
 });
 
 test("one member's refusal does not end a join that another member allows", () => {

@@ -10,9 +10,11 @@ const oneChange = z.discriminatedUnion("do", [
   z.strictObject({ do: z.enum(["pause", "resume", "terminate"]) }),
 ]);
 
+export const changes = z.array(oneChange).min(1).max(BUNDLE_CHANGES_MAX);
+
 /** Moves users between states, changes traits and gates, or pauses the group: all of it or none. */
 export const change = defineControl({
   type: "change",
-  payload: z.strictObject({ changes: z.array(oneChange).min(1).max(BUNDLE_CHANGES_MAX) }),
-  action: ({ changes }) => ({ kind: "change", changes }),
+  payload: z.strictObject({ changes }),
+  action: (payload) => ({ kind: "change", ...payload }),
 });

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { rulesIn } from "../../auth/tags.ts";
 import { prekeyId } from "../../crypto/sealing.ts";
 import { KEYS_PER_SHARE_MAX } from "../../limits.ts";
 import { count, hint, sealingKey } from "../../wire/fields.ts";
@@ -12,11 +13,12 @@ export const prekey = defineUpkeep({
   scheme: "hybrid",
   isMainOnly: true,
   payload: z.strictObject({ counter: count, publicKey: sealingKey, lacking: z.array(hint).max(KEYS_PER_SHARE_MAX) }),
-  supersede({ crypto, projection }, { id, clock, author, payload }) {
+  supersede({ crypto, projection }, { id, clock, author, tags, payload }) {
     return projection.prekeys.offer(author, {
       id,
       clock,
       ...payload,
+      rules: rulesIn({ tags }) ?? 1,
       prekeyId: toId<Hint>(prekeyId(crypto, payload.publicKey)),
     });
   },

@@ -1,9 +1,10 @@
 import { z } from "zod";
+import { tagValues } from "../../auth/tags.ts";
 import { NAMES_PER_WITNESS_MAX } from "../../limits.ts";
 import { eventId } from "../../wire/fields.ts";
 import { claimOf, defineUpkeep } from "../define.ts";
 
-/** Names events that its author held in good faith before it learnt that their authors had lost the right. */
+/** Names events that its author knows to have been written before their authors lost the right, or has accepted. */
 export const witness = defineUpkeep({
   type: "witness",
   key: "control",
@@ -12,5 +13,6 @@ export const witness = defineUpkeep({
   payload: z.strictObject({ names: z.array(eventId).min(1).max(NAMES_PER_WITNESS_MAX) }),
   project({ projection }, event) {
     projection.witnesses.add({ id: event.id, ...claimOf(event), names: event.payload.names });
+    for (const ending of tagValues(event, "revived")) projection.witnesses.noteRevival(event.group, ending);
   },
 });

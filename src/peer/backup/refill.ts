@@ -1,13 +1,14 @@
 /** Builds a network's index anew, by passing its records through the pipeline with no neighbour in reach. */
 
 import { Vault } from "../../events/vault.ts";
-import { Change, type Replica, type ReplicaPorts } from "../../pipeline/replica.ts";
+import type { Replica, ReplicaPorts } from "../../pipeline/replica.ts";
 import { takeRecords } from "../../pipeline/runner.ts";
 import type { DirtyNote } from "../../store/dump.ts";
 import type { Store } from "../../store/store.ts";
 import { decodeRecord } from "../../wire/record.ts";
 import type { CoreOptions } from "../api.ts";
-import { Witnessing } from "../witnessing.ts";
+import { doubtsOf } from "../departures/doubts.ts";
+import { hideOrShow } from "../departures/hiding.ts";
 import { markDirty, queueDirty } from "./dirty.ts";
 
 /** A quota is the daemon's to apply, to new records. Here it would turn away what the device already had. */
@@ -21,7 +22,8 @@ export const refillPorts = (options: CoreOptions, store: Store): ReplicaPorts =>
 export class Refill {
   readonly replica: Replica;
   readonly #dirty: DirtyNote[];
-  readonly #witnessing: Witnessing;
+  /** The revision of the witnesses by which the view was last set. */
+  #judged: number | undefined;
 
   /** The replica holds its secrets already. */
   constructor(replica: Replica, dirty: DirtyNote[] = []) {
@@ -29,7 +31,6 @@ export class Refill {
     this.#dirty = dirty;
     markDirty(replica, dirty);
     replica.isCourier = false;
-    this.#witnessing = new Witnessing(replica, () => 0);
   }
 
   /** One transaction. An `auth` record goes alone, or those after it in its batch would be parked until it is in. */
@@ -56,13 +57,15 @@ export class Refill {
     while (this.replica.store.parked.hasWoken()) this.#take([]);
   }
 
-  /** Told that nothing was held before, witnessing hides and shows but never vouches. What we vouched for is in the records. */
+  /** It hides and shows, but never vouches. What we vouched for is in the records. */
   #take(records: Uint8Array[]): void {
-    this.replica.transact(() => {
-      takeRecords(this.replica, records);
-      const change = Object.assign(new Change(0), { hasProjected: true });
-      this.#witnessing.beforeCommit(change);
-      this.#witnessing.afterCommit(change);
+    const { replica } = this;
+    replica.transact(() => {
+      takeRecords(replica, records);
+      const { revision } = replica.projection.witnesses;
+      if (!replica.isMember() || revision === this.#judged) return;
+      hideOrShow(replica, doubtsOf(replica));
+      this.#judged = revision;
     });
   }
 }

@@ -1,4 +1,5 @@
 /** The last use of a restored device's old key: it admits the new one. */
+import { tag } from "../../auth/tags.ts";
 import { required } from "../../errors.ts";
 import { admissionOf, inviteIdOf, makeClaim, proofSigner } from "../../events/proof.ts";
 import { RESTORING_TAG } from "../../events/restoring.ts";
@@ -10,12 +11,16 @@ import { write } from "../../pipeline/runner.ts";
 import { fingerprintOf } from "../../wire/ids.ts";
 import type { Link } from "../../wire/link.ts";
 import type { JoinClaim } from "../../wire/messages.ts";
+import { RULES } from "../../wire/rules.ts";
 import { refusalTo } from "../writes.ts";
 import { ownLink } from "./offline.ts";
 
 const successorIn = ({ projection }: Replica) => required(projection.identities[0], "the new identity");
 
-const draftIn = (replica: Replica) => ({ key: controlKey(replica, replica.id), tags: [RESTORING_TAG] });
+const draftIn = (replica: Replica) => ({
+  key: controlKey(replica, replica.id),
+  tags: [RESTORING_TAG, tag("rules", RULES)],
+});
 
 /** By the recovery code it stands above the old device, and by a link below. Returns why not, if it is not allowed. */
 export function admitSuccessor(replica: Replica, recoveryCode: Link | undefined): string | undefined {

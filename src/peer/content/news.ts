@@ -109,7 +109,8 @@ export class Newsroom {
   }
 
   #ofMember(group: GroupId, id: UserId): News {
-    const { state = OUTSIDER, traits = [], member = false } = this.#replica.projection.membership.user(group, id) ?? {};
+    const { me, projection } = this.#replica;
+    const { state = OUTSIDER, traits = [], member = false } = projection.membership.user(group, id, me.user) ?? {};
     return { kind: "member", data: { group, user: { ...this.#roster.user(id) }, state, traits, member } };
   }
 

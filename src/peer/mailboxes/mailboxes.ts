@@ -38,6 +38,8 @@ interface Parts extends Wiring {
   exchange: Exchange;
   proofs: NetworkProofs;
   joiner: Joiner;
+  /** Whether this device has gone of its own accord, and has yet to tell anyone. */
+  isTelling(): boolean;
 }
 
 /** One network's mailboxes: its commands, and a visit to each place at which this device has business. */
@@ -94,6 +96,11 @@ export class NetworkMailboxes implements Mailboxes, Observer {
   /** To the mailboxes in use that let us in now. */
   channels(): BoxChannel[] {
     return this.#inUse().flatMap(({ channel }) => channel ?? []);
+  }
+
+  /** Calls at once on those that do not let us in now. */
+  knockAgain(): void {
+    for (const { channel, visit } of this.#inUse()) if (!channel) visit.knockAgain();
   }
 
   /** The one to name in an invite link: one that is answering, if any is. */
@@ -174,7 +181,9 @@ export class NetworkMailboxes implements Mailboxes, Observer {
         const state = this.#boxes.get(id)?.channel?.box?.state;
         return state && signersOf(state).includes(me.peer);
       };
-      return inUse.filter(isSigner).map((whereabouts) => ({ whereabouts, isParting: false }));
+      return inUse
+        .filter((each) => isSigner(each) || this.#parts.isTelling())
+        .map((whereabouts) => ({ whereabouts, isParting: false }));
     }
     if (mailboxes.all().length === 0) return join?.mailbox ? [{ whereabouts: join.mailbox, isParting: false }] : [];
     const isOwedNews = ({ id, changedAt }: KnownMailbox) =>

@@ -2,7 +2,7 @@
 import { NO_BYTES } from "../../crypto/bytes.ts";
 import { peerIdOf } from "../../events/proof.ts";
 import { LETTERS_MAX, TRAYS_MAX } from "../../limits.ts";
-import { closeAnswer, openRequest } from "../../mailbox/letters.ts";
+import { closeAnswer, openRequest, rulesOfRequest } from "../../mailbox/letters.ts";
 import { trayOf } from "../../mailbox/places.ts";
 import type { Replica } from "../../pipeline/replica.ts";
 import type { Allowance } from "../../sync/rate.ts";
@@ -55,11 +55,11 @@ export function* answerLetters(replica: Replica, trays: Map<PlaceId, InviteId>, 
 
 /** A letter that makes no sense gets an empty answer, so that no member reads it again. */
 function* answerLetter(replica: Replica, invite: InviteId, { seq, peer, request: closed }: Letter): Task {
-  if (!replica.isMember()) return;
+  if (!replica.isMember() || replica.projection.rules.areAboveOurs) return;
   const opened = openRequest(replica, invite, closed);
   const request = opened && peerIdOf(replica.crypto, opened.signingKey) === peer ? opened : undefined;
   if (!request) replica.countDrop("bad_signature");
-  const reply = request && answerJoin(replica, request);
+  const reply = request && answerJoin(replica, request, rulesOfRequest(replica, closed));
   if (reply?.type === "admitted") yield* ask({ type: "put_guests", guests: [peer] });
   const answer = (reply && closeAnswer(replica, invite, request.prekey, reply)) ?? NO_BYTES;
   yield* ask({ type: "put_answer", seq, answer, isFinal: reply?.type !== "pending" });

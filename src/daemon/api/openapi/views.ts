@@ -38,6 +38,7 @@ export const network = z
     state: z.enum(["joining", "pending", "ready", "refused", "removed"]),
     reason: text.optional(),
     reason_code: z.enum(Object.keys(REASONS) as ReasonCode[]).optional(),
+    rules: count,
     me: z.object({ user: id, peer: id, name: text }),
     neighbours: z.array(neighbour),
     mailboxes: z.array(mailbox),
@@ -47,6 +48,7 @@ export const network = z
       awaiting_membership: count,
       to_come: count,
       undelivered: count,
+      late: count,
     }),
     storage: z.object({ bytes: count, quota_bytes: count }),
     purge: z.object({ keys: count, next_at: time.nullable(), last_at: time.nullable() }),
@@ -181,7 +183,7 @@ export const group = z
   .meta({ id: "Group" });
 
 export const device = z
-  .object({ id, user: id, origin: z.enum(["first", "linked", "recovered"]), removed: flag, me: flag })
+  .object({ id, user: id, origin: z.enum(["first", "linked", "recovered"]), removed: flag, me: flag, rules: count })
   .meta({ id: "Device" });
 
 export const auditEntry = z

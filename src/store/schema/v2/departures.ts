@@ -4,9 +4,9 @@ export const departures = `
 
   -- The pages of a list that a removal has committed to, until each is written as an event.
   CREATE TABLE unwritten_pages (
-    seq      INTEGER PRIMARY KEY,
-    network  INTEGER NOT NULL,
-    in_group TEXT NOT NULL,
-    payload  BLOB NOT NULL
+    seq     INTEGER PRIMARY KEY,
+    network INTEGER NOT NULL,
+    ending  TEXT NOT NULL,
+    payload BLOB NOT NULL
   ) STRICT;
 `;
