@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=scenario.schema.json
-name: an admin is removed while removing someone, who stays and reads all
+name: an admin is removed while removing someone, who reads all once another admin releases him
 peers: [alice, bob, carol, dave]
 steps:
   - create: { on: alice, network: team }
@@ -22,10 +22,15 @@ steps:
   - settle
   - send: { on: carol, text: with Dave back }
   - settle
+  - expect: { on: [alice, carol], held: dave }
+  - expect: { on: dave, count: 0, warnings: keys_withheld }
+  - release: { on: alice, user: dave }
+  - settle
   - expect:
       on: [alice, carol, dave]
       state: ready
       members: [alice, carol, dave]
+      held: []
       skipped: [change]
       sees: [while Dave was out, with Dave back]
   - expect: { on: bob, state: removed, lacks: with Dave back }

@@ -12,8 +12,8 @@ steps:
   - remove: { on: carol, user: carol }
   - wait: 17s
   - snapshot: { on: alice, as: before leaving }
-  - remove: { on: alice, user: alice }
+  - remove: { on: alice, user: alice, now: true }
   - restore: { on: alice, from: before leaving }
-  - remove: { on: alice, user: bob }
+  - remove: { on: alice, user: bob, now: true }
   - settle
   - expect: { on: alice, state: removed }

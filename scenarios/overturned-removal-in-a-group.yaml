@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=scenario.schema.json
-name: a user whose removal from the network is overturned reads what its group wrote meanwhile
+name: a user whose removal from the network is overturned reads what its group wrote meanwhile, once released
 peers: [alice, bob, carol]
 steps:
   - create: { on: alice, network: team }
@@ -15,5 +15,8 @@ steps:
   - remove: { on: bob, user: carol }
   - send: { on: bob, group: side, text: while Carol was out }
   - heal
+  - settle
+  - expect: { on: carol, lacks: while Carol was out }
+  - release: { on: alice, user: carol }
   - settle
   - expect: { on: [alice, bob, carol], group: side, members: [alice, bob, carol], sees: while Carol was out }

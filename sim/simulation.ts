@@ -66,6 +66,7 @@ export class Simulation {
       thief,
       mouth: new Mouth(world),
       tape: new Tape(world),
+      withheld: new Map(),
       settle: () => this.#settle(),
       purged: (holding) => {
         for (const checker of this.#checkers) checker.purged?.(holding);

@@ -12,7 +12,12 @@ export interface Written {
  * core has the peer's keys and knows nothing of what came later, so it writes at old heads. It is in a world of its own
  * in which no time passes, and is then thrown away. Returns the records that it wrote.
  */
-export function inCopy(stage: Stage, name: string, at: string | undefined, work: (copy: Stage) => void): Written[] {
+export function inCopy(
+  stage: Stage,
+  name: string,
+  at: string | undefined,
+  work: (copy: Stage, writtenSoFar: () => Written[]) => void,
+): Written[] {
   const { world, ledger } = stage;
   const folder = at === undefined ? world.device(name).snapshot() : snapshotOf(stage, name, at);
 
@@ -26,10 +31,11 @@ export function inCopy(stage: Stage, name: string, at: string | undefined, work:
     apart.events.on("encrypt", (...encryption) => world.events.emit("encrypt", ...encryption));
 
     const last = device.disk.lastSeq("records");
-    ledger.asBackdated(() => work({ ...stage, world: apart }));
     const sql = `SELECT lower(hex(id)) AS network, records.bytes FROM records JOIN networks USING (network)
       WHERE seq > ? ORDER BY seq`;
-    return device.disk.sql.all<Written>(sql, last);
+    const written = () => device.disk.sql.all<Written>(sql, last);
+    ledger.asBackdated(() => work({ ...stage, world: apart }, written));
+    return written();
   } finally {
     apart.close();
   }

@@ -2,6 +2,7 @@ import type { Scenario } from "../scenario/schema.ts";
 import type { Step } from "../steps/table.ts";
 import { Dice } from "../world/dice.ts";
 import { DELETION_MOVES, FALSE_DELETION_MOVES } from "./deletion.ts";
+import { ANSWERING_MOVES, FALSE_DEPARTURE_MOVES } from "./departures.ts";
 import { DISHONEST_MOVES } from "./dishonest.ts";
 import { MAILBOX_MOVES, useMailbox } from "./mailboxes.ts";
 import { MEMBERSHIP_MOVES, settleIn } from "./membership.ts";
@@ -67,6 +68,7 @@ export function generateScenario(seed: number): Scenario {
     game.flatMap((moves) => Object.values(moves)),
   );
   for (let left = dice.between(15, 45); left > 0; left--) steps.push(...dice.pick(deck).steps(plot));
+  if (hasMembership) steps.push(...aftermath(plot, seed, game.includes(DISHONEST_MOVES)));
 
   const goodLinks = {
     latency: "20ms",
@@ -93,6 +95,15 @@ export function generateScenario(seed: number): Scenario {
     ...(mailboxes.length > 0 && { mailboxes }),
     steps: [...steps, "settle"],
   };
+}
+
+/** Up to two moves about departures. They have dice and names of their own, and so leave the rest of a story as it is. */
+function aftermath(plot: Plot, seed: number, hasCheats: boolean): Step[] {
+  const dice = new Dice(seed, "departures");
+  let labels = 0;
+  const label = (kind: string) => `Last ${kind} no. ${++labels}`;
+  const deck = dealDeck(dice, Object.values({ ...ANSWERING_MOVES, ...(hasCheats && FALSE_DEPARTURE_MOVES) }));
+  return Array.from({ length: dice.between(0, 2) }, () => dice.pick(deck).steps({ ...plot, dice, label })).flat();
 }
 
 /** Each seed makes some moves far likelier than usual: a fault that needs one thing three times is rare in an even mix. */

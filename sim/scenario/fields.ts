@@ -49,7 +49,8 @@ export const links = z
     return Object.fromEntries(settings.filter(([, value]) => value !== undefined));
   });
 
-type NameKind = "peer" | "mailbox" | "device" | "network" | "group" | "link" | "snapshot" | "backup" | "event";
+type NameKind =
+  "peer" | "mailbox" | "device" | "network" | "group" | "link" | "snapshot" | "backup" | "event" | "secret";
 
 /** The names that a scenario has brought in so far, as fields that accept no others. */
 export class Names {
@@ -74,6 +75,7 @@ export class Names {
       snapshot: new Set(),
       backup: new Set(),
       event: new Set(),
+      secret: new Set(),
     };
   }
 

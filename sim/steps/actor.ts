@@ -1,6 +1,7 @@
 import { SealsyncError } from "../../src/errors.ts";
 import { type Holding, holdingsOf } from "../holding.ts";
 import type { Ledger } from "../ledger.ts";
+import { SIM_POLL_MS } from "../limits.ts";
 import { Crash } from "../world/crash.ts";
 import type { Device } from "../world/device.ts";
 import { type Stage, Unmet } from "./stage.ts";
@@ -68,6 +69,12 @@ export class Actor {
       if (error instanceof Crash) note();
       throw error;
     }
+  }
+
+  /** Waits as a command does before it ends a right: until this device has what those in reach have. */
+  catchUp(): void {
+    const progress = this.holding.peer.catchUp();
+    while (progress() === "waiting") this.pass(SIM_POLL_MS);
   }
 
   /** Lets time pass inside a call. If the process ends meanwhile, so does the call. */

@@ -29,7 +29,7 @@ const send = defineAction({
   },
 });
 
-function writeMessages(actor: Actor, group: string, texts: string[], ttlMs: number | undefined): string[] {
+export function writeMessages(actor: Actor, group: string, texts: string[], ttlMs: number | undefined): string[] {
   const { ledger, holding } = actor;
   const write = describeWrite(actor, group);
   ledger.secrets.push(...texts.map((value) => ({ field: "text", value })));

@@ -13,7 +13,7 @@ import { toError } from "../../src/pipeline/refusals.ts";
 import type { Replica } from "../../src/pipeline/replica.ts";
 import type { EventId, GroupId, PeerId, UserId } from "../../src/wire/ids.ts";
 import type { SyncRecord } from "../../src/wire/record.ts";
-import { inCopy } from "../dishonest/copy.ts";
+import { inCopy, type Written } from "../dishonest/copy.ts";
 import { FALSE_DELETIONS } from "../dishonest/false-deletions.ts";
 import { askByPrekey, inTheNameOf, reannounceOldestKeys, withSpoiltHeader } from "../dishonest/forgeries.ts";
 import { decoded, publish, push, pushJunk, type Route, tell } from "../dishonest/sending.ts";
@@ -21,7 +21,7 @@ import { SIM_REPLAYED_RECORDS_MAX } from "../limits.ts";
 import { replicaOf } from "../replica.ts";
 import { type Names, text } from "../scenario/fields.ts";
 import { Actor } from "./actor.ts";
-import { contentSteps } from "./content.ts";
+import { contentSteps, writeMessages } from "./content.ts";
 import { defineAction, defineStep, type StepKind } from "./define.ts";
 import { deletionSteps, eventField, eventsNamed } from "./deletion.ts";
 import { joiningSteps } from "./joining.ts";
@@ -113,7 +113,7 @@ const backdate = defineStep({
       if (step === undefined) continue;
       let handedOver: string[] = [];
       const written = inCopy(stage, step.on, fields.at, (copy) => {
-        (BACKDATED[name] as StepKind).run(copy, step);
+        (BACKDATED[name] as StepKind).run(copy, { ...step, now: true });
         const actor = new Actor(copy, step.on, step.network);
         if (fields.add && actor.hasNetwork) handedOver = hintsIn(actor, fields.add.group);
       });
@@ -121,6 +121,55 @@ const backdate = defineStep({
       if (written.length > 0) stage.ledger.leak(step.on, handedOver);
       publish(stage, step.on, fields, written);
     }
+  },
+});
+
+const withhold = defineAction({
+  about:
+    "Writes something and then takes its user out. It sends the departure, whose list names that, and keeps the rest back.",
+  fields: (names) => ({
+    as: names.fresh("secret").describe("The name by which `reveal` sends what was kept back."),
+    text: text.optional().describe("A message."),
+    add: names.peer.optional().describe("A user to add."),
+    group: names.group.optional().describe("Where it does that. main by default."),
+    from: names.group.optional().describe("The group that it goes out of. main by default."),
+    ...routeFields(names),
+  }),
+  run(actor, fields) {
+    const { stage, ledger, device } = actor;
+    let keptBack: Written[] = [];
+    const written = inCopy(stage, device.name, undefined, (apart, writtenSoFar) => {
+      const copy = actor.within(apart);
+      const { peer, status } = copy.holding;
+      const group = copy.group(fields.group);
+      if (fields.text !== undefined) writeMessages(copy, group, [fields.text], undefined);
+      if (fields.add !== undefined) {
+        const { name, reference } = copy.userOf(fields.add);
+        peer.members.change({ group, changes: [{ do: "add", user: reference }] });
+        ledger.admit(name, group);
+        ledger.leak(device.name, hintsIn(copy, fields.group));
+      }
+      keptBack = writtenSoFar();
+      stage.belongings.cutOff.add(status.me.user);
+      peer.members.change({
+        group: copy.group(fields.from),
+        changes: [{ do: "remove", user: status.me.user }],
+        now: true,
+      });
+    });
+    stage.withheld.set(fields.as, keptBack);
+    publish(stage, device.name, fields, written.slice(keptBack.length));
+  },
+});
+
+const reveal = defineAction({
+  about: "Sends what a `withhold` kept back.",
+  fields: (names) => ({ kept: names.known("secret").describe("The `as` of a `withhold`."), ...routeFields(names) }),
+  run({ stage, device }, fields) {
+    const written = stage.withheld.get(fields.kept);
+    if (!written)
+      throw new SealsyncError("bad_input", `The step that was to keep ${fields.kept} back did not succeed.`);
+    publish(stage, device.name, fields, written);
   },
 });
 
@@ -213,4 +262,4 @@ const replay = defineAction({
   },
 });
 
-export const dishonestSteps = { backdate, forge, reannounce, pry, falsify, replay };
+export const dishonestSteps = { backdate, withhold, reveal, forge, reannounce, pry, falsify, replay };

@@ -118,6 +118,31 @@ export const EXPECTATIONS = {
     field: texts,
     check: (actor, wanted, group) => exactly("hidden messages", wanted, eventsOf(actor, group, "hidden").map(textOf)),
   }),
+  late: expectation({
+    about: "For exactly the users of whom it shows late events or changes, their number.",
+    field: (names) => z.record(names.peer, z.int().min(1)),
+    check(actor, wanted, group) {
+      const { late } = actor.holding.peer.late.list({ group: group === undefined ? undefined : actor.group(group) });
+      const found = new Map<string, number>();
+      for (const { author, events, changes } of late)
+        found.set(author.name, (found.get(author.name) ?? 0) + events + changes);
+      return exactly("late events", pairs(Object.entries(wanted)), pairs([...found]));
+    },
+  }),
+  held: expectation({
+    about: "Exactly the users that it gives no keys, or none to one device, until an overturned removal is answered.",
+    field: (names) => names.peers,
+    check(actor, wanted, group) {
+      const { holds } = actor.holding.peer.holds.list();
+      const inForce = holds.filter((hold) => hold.held && (group === undefined || hold.group === actor.group(group)));
+      return exactly("held users", wanted, [...new Set(inForce.map(({ user }) => user.name))]);
+    },
+  }),
+  rules: expectation({
+    about: "The rules that it holds to be in force.",
+    field: () => z.int().min(1),
+    check: ({ holding }, wanted) => equal("rules", String(wanted), String(holding.status.rules)),
+  }),
   files: expectation({
     about: "Exactly the files that it shows, each with its state.",
     field: () => z.record(z.string(), z.enum(["here", "fetching", "waiting", "elsewhere"])),

@@ -38,11 +38,21 @@ function linkNamed({ ledger }: Actor, name: string): IssuedLink {
 
 const create = defineAction({
   about: "Founds a network.",
-  fields: (names) => ({ network: names.fresh("network"), policy, recovery: recovery(names) }),
+  fields: (names) => ({
+    network: names.fresh("network"),
+    policy,
+    recovery: recovery(names),
+    rules: z.int().min(1).optional().describe("The rules that it starts on. The newest by default."),
+  }),
   run(actor, fields) {
     const { device, ledger } = actor;
     ledger.secrets.push({ field: "name", value: fields.network }, { field: "name", value: device.name });
-    const made = device.core.create({ name: fields.network, user: device.name, policy: fields.policy });
+    const made = device.core.create({
+      name: fields.network,
+      user: device.name,
+      policy: fields.policy,
+      rules: fields.rules,
+    });
     const user = { name: device.name, id: made.me.user };
     ledger.networks.set(made.id, fields.network);
     ledger.takeSeat(device.name, made.id, { user, peer: made.me.peer });

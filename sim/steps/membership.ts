@@ -12,19 +12,33 @@ type Change = ChangeInput["changes"][number];
 const inGroup = (names: Names) => ({ group: names.group.optional().describe("main by default.") });
 const userInGroup = (names: Names) => ({ user: names.peer.describe("The user of this peer."), ...inGroup(names) });
 
-function change(actor: Actor, group: string | undefined, one: Change): void {
-  const isLoss = one.do === "remove" || one.do === "move" || (one.do === "grant" && one.trait === "muted");
-  if (isLoss && one.user !== actor.holding.status.me.user) actor.stage.belongings.cutOff.add(one.user);
-  actor.holding.peer.members.change({ group: actor.group(group), changes: [one] });
+const atOnce = { now: z.boolean().optional().describe("Skips the waits before the end of a right, as `--now` does.") };
+
+interface Manner {
+  group?: string;
+  now?: boolean;
+}
+
+/** `note` tells the ledger of the change, and is called unless that is refused. */
+function change(actor: Actor, { group, now = false }: Manner, one: Change, note = () => {}): void {
+  const input = { group: actor.group(group), changes: [one], now };
+  const endsRight = actor.holding.peer.members.preview(input).ends_right;
+  if (endsRight && !now) actor.catchUp();
+  const { peer, status } = actor.holding;
+  const barsWriting = one.do === "remove" || one.do === "move" || (one.do === "grant" && one.trait === "muted");
+  actor.call(
+    () => peer.members.change(input),
+    () => {
+      if (barsWriting && (now || one.user !== status.me.user)) actor.stage.belongings.cutOff.add(one.user);
+      note();
+    },
+  );
 }
 
 /** Makes a change that may give a user the right to read. */
-function letIn(actor: Actor, user: string, group: string | undefined, one: Change): void {
-  const [{ name }, id] = [actor.userOf(user), actor.group(group)];
-  actor.call(
-    () => change(actor, group, one),
-    () => actor.ledger.admit(name, id),
-  );
+function letIn(actor: Actor, user: string, manner: Manner, one: Change): void {
+  const [{ name }, id] = [actor.userOf(user), actor.group(manner.group)];
+  change(actor, manner, one, () => actor.ledger.admit(name, id));
 }
 
 /** Founds a group of our user and the users of `peers`. */
@@ -39,22 +53,23 @@ function found(actor: Actor, peers: string[], create: (users: string[]) => { id:
 const add = defineAction({
   about: "Adds a user to a group.",
   fields: userInGroup,
-  run: (actor, { user, group }) => letIn(actor, user, group, { do: "add", user: actor.userOf(user).reference }),
+  run: (actor, { user, group }) => letIn(actor, user, { group }, { do: "add", user: actor.userOf(user).reference }),
 });
 
 const approve = { ...add, about: "Lets in a user who is pending." };
 
 const remove = defineAction({
   about: "Removes a user from the network, or from one group.",
-  fields: userInGroup,
-  run: (actor, { user, group }) => change(actor, group, { do: "remove", user: actor.userOf(user).reference }),
+  fields: (names) => ({ ...userInGroup(names), ...atOnce }),
+  run: (actor, { user, group, now }) =>
+    change(actor, { group, now }, { do: "remove", user: actor.userOf(user).reference }),
 });
 
 const move = defineAction({
   about: "Moves a user to another state of the policy, such as BLOCKED.",
-  fields: (names) => ({ ...userInGroup(names), to: word }),
-  run: (actor, { user, group, to }) =>
-    letIn(actor, user, group, { do: "move", user: actor.userOf(user).reference, to }),
+  fields: (names) => ({ ...userInGroup(names), to: word, ...atOnce }),
+  run: (actor, { user, group, to, now }) =>
+    letIn(actor, user, { group, now }, { do: "move", user: actor.userOf(user).reference, to }),
 });
 
 const TRAIT_VERBS = ["grant", "revoke", "transfer"] as const;
@@ -66,6 +81,7 @@ const anyRole = defineAction({
     grant: word.optional(),
     revoke: word.optional(),
     transfer: word.optional(),
+    ...atOnce,
   }),
   run(actor, fields) {
     const verb = required(
@@ -73,7 +89,7 @@ const anyRole = defineAction({
       "the verb of a role step",
     );
     const trait = required(fields[verb], "the trait of a role step");
-    change(actor, fields.group, { do: verb, user: actor.userOf(fields.user).reference, trait });
+    change(actor, fields, { do: verb, user: actor.userOf(fields.user).reference, trait });
   },
 });
 
@@ -107,12 +123,14 @@ const direct = defineAction({
 
 const leave = defineAction({
   about: "Leaves a group, or leaves the network and erases it from this device.",
-  fields: inGroup,
-  run(actor, { group = "main" }) {
+  fields: (names) => ({ ...inGroup(names), ...atOnce }),
+  run(actor, { group = "main", now }) {
     const { peer, status } = actor.holding;
-    if (group !== "main") return change(actor, group, { do: "remove", user: status.me.user });
+    if (group !== "main") return change(actor, { group, now }, { do: "remove", user: status.me.user });
+    if (now) actor.stage.belongings.cutOff.add(status.me.user);
+    else actor.catchUp();
     actor.call(
-      () => peer.leave(),
+      () => peer.leave({ now }),
       () => actor.ledger.departures.add(status.me.peer),
     );
   },
@@ -120,15 +138,17 @@ const leave = defineAction({
 
 const unlink = defineAction({
   about: "Removes one device of a user.",
-  fields: (names) => ({ device: names.peer }),
-  run(actor, { device }) {
+  fields: (names) => ({ device: names.peer, ...atOnce }),
+  run(actor, { device, now = false }) {
     const { peer, status } = actor.holding;
     const seat = actor.ledger.seat(device, status.id);
     if (seat?.peer === undefined) throw new SealsyncError("unknown_device", `${device} has not joined this network.`);
     actor.ledger.usersWithRemovedDevices.add(actor.userOf(device).reference);
-    actor.stage.belongings.cutOff.add(seat.peer);
-    // As for a stolen device, with no wait for what it may have written.
-    peer.devices.remove(seat.peer, { now: true });
+    if (!now) actor.catchUp();
+    // Another device goes however the wait ended, as a stolen one must. Only this one can wait for delivery.
+    const isAtOnce = now || seat.peer !== status.me.peer;
+    if (isAtOnce) actor.stage.belongings.cutOff.add(seat.peer);
+    peer.devices.remove(seat.peer, { now: isAtOnce });
   },
 });
 
@@ -141,11 +161,11 @@ const rotate = defineAction({
 const gate = defineAction({
   about: "Opens or closes a gate of the policy.",
   fields: (names) => ({ ...inGroup(names), name: word, open: z.boolean() }),
-  run: (actor, { group, name, open }) => change(actor, group, { do: "gate", gate: name, open }),
+  run: (actor, { group, name, open }) => change(actor, { group }, { do: "gate", gate: name, open }),
 });
 
 const lifecycle = (verb: "pause" | "resume" | "terminate", about: string) =>
-  defineAction({ about, fields: inGroup, run: (actor, { group }) => change(actor, group, { do: verb }) });
+  defineAction({ about, fields: inGroup, run: (actor, { group }) => change(actor, { group }, { do: verb }) });
 
 const pause = lifecycle("pause", "Stops all writing in a group.");
 const resume = lifecycle("resume", "Ends a pause.");

@@ -1,5 +1,6 @@
 import type { FrameMode } from "../../src/wire/frame.ts";
 import type { Belongings } from "../belongings/notes.ts";
+import type { Written } from "../dishonest/copy.ts";
 import type { Mouth } from "../dishonest/mouth.ts";
 import type { Tape } from "../dishonest/tape.ts";
 import type { Holding } from "../holding.ts";
@@ -15,6 +16,8 @@ export interface Stage {
   readonly thief: Thief;
   readonly mouth: Mouth;
   readonly tape: Tape;
+  /** What each `withhold` kept back, by its name. */
+  readonly withheld: Map<string, Written[]>;
   /** Runs the world to rest, then checks the invariants. */
   settle(): void;
   /** Has the invariants look at a peer that has just purged. */

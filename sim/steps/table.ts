@@ -3,6 +3,7 @@ import { backupSteps } from "./backups.ts";
 import { belongingSteps } from "./belongings.ts";
 import { contentSteps } from "./content.ts";
 import { deletionSteps } from "./deletion.ts";
+import { departureSteps } from "./departures.ts";
 import { dishonestSteps } from "./dishonest.ts";
 import { expectingSteps } from "./expecting.ts";
 import { faultSteps } from "./faults.ts";
@@ -18,6 +19,7 @@ export const STEPS = {
   ...deletionSteps,
   ...backupSteps,
   ...membershipSteps,
+  ...departureSteps,
   ...mailboxSteps,
   ...dishonestSteps,
   ...faultSteps,

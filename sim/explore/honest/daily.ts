@@ -73,7 +73,7 @@ export function* wakeUp(story: Story): Steps {
 export function* foundGroup(story: Story): Steps {
   const place = story.somePlace(isMain);
   if (!place) return;
-  const members = place.others.filter(() => story.dice.chance(0.7)).map((member) => story.nameOf(member));
+  const members = place.others.filter(() => story.dice.chance(0.7)).map((member) => story.nameOf(member.id));
   const [name, history] = [story.label("Group"), story.dice.pick(["full", "full", "none"] as const)];
   yield { group: { on: place.at.on, name, members, history, fails } };
 }
@@ -95,7 +95,7 @@ export const DAILY_EPISODES: Record<string, Episode> = {
       if (!place || !other) return;
       const { on } = place.at;
       yield* othersDoze(story, on);
-      yield { direct: { on, user: story.nameOf(other), fails } };
+      yield { direct: { on, user: story.nameOf(other.id), fails } };
       const direct = story.somePlace(({ at }) => at.on === on && at.group === `@${other.label}`);
       if (direct) yield* lastWords(story, on, direct);
     },

@@ -11,7 +11,7 @@ const placeOfUser = (story: Story, user: MemberView, { view }: Place) =>
   story.somePlace((place) => place.me.id === user.id && place.view.id === view.id);
 
 function takeRight(story: Story, place: Place, target: MemberView): Step {
-  const fields = { ...place.at, user: story.nameOf(target) };
+  const fields = { ...place.at, user: story.nameOf(target.id), ...(story.dice.chance(0.15) && { now: true }) };
   if (story.dice.chance(0.6) && canSpareOne(place)) return { remove: fields };
   if (has(target, "admin")) return { role: { ...fields, revoke: "admin" } };
   return { role: { ...fields, [has(target, "muted") ? "revoke" : "grant"]: "muted" } };
@@ -26,7 +26,7 @@ function* leave(story: Story, place: Place): Steps {
 export function* promote(story: Story, suits: (place: Place) => boolean = () => true): Steps {
   const place = story.somePlace((each) => has(each.me, "owner") && each.others.length > 0 && suits(each));
   const user = place && story.any(place.others.filter((other) => !has(other, "admin")));
-  if (place && user) yield { role: { ...place.at, user: story.nameOf(user), grant: "admin" } };
+  if (place && user) yield { role: { ...place.at, user: story.nameOf(user.id), grant: "admin" } };
 }
 
 export const PARTING_EPISODES: Record<string, Episode> = {
@@ -91,7 +91,7 @@ export const PARTING_EPISODES: Record<string, Episode> = {
       const place = story.somePlace((each) => has(each.me, "owner") && each.others.length > 0 && canSpareOne(each));
       if (!place) return;
       const heir = story.dice.pick(place.others);
-      const fields = { ...place.at, user: story.nameOf(heir) };
+      const fields = { ...place.at, user: story.nameOf(heir.id) };
       yield* othersDoze(story, place.at.on);
       if (!has(heir, "admin")) yield { role: { ...fields, grant: "admin" } };
       yield { role: { ...fields, transfer: "owner" } };
@@ -110,7 +110,7 @@ export const PARTING_EPISODES: Record<string, Episode> = {
       const inside = place ? [place.me, ...place.others].map(({ id }) => id) : [];
       const user = story.any(place?.holding.peer.members.list().members.filter(({ id }) => !inside.includes(id)) ?? []);
       if (!place || !user) return;
-      yield { add: { ...place.at, user: story.nameOf(user) } };
+      yield { add: { ...place.at, user: story.nameOf(user.id) } };
       yield* say(story, place);
     },
   },

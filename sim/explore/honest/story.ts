@@ -5,6 +5,7 @@
  * steps are refused, and an admin answers only the questions that were really asked. Looking changes nothing, so the steps
  * that were taken are a scenario that runs the same way again.
  */
+import { required } from "../../../src/errors.ts";
 import type { GroupView, MemberView } from "../../../src/peer/views.ts";
 import { type Holding, holdingsOf } from "../../holding.ts";
 import type { Simulation } from "../../simulation.ts";
@@ -81,16 +82,14 @@ export class Story {
     return this.any(this.places().filter(suits));
   }
 
-  /** The devices of a user. A step names a user by any of them. */
-  devicesOf(user: string): string[] {
+  /** A step names a user by one of its devices. */
+  nameOf(user: string): string {
     const { world, ledger } = this.simulation;
-    const isOfUser = (name: string) =>
-      [...ledger.networks.keys()].some((id) => ledger.seat(name, id)?.user.id === user);
-    return world.devices.map(({ name }) => name).filter(isOfUser);
-  }
-
-  nameOf({ id, name }: Pick<MemberView, "id" | "name">): string {
-    return this.devicesOf(id)[0] ?? name;
+    const seatOf = (device: string) => [...ledger.networks.keys()].map((id) => ledger.seat(device, id))[0];
+    return required(
+      world.devices.find(({ name }) => seatOf(name)?.user.id === user),
+      "a device of a user",
+    ).name;
   }
 }
 

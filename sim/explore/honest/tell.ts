@@ -1,6 +1,7 @@
 import { SIM_STORIES_PER_WORLD } from "../../limits.ts";
 import { type RunOptions, type RunResult, runSteps } from "../../run.ts";
 import { Dice } from "../../world/dice.ts";
+import { ANSWERING_EPISODES, answer } from "./answers.ts";
 import { A_WHILE, DAILY_EPISODES, foundGroup, say, wakeUp } from "./daily.ts";
 import { LAPTOP_EPISODES, recoveryCodeOf } from "./laptops.ts";
 import { PARTING_EPISODES, promote } from "./partings.ts";
@@ -14,7 +15,7 @@ const CASTS = [
   { people: ["alice", "bob", "carol", "dave"], spares: [], mailboxes: ["box"] },
 ];
 
-const DECK = [DAILY_EPISODES, PARTING_EPISODES, LAPTOP_EPISODES]
+const DECK = [DAILY_EPISODES, PARTING_EPISODES, LAPTOP_EPISODES, ANSWERING_EPISODES]
   .flatMap((episodes) => Object.values(episodes))
   .flatMap((episode) => Array.from({ length: episode.weight }, () => episode));
 
@@ -39,7 +40,9 @@ export function runHonestStory(seed: number, options: Omit<RunOptions, "seed"> =
 function* opening(story: Story, people: string[]): Steps {
   const [on = "", ...joiners] = people;
   if (story.spares.length > 0) yield { stop: [...story.spares] };
-  yield { create: { on, network: "Our network", recovery: recoveryCodeOf(on) } };
+  yield {
+    create: { on, network: "Our network", recovery: recoveryCodeOf(on), ...(story.dice.chance(0.1) && { rules: 1 }) },
+  };
   for (const add of story.mailboxes) yield { mailbox: { on, add } };
   yield { invite: { on, as: "link", uses: joiners.length } };
   for (const joiner of joiners) yield { join: { on: joiner, link: "link", recovery: recoveryCodeOf(joiner) } };
@@ -69,6 +72,7 @@ function* episode(story: Story): Steps {
 function* ending(story: Story): Steps {
   if (story.away.length > 0) yield { start: story.away };
   yield { wait: "12s" };
+  yield* answer(story);
   const places = story.dice.shuffled(story.places());
   for (const place of new Map(places.map((each) => [each.view.id, each])).values()) yield* say(story, place);
   yield "settle";

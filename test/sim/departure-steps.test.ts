@@ -1,0 +1,68 @@
+import { expect, test } from "vitest";
+import { Simulation } from "../../sim/index.ts";
+
+function team(terms = {}) {
+  const simulation = new Simulation({ peers: ["alice", "bob", "carol"] });
+  simulation.run(
+    { create: { on: "alice", network: "team", ...terms } },
+    { invite: { on: "alice", as: "link", uses: 2 } },
+    { join: { on: "bob", link: "link" } },
+    { join: { on: "carol", link: "link" } },
+    "settle",
+  );
+  return simulation;
+}
+
+test("a removal first catches up, unless it says now", () => {
+  const waitOf = (now) => {
+    const simulation = team();
+    simulation.run({ stop: "alice" }, { send: { on: "bob", text: "last words" } }, { wait: "4s" }, { start: "alice" });
+    const before = simulation.world.now;
+    simulation.run({ remove: { on: "alice", user: "bob", now } }, { expect: { on: "alice", count: now ? 0 : 1 } });
+    return simulation.world.now - before;
+  };
+  expect(waitOf(true)).toBe(0);
+  expect(waitOf(false)).toBeGreaterThan(0);
+});
+
+test("what is late shows once a reader accepts it, by its name or its author's", () => {
+  team().run(
+    { snapshot: { on: "bob", as: "before" } },
+    { remove: { on: "alice", user: "bob" } },
+    "settle",
+    { backdate: { at: "before", via: "carol", send: { on: "bob", text: "first", as: "first" } } },
+    { backdate: { at: "before", via: "carol", send: { on: "bob", text: "second" } } },
+    "settle",
+    { expect: { on: "alice", late: { bob: 2 }, count: 0 } },
+    { accept: { on: "alice", event: "first" } },
+    { expect: { on: "alice", late: { bob: 1 }, sees: "first" } },
+    { accept: { on: "alice", user: "bob" } },
+    "settle",
+    { expect: { on: ["alice", "carol"], late: {}, count: 2 } },
+  );
+});
+
+test("a network on old rules moves on, and then a group whose admin has left is claimed", () => {
+  team({ rules: 1 }).run(
+    { group: { on: "carol", name: "side", members: "bob" } },
+    { leave: { on: "carol", group: "side" } },
+    "settle",
+    { expect: { on: "bob", rules: 1 } },
+    { rules: { on: "alice" } },
+    { until: { on: "bob", rules: 2 } },
+    { claim: { on: "bob", group: "side" } },
+    "settle",
+    { expect: { on: "bob", group: "side", traits: { bob: ["owner", "admin"] } } },
+  );
+});
+
+test("a message that a leaver has listed but kept back arrives only when it is revealed", () => {
+  team().run(
+    { withhold: { on: "bob", text: "kept back", as: "secret" } },
+    "settle",
+    { expect: { on: "alice", members: ["alice", "carol"], count: 0, hidden: [] } },
+    { reveal: { on: "bob", kept: "secret", via: "carol" } },
+    "settle",
+    { expect: { on: "alice", sees: "kept back" } },
+  );
+});
