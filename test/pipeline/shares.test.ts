@@ -73,7 +73,7 @@ test("an author over its share still deletes, writes under a new key, and leaves
   world.run(10_000);
   expect(alice.texts()).toEqual(["under a new key"]);
   flood(mallory, ack, 3);
-  mallory.change({ do: "remove", user: "mallory" });
+  mallory.peer.members.change({ changes: [{ do: "remove", user: "mallory" }], now: true });
   world.run(30_000);
   expect(alice.members()).toEqual(["alice"]);
 });
