@@ -2,9 +2,11 @@
  * What a program sees of Sealsync, whether it embeds a peer or calls a daemon. Inputs and results have the shapes of the
  * HTTP API, and a refusal is an `ApiError`.
  */
+import type { Endings } from "../daemon/endings.ts";
 import type { StatusView } from "../daemon/status.ts";
 import type { Core, Devices, Events, FeedItem, Groups, Invites, Members, Peer } from "../peer/api.ts";
 import type { News } from "../peer/content/news.ts";
+import type { Holds, Late, NetworkRules } from "../peer/departures/api.ts";
 import type { Ephemeral } from "../peer/ephemeral/api.ts";
 import type { DownloadInput, Files, Shares, UploadInput } from "../peer/files/api.ts";
 import type { FeedInput } from "../peer/inputs.ts";
@@ -42,8 +44,11 @@ export interface Sealsync extends Promised<Core, "create" | "join" | "networks" 
   network(reference: string): Network;
 }
 
-/** This device in one network. */
-export interface Network extends Promised<Peer, "status" | "leave" | "purge"> {
+/**
+ * This device in one network. `leave`, `members.change` and `devices.remove` catch up with those in reach before they end a
+ * right, which takes seconds at most. `now` skips that.
+ */
+export interface Network extends Promised<Peer, "status" | "purge">, Pick<Endings, "leave"> {
   /** Waits until this device is admitted and can write. Throws `not_allowed` if it is refused or removed. */
   ready(options?: Stoppable): Promise<NetworkView>;
   readonly events: Promised<Omit<Events, "follow">> & {
@@ -61,8 +66,11 @@ export interface Network extends Promised<Peer, "status" | "leave" | "purge"> {
   };
   readonly shares: Promised<Shares>;
   readonly invites: Promised<Invites>;
-  readonly members: Promised<Members>;
+  readonly members: Promised<Omit<Members, "change">> & Pick<Endings, "change">;
   readonly groups: Promised<Groups>;
-  readonly devices: Promised<Devices>;
+  readonly devices: Promised<Devices, "list"> & { remove: Endings["removeDevice"] };
+  readonly late: Promised<Late>;
+  readonly holds: Promised<Holds>;
+  readonly rules: Promised<NetworkRules>;
   readonly mailboxes: Promised<Mailboxes>;
 }

@@ -1,5 +1,7 @@
 /** What `sealsync` and `sealsync/client` both export. See docs/building-apps.md. */
+export type { Outcome } from "../daemon/endings.ts";
 export type { StatusView } from "../daemon/status.ts";
+export type { HoldView, LateView, RulesView, Warning } from "../peer/departures/api.ts";
 export type { EphemeralView } from "../peer/ephemeral/api.ts";
 export type { FileData, FileView, ShareData } from "../peer/files/api.ts";
 export type { MailboxView } from "../peer/mailboxes/api.ts";

@@ -1,12 +1,26 @@
 /** Events as people read them. */
+import { EVENTS_PER_CALL_MAX } from "../limits.ts";
 import type { FileData, ShareData } from "../peer/files/api.ts";
 import type { EventView, GroupView } from "../peer/views.ts";
-import type { Client } from "./client.ts";
+import type { Client, Query } from "./client.ts";
 import { dateAndTime, shortId, sizeOf } from "./format.ts";
 import { bold, dim, out, styled, type Text } from "./terminal.ts";
 
 /** A hidden event comes with the reason. */
 export type Shown = EventView & { reason?: string };
+
+/** The last `limit` events, oldest first. */
+export async function latest(api: Client, route: string, filter: Query, limit: number): Promise<Shown[]> {
+  const events: Shown[] = [];
+  let after: string | undefined;
+  do {
+    const page = { order: "newest", after, limit: Math.min(limit - events.length, EVENTS_PER_CALL_MAX) };
+    const reply = await api.get<{ events: Shown[]; next: string | null }>(route, { ...filter, ...page });
+    events.push(...reply.events);
+    after = reply.next ?? undefined;
+  } while (after !== undefined && events.length < limit);
+  return events.reverse();
+}
 
 /** Looks the names of groups up as they come, since we may be added to one while following. */
 export function eventPrinter(api: Client, main: string, showsIds: boolean): (event: Shown) => Promise<void> {

@@ -55,7 +55,7 @@ function networkOf(http: Http, reference: string, { onBreak }: ClientOptions): C
   return {
     status,
     ready: (options) => untilReady(status, options),
-    leave: (query) => act("DELETE", "", { query }),
+    leave: (query) => call("DELETE", "", { query }),
     purge: () => post("/purge"),
     events: {
       write: (body, options) =>
@@ -110,7 +110,7 @@ function networkOf(http: Http, reference: string, { onBreak }: ClientOptions): C
     members: {
       list: (query) => get("/members", query),
       get: async (user, group) => get(path`/members/${user}`, { group }),
-      change: (body) => act("POST", "/changes", { body }),
+      change: (body) => post("/changes", body),
       preview: (body) => post("/changes/preview", body),
       audit: (group) => get("/audit", { group }),
     },
@@ -125,8 +125,11 @@ function networkOf(http: Http, reference: string, { onBreak }: ClientOptions): C
     },
     devices: {
       list: (user) => get("/devices", { user }),
-      remove: async (device, query) => act("DELETE", path`/devices/${device}`, { query }),
+      remove: async (device, query) => call("DELETE", path`/devices/${device}`, { query }),
     },
+    late: { list: (query) => get("/late", query), accept: (body) => post("/late/accept", body) },
+    holds: { list: () => get("/holds"), release: (body) => post("/holds/release", body) },
+    rules: { get: () => get("/rules"), move: (body) => post("/rules", body) },
     mailboxes: {
       add: (body) => post("/mailboxes", body),
       list: () => get("/mailboxes"),

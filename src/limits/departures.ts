@@ -19,6 +19,9 @@ export const CATCH_UP_SEARCH_MS = 2 * SECOND_MS;
 /** How long it goes on fetching before it ends a right all the same. */
 export const CATCH_UP_MS_MAX = 10 * SECOND_MS;
 
+/** How long a command stays to see this device's own departure through: three comparisons with a neighbour. */
+export const DEPARTURE_WAIT_MS = 10 * SECOND_MS;
+
 /** Readers to whom a departing device seals a group's keys, if none of them is in reach. */
 export const KEY_HEIRS_MAX = 3;
 

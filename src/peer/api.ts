@@ -11,7 +11,7 @@ import type { Cancel, ChunkStore, Clock, Database, Log, Random, RootStore, Trans
 import type { BackupPage } from "./backup/sections.ts";
 import type { Comparison } from "./content/imports.ts";
 import type { News } from "./content/news.ts";
-import type { CatchUp, Holds, Late, NetworkRules, Warning } from "./departures/api.ts";
+import type { CatchUp, Holds, Late, NetworkRules, Preview } from "./departures/api.ts";
 import type { Ephemeral } from "./ephemeral/api.ts";
 import type { Files, Shares } from "./files/api.ts";
 import type {
@@ -173,7 +173,7 @@ export interface Members {
   /** Unless `now`, a change that takes our own user out of the network is written once all is delivered. */
   change(input: ChangeInput): void;
   /** What a person should know before these changes. Writes nothing. */
-  preview(input: ChangeInput): { ends_right: boolean; warnings: Warning[] };
+  preview(input: ChangeInput): Preview;
   /** A group's control events, in the order of the replay. */
   audit(group?: string): { entries: AuditView[] };
 }
@@ -201,4 +201,6 @@ export interface Devices {
    * removes this one only once all is delivered.
    */
   remove(device: string, options?: { now?: boolean }): void;
+  /** The same as for a change, of this device's removal. */
+  preview(device: string): Preview;
 }

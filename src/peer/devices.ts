@@ -7,7 +7,7 @@ import { amend } from "./departures/ending.ts";
 import type { Leaving } from "./departures/leaving.ts";
 import { find } from "./labels.ts";
 import type { Roster } from "./roster.ts";
-import { requireReadyToEnd } from "./standing.ts";
+import { isReadyToEnd, requireReadyToEnd } from "./standing.ts";
 import { refusalTo } from "./writes.ts";
 
 const COST =
@@ -15,6 +15,12 @@ const COST =
 const OVERRIDE = "If it is stolen, or no member can be reached: sealsync devices remove ID --now";
 
 export function devicesOf(replica: Replica, roster: Roster, backlog: Backlog, leaving: Leaving): Devices {
+  function findDevice(reference: string) {
+    const { membership } = replica.projection;
+    const all = membership.users(replica.id).flatMap(({ id }) => membership.devices(id));
+    return find("device", all, reference).id;
+  }
+
   return {
     list(reference) {
       const user = reference === undefined ? replica.me.user : roster.findUser(reference);
@@ -31,11 +37,15 @@ export function devicesOf(replica: Replica, roster: Roster, backlog: Backlog, le
       };
     },
 
+    preview: (reference) => ({
+      ends_right: isReadyToEnd(replica) && !refusalTo(replica, { kind: "remove_device", peer: findDevice(reference) }),
+      warnings: [],
+    }),
+
     remove(reference, { now = false } = {}) {
       requireReadyToEnd(replica, now);
       const { membership } = replica.projection;
-      const all = membership.users(replica.id).flatMap(({ id }) => membership.devices(id));
-      const { id: peer } = find("device", all, reference);
+      const peer = findDevice(reference);
       const isSibling = peer !== replica.me.peer && membership.userOf(peer) === replica.me.user;
       // A removal that is not allowed anyway is refused for that reason, which waiting would not mend.
       const reason = !now && isSibling && !refusalTo(replica, { kind: "remove_device", peer }) && backlog.reason();

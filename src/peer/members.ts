@@ -14,8 +14,9 @@ import { placeOf } from "./departures/words.ts";
 import { formatFingerprint } from "./fingerprint.ts";
 import { changeInput, membersInput } from "./inputs.ts";
 import type { Roster } from "./roster.ts";
-import { requireReady, requireReadyToEnd } from "./standing.ts";
+import { isReadyToEnd, requireReady, requireReadyToEnd } from "./standing.ts";
 import type { MemberView } from "./views.ts";
+import { refusalTo } from "./writes.ts";
 
 type Step = z.output<typeof changeInput>["changes"][number];
 
@@ -77,12 +78,13 @@ export function membersOf(replica: Replica, roster: Roster, leaving: Leaving): M
 
     preview(input) {
       const { group: reference, changes: steps } = checked(changeInput, input);
-      if (!replica.isMember()) return { ends_right: false, warnings: [] };
+      if (!isReadyToEnd(replica)) return { ends_right: false, warnings: [] };
       const [{ peer, user }, { departures }] = [replica.me, replica.projection.membership];
       const group = roster.findGroup(reference);
       const changes = toChanges(group, steps);
+      const action = { kind: "change", changes } as const;
       return {
-        ends_right: departures.losersOf(group, { kind: "change", changes }, user).length > 0,
+        ends_right: !refusalTo(replica, action, group) && departures.losersOf(group, action, user).length > 0,
         warnings: departures.orphanedBy(peer, group, changes).map((orphan) => ({
           code: "no_admin_left",
           message: `This leaves no admin in ${placeOf(roster, orphan.group)}. ${claimAdvice(replica, roster, orphan.group, orphan.heir)}`,

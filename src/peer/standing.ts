@@ -64,6 +64,9 @@ export function requireReadyToEnd(replica: Replica, isAtOnce: boolean): void {
   if (code !== "update_needed" && !(code === "departing" && isAtOnce)) requireReady(replica);
 }
 
+/** Whether a removal that does not say `now` could pass that. */
+export const isReadyToEnd = (replica: Replica): boolean => (reasonOf(replica) ?? "update_needed") === "update_needed";
+
 export function requireReady(replica: Replica): void {
   const code = reasonOf(replica);
   if (!code) return;

@@ -186,6 +186,24 @@ describe.each([
     expect(["bad_input", "unknown_user"]).toContain(await codeOf(members.get("..")));
   });
 
+  test("previews a change, sees the rules, and has a group without an admin claimed", async () => {
+    const { groups, members, late, holds, rules } = ours();
+    const { id: group } = await groups.create({ name: "orphan", members: ["bob"] });
+    const departure = { group, changes: [{ do: "remove", user: "alice" }] };
+    const { ends_right, warnings } = await members.preview(departure);
+    expect([ends_right, warnings]).toMatchObject([true, [{ code: "no_admin_left" }]]);
+    expect(await members.change(departure)).toEqual({ warnings });
+    await until(() => theirs().groups.claim(group));
+    expect((await theirs().members.get("bob", group)).traits).toContain("admin");
+    expect(await codeOf(theirs().members.change({ changes: [{ do: "remove", user: "alice" }] }))).toBe("not_allowed");
+    expect(await codeOf(members.change({ changes: [] }))).toBe("bad_input");
+
+    expect([await late.list(), await holds.list()]).toEqual([{ late: [] }, { holds: [] }]);
+    expect(await late.accept({ user: "bob" })).toEqual({ accepted: 0 });
+    expect(await codeOf(holds.release({ user: "bob" }))).toBe("conflict");
+    expect(await rules.move()).toEqual({ ...(await rules.get()), rules: (await ours().status()).rules, lagging: [] });
+  });
+
   test("runs groups and members, and leaves", async () => {
     const { groups, members, devices } = ours();
     await members.change({ group: "private", changes: [{ do: "add", user: "bob" }] });

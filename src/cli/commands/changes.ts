@@ -1,7 +1,7 @@
 /** The commands that are one change under a group's policy, and `bundle`, which is several. */
 import type { Command } from "commander";
-import type { ChangeInput } from "../../peer/inputs.ts";
 import type { GroupView } from "../../peer/views.ts";
+import { applyChanges, type ChangeFlags, withEndingOptions } from "../changing.ts";
 import { path } from "../client.ts";
 import type { Context } from "../context.ts";
 import { readDataFile } from "../data-file.ts";
@@ -10,38 +10,46 @@ import { commandError } from "../errors.ts";
 import { counted } from "../format.ts";
 import { confirm } from "../input.ts";
 import { out, styled } from "../terminal.ts";
-
-export async function applyChanges(
-  context: Context,
-  group: string | undefined,
-  changes: ChangeInput["changes"],
-  done: string,
-): Promise<void> {
-  const { api } = await context.network();
-  context.show(await api.post("/changes", { group, changes }), done);
-}
+import { registerRules } from "./rules.ts";
 
 export function registerChanges(program: Command, context: Context): void {
   registerRoles(program, context);
 
-  define(program, "move <user> <state>", "move a user to another state of the policy", "move bob BLOCKED")
+  const summary = "take over a group that has no admin, as its longest-standing member";
+  define(program, "claim", summary, "claim", "claim --group ops")
+    .addOption(groupOption())
+    .action(async ({ group }: GroupFlag) => {
+      const { network, api } = await context.network();
+      const reply = await api.post<GroupView>(path`/groups/${group ?? network.id}/claim`);
+      context.show(
+        reply,
+        `Took over ${reply.id === network.id ? network.name : reply.name}, with its founder's roles.`,
+      );
+    });
+
+  withEndingOptions(
+    define(program, "move <user> <state>", "move a user to another state of the policy", "move bob BLOCKED"),
+  )
     .addOption(groupOption())
     .option("--preserve", "keep the user's roles")
-    .action((user: string, to: string, { group, preserve }: GroupFlag & { preserve?: boolean }) =>
-      applyChanges(context, group, [{ do: "move", user, to, preserve }], `Moved ${user} to ${to}.`),
+    .action((user: string, to: string, { preserve, ...flags }: ChangeFlags & { preserve?: boolean }) =>
+      applyChanges(context, flags, [{ do: "move", user, to, preserve }], `Moved ${user} to ${to}.`),
     );
 
   registerGates(program, context);
   registerLifecycle(program, context);
+  registerRules(program, context);
 
-  define(program, "bundle <file>", "apply the changes in a JSON or YAML file, all or none", "bundle handover.yaml")
+  withEndingOptions(
+    define(program, "bundle <file>", "apply the changes in a JSON or YAML file, all or none", "bundle handover.yaml"),
+  )
     .addOption(groupOption())
     .addHelpText("after", "\nThe file:\n  - { do: grant, user: bob, trait: admin }\n  - { do: remove, user: carol }")
-    .action(async (file: string, { group }: GroupFlag) => {
+    .action(async (file: string, flags: ChangeFlags) => {
       const changes = await readDataFile(file);
       if (!Array.isArray(changes))
         throw commandError("usage", `${file} must hold a list of changes. See: sealsync bundle --help`);
-      await applyChanges(context, group, changes, `Applied ${counted(changes.length, "change")}.`);
+      await applyChanges(context, flags, changes, `Applied ${counted(changes.length, "change")}.`);
     });
 }
 
@@ -59,10 +67,10 @@ function registerRoles(program: Command, context: Context): void {
     },
   ] as const;
   for (const { verb, summary, sample, done, link } of verbs) {
-    define(roles, `${verb} <user> <role>`, summary, `roles ${verb} bob ${sample}`)
+    withEndingOptions(define(roles, `${verb} <user> <role>`, summary, `roles ${verb} bob ${sample}`))
       .addOption(groupOption())
-      .action((user: string, trait: string, { group }: GroupFlag) =>
-        applyChanges(context, group, [{ do: verb, user, trait }], `${done} ${trait} ${link} ${user}.`),
+      .action((user: string, trait: string, flags: ChangeFlags) =>
+        applyChanges(context, flags, [{ do: verb, user, trait }], `${done} ${trait} ${link} ${user}.`),
       );
   }
 }
@@ -91,8 +99,8 @@ function registerGates(program: Command, context: Context): void {
   for (const { verb, open, summary, done } of verbs) {
     define(family, `${verb} <gate>`, summary, `gates ${verb} member_invites`)
       .addOption(groupOption())
-      .action((gate: string, { group }: GroupFlag) =>
-        applyChanges(context, group, [{ do: "gate", gate, open }], `${done} the gate ${gate}.`),
+      .action((gate: string, flags: GroupFlag) =>
+        applyChanges(context, flags, [{ do: "gate", gate, open }], `${done} the gate ${gate}.`),
       );
   }
 }
@@ -100,11 +108,11 @@ function registerGates(program: Command, context: Context): void {
 function registerLifecycle(program: Command, context: Context): void {
   define(program, "pause", "stop all writing for a while", "pause --group ops")
     .addOption(groupOption())
-    .action(({ group }: GroupFlag) => applyChanges(context, group, [{ do: "pause" }], "Paused."));
+    .action((flags: GroupFlag) => applyChanges(context, flags, [{ do: "pause" }], "Paused."));
 
   define(program, "resume", "allow writing again after a pause", "resume --group ops")
     .addOption(groupOption())
-    .action(({ group }: GroupFlag) => applyChanges(context, group, [{ do: "resume" }], "Resumed."));
+    .action((flags: GroupFlag) => applyChanges(context, flags, [{ do: "resume" }], "Resumed."));
 
   define(program, "terminate", "stop all writing for good", "terminate --group ops")
     .addOption(groupOption())
@@ -112,6 +120,6 @@ function registerLifecycle(program: Command, context: Context): void {
     .action(async (flags: GroupFlag & { yes?: boolean }) => {
       const { network } = await context.network();
       await confirm(`Nobody will ever write to ${flags.group ?? network.name} again.`, flags);
-      await applyChanges(context, flags.group, [{ do: "terminate" }], "Terminated.");
+      await applyChanges(context, flags, [{ do: "terminate" }], "Terminated.");
     });
 }

@@ -1,6 +1,8 @@
 /** `devices` and `fingerprint`. */
 import type { Command } from "commander";
+import type { Outcome } from "../../daemon/endings.ts";
 import type { DeviceView, MemberView } from "../../peer/views.ts";
+import { nowOption, report } from "../changing.ts";
 import { path } from "../client.ts";
 import type { Context } from "../context.ts";
 import { define, defineListing } from "../define.ts";
@@ -24,21 +26,22 @@ export function registerDevices(program: Command, context: Context): void {
   list.option("--user <user>", "this user's, and not your own").action(async (query: { user?: string }) => {
     const { api } = await context.network();
     const reply = await api.get<{ devices: DeviceView[] }>("/devices", query);
-    const rows = reply.devices.map(({ id, origin, removed, me }) => [
+    const rows = reply.devices.map(({ id, origin, removed, me, rules }) => [
       shortId(id),
       ORIGINS[origin],
       removed ? styled("red", "removed") : "active",
+      String(rules),
       dim(me ? "(this device)" : ""),
     ]);
-    context.show(reply, () => out.table(["ID", "ADDED", "STATE", ""], rows));
+    context.show(reply, () => out.table(["ID", "ADDED", "STATE", "RULES", ""], rows));
   });
 
   define(family, "remove <id>", "shut out a device that is lost or no longer used", "devices remove 1f2e3d4c")
-    .option("--now", "do not wait to catch up; what it wrote that no other member has is then hidden")
+    .addOption(nowOption())
     .action(async (id: string, flags: { now?: boolean }) => {
-      const { api } = await context.network();
-      const reply = await api.call("DELETE", path`/devices/${id}`, { query: { now: flags.now } });
-      context.show(reply, `Removed the device ${shortId(id)}.`);
+      const { network, api } = await context.network();
+      const reply = await api.call<Outcome>("DELETE", path`/devices/${id}`, { query: { now: flags.now } });
+      await report(context, network, reply, `Removed the device ${shortId(id)}.`);
     });
 
   const summary = "show a user's safety fingerprint, or this daemon's for invite --for";

@@ -2,6 +2,7 @@
 
 import { type Command, Option } from "commander";
 import type { GroupView } from "../../peer/views.ts";
+import { applyChanges, type ChangeFlags, withEndingOptions } from "../changing.ts";
 import { path } from "../client.ts";
 import type { Context } from "../context.ts";
 import { readPolicy } from "../data-file.ts";
@@ -10,7 +11,6 @@ import { commandError } from "../errors.ts";
 import { counted, shortId, UNITS } from "../format.ts";
 import { bold, dim, out } from "../terminal.ts";
 import { durationOrNever } from "../values.ts";
-import { applyChanges } from "./changes.ts";
 
 interface CreateFlags {
   history: GroupView["history"];
@@ -59,27 +59,29 @@ export function registerGroups(program: Command, context: Context): void {
     (group: string, users: string[]) =>
       applyChanges(
         context,
-        group,
+        { group },
         users.map((user) => ({ do: "add", user })),
         `Added ${users.join(", ")} to ${group}.`,
       ),
   );
 
-  define(family, "remove <group> <users...>", "remove members from a group", "groups remove ops dave").action(
-    (group: string, users: string[]) =>
-      applyChanges(
-        context,
-        group,
-        users.map((user) => ({ do: "remove", user })),
-        `Removed ${users.join(", ")} from ${group}.`,
-      ),
+  withEndingOptions(
+    define(family, "remove <group> <users...>", "remove members from a group", "groups remove ops dave"),
+  ).action((group: string, users: string[], flags: ChangeFlags) =>
+    applyChanges(
+      context,
+      { ...flags, group },
+      users.map((user) => ({ do: "remove", user })),
+      `Removed ${users.join(", ")} from ${group}.`,
+    ),
   );
 
-  define(family, "leave <group>", "leave a group", "groups leave ops").action(async (reference: string) => {
+  const leave = withEndingOptions(define(family, "leave <group>", "leave a group", "groups leave ops"));
+  leave.action(async (reference: string, flags: ChangeFlags) => {
     const { network, api } = await context.network();
     const { id, name } = await api.get<GroupView>(path`/groups/${reference}`);
     if (id === network.id) throw commandError("usage", `${name} is the network itself. To leave that: sealsync leave`);
-    await applyChanges(context, id, [{ do: "remove", user: network.me.user }], `Left ${name}.`);
+    await applyChanges(context, { ...flags, group: id }, [{ do: "remove", user: network.me.user }], `Left ${name}.`);
   });
 
   define(

@@ -1,15 +1,15 @@
 /** `log`. */
 
 import { type Command, Option } from "commander";
-import { EVENTS_PER_CALL_MAX, LOG_EVENTS_DEFAULT } from "../../limits.ts";
+import { LOG_EVENTS_DEFAULT } from "../../limits.ts";
 import type { EventView } from "../../peer/views.ts";
-import type { Client, Query } from "../client.ts";
 import type { Context } from "../context.ts";
 import { define, type FilterFlags, withFilters } from "../define.ts";
-import { eventPrinter, type Shown } from "../event-printer.ts";
+import { eventPrinter, latest, type Shown } from "../event-printer.ts";
 import { shortId } from "../format.ts";
-import { dim, err, out } from "../terminal.ts";
+import { dim, err, out, styled } from "../terminal.ts";
 import { positiveInteger } from "../values.ts";
+import { foldedLine, registerLate } from "./late.ts";
 
 interface LogFlags extends FilterFlags {
   limit: number;
@@ -27,6 +27,7 @@ export function registerLog(program: Command, context: Context): void {
     .option("-f, --follow", "go on showing new ones; with --json, one event to a line")
     .addOption(new Option("--hidden", "show content that does not count, with the reason").conflicts("follow"))
     .action((flags: LogFlags) => log(context, flags));
+  registerLate(program, context);
 }
 
 async function log(context: Context, { limit, follow, hidden, ids, ...filter }: LogFlags): Promise<void> {
@@ -39,6 +40,9 @@ async function log(context: Context, { limit, follow, hidden, ids, ...filter }: 
   const print = context.flags.json ? (event: Shown) => out.json(event) : eventPrinter(api, network.id, ids === true);
   for (const event of events) await print(event);
   if (events.length === 0 && !context.flags.json) err.line(dim(hidden ? "Nothing is hidden." : "Nothing here yet."));
+  const late = !hidden && !context.flags.json && network.records.late > 0;
+  const folded = late && (await foldedLine(context, api, filter.group));
+  if (folded) err.line(styled("yellow", folded));
 
   const printed = new Set(events.map(({ id }) => id));
   for await (const { name, data } of live ?? []) {
@@ -48,17 +52,4 @@ async function log(context: Context, { limit, follow, hidden, ids, ...filter }: 
     else if (name === "delete")
       out.line(dim(`${shortId(event.id)} ${"hidden" in event ? "no longer counts" : "was deleted"}.`));
   }
-}
-
-/** The last `limit` events, oldest first. */
-async function latest(api: Client, route: string, filter: Query, limit: number): Promise<Shown[]> {
-  const events: Shown[] = [];
-  let after: string | undefined;
-  do {
-    const page = { order: "newest", after, limit: Math.min(limit - events.length, EVENTS_PER_CALL_MAX) };
-    const reply = await api.get<{ events: Shown[]; next: string | null }>(route, { ...filter, ...page });
-    events.push(...reply.events);
-    after = reply.next ?? undefined;
-  } while (after !== undefined && events.length < limit);
-  return events.reverse();
 }

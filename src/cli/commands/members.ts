@@ -1,12 +1,15 @@
 /** `members`, `pending`, `approve`, `remove` and `audit`. */
 import type { Command } from "commander";
-import type { AuditView, MemberView } from "../../peer/views.ts";
-import { path } from "../client.ts";
+import type { HoldView } from "../../peer/departures/api.ts";
+import type { AuditView, GroupView, MemberView } from "../../peer/views.ts";
+import { applyChanges, type ChangeFlags, withEndingOptions } from "../changing.ts";
+import { type Client, path } from "../client.ts";
 import type { Context } from "../context.ts";
 import { define, type GroupFlag, groupOption } from "../define.ts";
 import { commandError } from "../errors.ts";
 import { dateAndTime, shortId } from "../format.ts";
 import { bold, dim, err, out, styled } from "../terminal.ts";
+import { registerHolds } from "./holds.ts";
 
 type Members = { members: MemberView[] };
 
@@ -19,6 +22,8 @@ export function registerMembers(program: Command, context: Context): void {
     .action(async (query: { group?: string; all?: boolean }) => {
       const { network, api } = await context.network();
       const reply = await api.get<Members>("/members", query);
+      if (context.flags.json) return out.json(reply);
+      const holds = await holdsIn(api, network.id, query.group);
       const rows = reply.members.map(({ id, label, state, traits, peers }) => [
         bold(label),
         shortId(id),
@@ -26,8 +31,10 @@ export function registerMembers(program: Command, context: Context): void {
         String(peers.length),
         traits.join(", "),
         dim(id === network.me.user ? "(you)" : ""),
+        styled("yellow", markOf(holds.filter(({ user }) => user.user === id))),
       ]);
-      context.show(reply, () => out.table(["NAME", "ID", "STATE", "DEVICES", "ROLES", ""], rows));
+      out.table(["NAME", "ID", "STATE", "DEVICES", "ROLES", "", ""], rows);
+      if (holds.length > 0) err.line(dim(`A removal was overturned. See: ${context.sealsync} holds`));
     });
 
   define(program, "pending", "list those who wait for approval", "pending")
@@ -50,19 +57,20 @@ export function registerMembers(program: Command, context: Context): void {
       context.show(await api.call("PUT", path`/members/${id}`, { query: { group } }), `Approved ${label}.`);
     });
 
-  define(
-    program,
-    "remove <user>",
-    "remove a user, or turn away one who is pending",
-    "remove bob",
-    "remove sam#1f2e3d4c",
-  )
+  const summary = "remove a user, or turn away one who is pending";
+  withEndingOptions(define(program, "remove <user>", summary, "remove bob", "remove sam#1f2e3d4c"))
     .addOption(groupOption("only from this group"))
-    .action(async (user: string, { group }: GroupFlag) => {
-      const { network, api } = await context.network();
-      const reply = await api.call("DELETE", path`/members/${user}`, { query: { group } });
-      context.show(reply, `Removed ${user} from ${group ?? network.name}.`);
+    .action(async (user: string, flags: ChangeFlags) => {
+      const { network } = await context.network();
+      await applyChanges(
+        context,
+        flags,
+        [{ do: "remove", user }],
+        `Removed ${user} from ${flags.group ?? network.name}.`,
+      );
     });
+
+  registerHolds(program, context);
 
   define(program, "audit", "show who admitted, promoted or removed whom", "audit", "audit --group ops")
     .addOption(groupOption())
@@ -76,6 +84,19 @@ export function registerMembers(program: Command, context: Context): void {
         }
       });
     });
+}
+
+/** A hold in the network also bears on each of its groups. */
+async function holdsIn(api: Client, main: string, group: string | undefined): Promise<HoldView[]> {
+  const { holds } = await api.get<{ holds: HoldView[] }>("/holds");
+  const id = group === undefined || holds.length === 0 ? main : (await api.get<GroupView>(path`/groups/${group}`)).id;
+  return holds.filter((hold) => hold.group === id || hold.group === main);
+}
+
+function markOf(holds: HoldView[]): string {
+  const held = holds.filter((hold) => hold.held);
+  if (held.length > 0) return held.every(({ device }) => device) ? "a device is held" : "held: gets no keys";
+  return holds.length > 0 ? "removal overturned" : "";
 }
 
 function printPending(members: MemberView[]): void {

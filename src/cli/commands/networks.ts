@@ -1,6 +1,9 @@
 /** `create` and `leave`. */
 import type { Command } from "commander";
+import type { Outcome } from "../../daemon/endings.ts";
+import type { Preview } from "../../peer/departures/api.ts";
 import type { MemberView, NetworkView } from "../../peer/views.ts";
+import { type ChangeFlags, showWaiting, stillIn, warn } from "../changing.ts";
 import type { Client } from "../client.ts";
 import type { Context } from "../context.ts";
 import { readPolicy } from "../data-file.ts";
@@ -9,13 +12,15 @@ import { shortId } from "../format.ts";
 import { confirm } from "../input.ts";
 import { printRecoveryCode } from "../recovery-code.ts";
 import { bold, out } from "../terminal.ts";
+import { positiveInteger } from "../values.ts";
 
 export function registerNetworks(program: Command, context: Context): void {
   define(program, "create <name>", "found a network", "create team --user alice", "create club --policy club.yaml")
     .option("--user <name>", "your name in it (default: your account's name)")
     .option("--policy <preset_or_file>", "team, chat, announcement, dm, personal, or a JSON or YAML file", "team")
-    .action(async (name: string, flags: { user?: string; policy: string }) => {
-      const body = { name, user: flags.user, policy: await readPolicy(flags.policy) };
+    .option("--rules <n>", "older rules; 1 lets devices on 0.1.0 join (default: the newest)", positiveInteger)
+    .action(async (name: string, flags: { user?: string; policy: string; rules?: number }) => {
+      const body = { ...flags, name, policy: await readPolicy(flags.policy) };
       const network = await context.daemon().post<NetworkView & { recovery_code: string }>("/networks", body);
       context.show(network, () => {
         out.line("Founded ", bold(network.name), ` (${shortId(network.id)}). You are `, bold(network.me.name), ".");
@@ -28,19 +33,28 @@ export function registerNetworks(program: Command, context: Context): void {
   define(program, "leave", "leave a network and erase it from this device, or give up a join", "leave --network team")
     .option("--now", "erase at once, telling only those in reach; what no other device has yet is lost")
     .addOption(yesOption())
-    .action(async (flags: { now?: boolean; yes?: boolean }) => {
-      const { network, api } = await context.network();
-      const name = network.name || shortId(network.id);
-      const erasure = `This erases the messages and keys of ${name} from this device.`;
-      await confirm(network.state === "ready" ? `${erasure} ${await costOfLeaving(network, api)}` : erasure, flags);
-      const reply = await api.call("DELETE", "", { query: { now: flags.now } });
-      const { networks } = await context.daemon().get<{ networks: NetworkView[] }>("/networks");
-      const isErased = !networks.some(({ id }) => id === network.id);
-      context.show(
-        reply,
-        isErased ? `Left ${name}, and erased it.` : `Left ${name}. It is erased once another member has heard.`,
-      );
-    });
+    .action((flags: ChangeFlags) => leave(context, flags));
+}
+
+async function leave(context: Context, flags: ChangeFlags): Promise<void> {
+  const { network, api } = await context.network();
+  const name = network.name || shortId(network.id);
+  const changes = [{ do: "remove", user: network.me.user }];
+  const asked = flags.yes ? [] : (await api.post<Preview>("/changes/preview", { changes })).warnings;
+  warn(asked);
+  const erasure = `This erases the messages and keys of ${name} from this device.`;
+  await confirm(network.state === "ready" ? `${erasure} ${await costOfLeaving(network, api)}` : erasure, flags);
+
+  const reply = await api.call<Outcome>("DELETE", "", { query: { now: flags.now } });
+  warn(reply.warnings, asked);
+  const waiting = await stillIn(context, network.id, "leaving");
+  if (!waiting) return context.show(reply, `Left ${name}, and erased it.`);
+  showWaiting(
+    context,
+    reply,
+    waiting,
+    `Not left yet: ${name} is erased once others have what you wrote, and have heard.`,
+  );
 }
 
 /** A role that nobody else holds may be lost for good, and with it the right to grant it. */

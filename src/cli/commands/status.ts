@@ -2,6 +2,7 @@
 import type { Command } from "commander";
 import type { StatusView } from "../../daemon/status.ts";
 import type { NeighbourView, NetworkState, NetworkView } from "../../peer/views.ts";
+import { path } from "../client.ts";
 import type { Context } from "../context.ts";
 import { daemonRows } from "../daemon-rows.ts";
 import { define } from "../define.ts";
@@ -9,6 +10,7 @@ import { counted, roughly, shortId } from "../format.ts";
 import { describeMailbox, printBoxes } from "../mailbox-rows.ts";
 import { bold, dim, factRows, out, type Style, styled } from "../terminal.ts";
 import { describePurge } from "./amend.ts";
+import { foldedLine } from "./late.ts";
 
 const STATE_STYLES: Record<NetworkState, Style> = {
   joining: "yellow",
@@ -23,17 +25,19 @@ export function registerStatus(program: Command, context: Context): void {
   define(program, "status", summary, "status", "status --network team").action(async () => {
     if (context.flags.network) {
       const { network } = await context.network();
-      context.show(network, () => printNetwork(network));
+      const late = await lateLine(context, network);
+      context.show(network, () => printNetwork(network, late));
       return;
     }
     const daemon = context.daemon();
     const status = await daemon.get<StatusView>("/status");
+    const late = await Promise.all(status.networks.map((network) => lateLine(context, network)));
     context.show(status, () => {
       out.line(bold(`Sealsync ${status.version}`), `, running for ${roughly(Date.now() - status.started_at)}`);
       out.table(undefined, daemonRows(context.folder, daemon.contact.api, status), "  ");
-      for (const network of status.networks) {
+      for (const [index, network] of status.networks.entries()) {
         out.line();
-        printNetwork(network);
+        printNetwork(network, late[index]);
       }
       if (status.networks.length > 0) return;
       out.line();
@@ -43,7 +47,12 @@ export function registerStatus(program: Command, context: Context): void {
   });
 }
 
-function printNetwork(network: NetworkView): void {
+async function lateLine(context: Context, { id, records }: NetworkView): Promise<string | undefined> {
+  if (records.late === 0 || context.flags.json) return undefined;
+  return foldedLine(context, context.daemon().under(path`/networks/${id}`));
+}
+
+function printNetwork(network: NetworkView, late: string | undefined): void {
   const { id, name, state, reason, me, records, neighbours } = network;
   out.line(bold(name || "(name not yet known)"), "  ", dim(shortId(id)), "  ", styled(STATE_STYLES[state], state));
   if (reason) out.line("  ", reason);
@@ -61,6 +70,7 @@ function printNetwork(network: NetworkView): void {
     "catching up": records.to_come > 0 ? [describeProgress(records)] : [],
     undelivered:
       records.undelivered > 0 ? [`${counted(records.undelivered, "event")} of yours, on no other device yet`] : [],
+    late: late ? [styled("yellow", late)] : [],
     dropped: dropped.length > 0 ? [dropped.join(", ")] : [],
     purge: [describePurge(network.purge) ?? []].flat(),
     "in reach": inReach,

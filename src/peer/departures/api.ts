@@ -89,6 +89,12 @@ export interface Warning {
   message: string;
 }
 
+export interface Preview {
+  /** Whether it would take a right from someone, and so should wait for a catch-up. False if it would be refused. */
+  ends_right: boolean;
+  warnings: Warning[];
+}
+
 export interface Late {
   list(input?: LateInput): { late: LateView[] };
   /** Vouches for late events, so that they count for everyone. */

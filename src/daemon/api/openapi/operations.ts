@@ -1,11 +1,12 @@
 /** A name, a summary and a reply for each route. `N` stands for `/v1/networks/:network`. */
 import { z } from "zod";
+import { DEPARTURE_OPERATIONS } from "./departures.ts";
 import { MAILBOX_OPERATIONS } from "./mailboxes.ts";
 import { describing, operation } from "./operation.ts";
 import { PROOF_OPERATIONS } from "./proofs.ts";
 import * as view from "./views.ts";
 
-const { id, count } = view;
+const { id, count, outcome } = view;
 const text = z.string();
 const nothing = z.object({});
 const withId = z.object({ id });
@@ -55,7 +56,7 @@ export const OPERATIONS = describing({
     view.network.extend({ recovery_code: text.optional() }),
   ),
   "GET N": operation("getNetwork", "Where this device stands in a network", view.network),
-  "DELETE N": operation("leaveNetwork", "Leave a network, and erase it from this device", nothing),
+  "DELETE N": operation("leaveNetwork", "Leave a network, and erase it from this device", outcome),
   "GET N/invites": operation("listInvites", "The invites", z.object({ invites: z.array(view.invite) })),
   "POST N/invites": operation("createInvite", "Make a link for a user or a device", z.object({ id, link: text })),
   "DELETE N/invites/:invite": operation("revokeInvite", "Revoke an invite", nothing),
@@ -114,19 +115,23 @@ export const OPERATIONS = describing({
 
   "GET N/members": operation("listMembers", "A group's members", z.object({ members: z.array(view.member) })),
   "GET N/members/:user": operation("getMember", "One user", view.member),
-  "PUT N/members/:user": operation("addMember", "Add a user to a group, or approve one who is pending", nothing),
-  "DELETE N/members/:user": operation("removeMember", "Remove a user", nothing),
-  "PUT N/members/:user/traits/:trait": operation("grantTrait", "Grant a trait", nothing),
-  "DELETE N/members/:user/traits/:trait": operation("revokeTrait", "Revoke a trait", nothing),
-  "POST N/changes": operation("changeGroup", "Make several changes to a group, all or none", nothing),
+  "PUT N/members/:user": operation("addMember", "Add a user to a group, or approve one who is pending", outcome),
+  "DELETE N/members/:user": operation("removeMember", "Remove a user", outcome),
+  "PUT N/members/:user/traits/:trait": operation("grantTrait", "Grant a trait", outcome),
+  "DELETE N/members/:user/traits/:trait": operation("revokeTrait", "Revoke a trait", outcome),
+  "POST N/changes": operation("changeGroup", "Make several changes to a group, all or none", outcome),
+  "POST N/changes/preview": operation("previewChanges", "What to know before making changes", view.preview),
   "GET N/audit": operation("getAudit", "A group's control events", z.object({ entries: z.array(view.auditEntry) })),
   "GET N/devices": operation("listDevices", "A user's devices", z.object({ devices: z.array(view.device) })),
-  "DELETE N/devices/:device": operation("removeDevice", "Remove a device", nothing),
+  "DELETE N/devices/:device": operation("removeDevice", "Remove a device", outcome),
+
+  ...DEPARTURE_OPERATIONS,
 
   "GET N/groups": operation("listGroups", "The groups that we read", z.object({ groups: z.array(view.group) })),
   "POST N/groups": operation("createGroup", "Found a group", named),
   "GET N/groups/:group": operation("getGroup", "One group", view.group),
   "POST N/groups/:group/rotate": operation("rotateKeys", "Replace the keys for a group's new events", nothing),
+  "POST N/groups/:group/claim": operation("claimGroup", "Take over a group that has no admin", view.group),
   "PUT N/groups/:group/lifetime": operation("setLifetime", "Set when a group's new events expire", view.group),
   "PUT N/direct/:user": operation("getDirectGroup", "The group of just us and a user, founded if need be", named),
 });

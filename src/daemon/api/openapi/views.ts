@@ -14,6 +14,15 @@ const time = z.number().describe("Unix milliseconds.");
 
 const warning = z.object({ code: text, message: text }).meta({ id: "Warning" });
 
+export const outcome = z
+  .object({ warnings: z.array(warning).optional().describe("What a person should know. Absent if there is nothing.") })
+  .meta({ id: "Outcome" });
+
+export const preview = z.object({
+  ends_right: flag.describe("Whether it would take a right from someone, and so first catch up."),
+  warnings: z.array(warning),
+});
+
 export const failure = z.object({ error: z.object({ code: text, message: text }) }).meta({ id: "Error" });
 
 const neighbour = z

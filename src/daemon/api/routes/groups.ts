@@ -9,6 +9,7 @@ export const groupRoutes = [
   route("POST", `${NETWORK}/groups`, { body: groupInput }, ({ peer, body }) => peer().groups.create(body)),
   route("GET", `${NETWORK}/groups/:group`, {}, ({ peer, part }) => peer().groups.get(part("group"))),
   route("POST", `${NETWORK}/groups/:group/rotate`, {}, ({ peer, part }) => peer().groups.rotate(part("group"))),
+  route("POST", `${NETWORK}/groups/:group/claim`, {}, ({ peer, part }) => peer().groups.claim(part("group"))),
   route("PUT", `${NETWORK}/groups/:group/lifetime`, { body: lifetimeInput }, ({ peer, part, body }) =>
     peer().groups.setLifetime(part("group"), body),
   ),

@@ -5,6 +5,7 @@ import { INVITE_WAIT_MS } from "../../../limits.ts";
 import { createInput, inviteInput, joinInput } from "../../../peer/inputs.ts";
 import { pollUntil } from "../polling.ts";
 import { NETWORK, route } from "../route.ts";
+import { endingsFor } from "./departures.ts";
 
 const leaveInput = z.strictObject({ now: z.boolean().default(false) });
 
@@ -26,7 +27,7 @@ export const networkRoutes = [
     core.join({ ...body, user: body.user ?? defaultUserName() }),
   ),
   route("GET", NETWORK, {}, ({ peer }) => peer().status()),
-  route("DELETE", NETWORK, { query: leaveInput }, ({ peer, query }) => peer().leave(query)),
+  route("DELETE", NETWORK, { query: leaveInput }, (call) => endingsFor(call).leave(call.query)),
 
   route("GET", `${NETWORK}/invites`, {}, ({ peer }) => peer().invites.list()),
   route("POST", `${NETWORK}/invites`, { body: inviteInput }, async ({ peer, body, reply }) => {
