@@ -10,9 +10,9 @@ const canSpareOne = (place: Place): boolean => !isMain(place) || place.others.le
 const placeOfUser = (story: Story, user: MemberView, { view }: Place) =>
   story.somePlace((place) => place.me.id === user.id && place.view.id === view.id);
 
-function takeRight(story: Story, place: Place, target: MemberView): Step {
+function takeRight(story: Story, place: Place, target: MemberView, removalChance = 0.6): Step {
   const fields = { ...place.at, user: story.nameOf(target.id), ...(story.dice.chance(0.15) && { now: true }) };
-  if (story.dice.chance(0.6) && canSpareOne(place)) return { remove: fields };
+  if (story.dice.chance(removalChance) && canSpareOne(place)) return { remove: fields };
   if (has(target, "admin")) return { role: { ...fields, revoke: "admin" } };
   return { role: { ...fields, [has(target, "muted") ? "revoke" : "grant"]: "muted" } };
 }
@@ -57,7 +57,7 @@ export const PARTING_EPISODES: Record<string, Episode> = {
   },
   /** An admin puts somebody out. One who can put that admin out, here or in `main`, does so without having heard. */
   crossed: {
-    weight: 5,
+    weight: 10,
     *steps(story) {
       const places = story.places();
       const pairs = places
@@ -68,13 +68,14 @@ export const PARTING_EPISODES: Record<string, Episode> = {
             .flatMap((second) => juniorsOf(second).map((admin) => ({ first, second, admin })))
             .filter(({ admin }) => admin.id === first.me.id),
         );
-      const pair = story.any(pairs);
+      // Only a removal in `main` is overturned outright. One in a group is mostly spared.
+      const pair = story.any(pairs.flatMap((each) => (isMain(each.first) ? [each, each, each] : [each])));
       if (!pair) return;
       const { first, second, admin } = pair;
       const all = story.simulation.world.devices.map(({ name }) => name);
       const far = all.filter((name) => name === second.at.on || (name !== first.at.on && story.dice.chance(0.2)));
       yield { partition: [all.filter((name) => !far.includes(name)), far] };
-      yield takeRight(story, first, story.dice.pick(juniorsOf(first)));
+      yield takeRight(story, first, story.dice.pick(juniorsOf(first)), 0.9);
       yield* say(story, first);
       yield A_WHILE;
       const isHealedFirst = story.dice.chance(0.3);
