@@ -59,9 +59,9 @@ export function personIn(network, device) {
 
 /** The first name founds a network, and the others join it one by one. */
 export function team(names, options = {}) {
-  const { policy, world = newWorld(options) } = options;
+  const { policy, rules, world = newWorld(options) } = options;
   const founder = world.add(names[0]);
-  const { id, recovery_code } = founder.core.create({ name: "team", user: names[0], policy });
+  const { id, recovery_code } = founder.core.create({ name: "team", user: names[0], policy, rules });
   const people = { [names[0]]: personIn(id, founder) };
   const knock = (name, link, user = name) => {
     const device = world.devices.find((each) => each.name === name) ?? world.add(name);

@@ -101,14 +101,14 @@ export class Leaving {
     this.#advanceLater();
     const awaited = files.handOver(this.#stays(action));
     if (this.#undelivered(action).length > 0 || outbox.size > 0 || !mayWrite(replica)) return;
-    // Readers who hold it all vouch for it themselves, so nothing hangs on the list, and that need not go ahead.
-    if (!backlog.isFetching && awaited.length === 0 && !this.#list && this.#undelivered(action, true).length === 0) {
-      return this.#finish(action);
-    }
-    const through = replica.store.held.lastWrittenBy(ownLosers(replica, replica.id, action));
-    if (this.#list?.through === through) {
+    if (this.#list?.through === replica.store.held.lastWrittenBy(ownLosers(replica, replica.id, action))) {
       if (awaited.length === 0) this.#finish(action, this.#list.hash);
-    } else if (!backlog.isFetching) this.#sendAhead(action);
+    } else if (!backlog.isFetching) {
+      // Readers who hold it all vouch for it themselves, so nothing hangs on the list, and that need not go ahead.
+      const isWithReaders = !this.#list && awaited.length === 0 && this.#undelivered(action, true).length === 0;
+      if (isWithReaders) this.#finish(action);
+      else this.#sendAhead(action);
+    }
   }
 
   heard(): void {
