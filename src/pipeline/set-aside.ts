@@ -63,7 +63,8 @@ function waitOf(replica: Replica, { parked: awaits, envelope }: Parked): Wait {
 function drop(replica: Replica, { dropped, envelope }: Exclude<SetAside, Parked>): void {
   replica.countDrop(dropped);
   if (!envelope) return;
-  const isGone = dropped === "deleted";
+  // A rekey that we cannot open may list what none of ours does. Others may need it until a `retire` names it.
+  const isGone = dropped === "deleted" && ("event" in envelope || replica.store.retired.has(envelope.record));
   if (envelope.seq === undefined) replica.change.dropped.push({ record: envelope.record, wasHeld: false, isGone });
   else replica.remove(envelope.seq, { isGone });
   if (dropped === "deleted" && "event" in envelope) bury(replica, envelope);

@@ -46,6 +46,9 @@ test("what Bob writes after it is delivered, also without a pause, and the two t
   }
   world.run(10_000);
   expect(undelivered(bob)).toBe(1);
+  const last = bob.send("Last");
+  world.run(5000);
+  expect(hasReachedAny(bob, last)).toBe(true);
   const heard = overhear(world);
   world.run(10_000);
   expect(heard.filter(({ message }) => message.type === "get_sketch")).toEqual([]);
@@ -92,10 +95,10 @@ test("of what expires, only that is warned of which another could have read and 
 test("a message that Alice stores but is already too late to show is not delivered", () => {
   const { world, alice, bob } = slowBob(["alice", "bob"], 20_000);
   world.run(MINUTE_MS - (bob.device.clock.wallMs() % MINUTE_MS));
-  bob.send("Too late", { ttl_ms: 10_000 });
+  const id = bob.send("Too late", { ttl_ms: 10_000 });
   world.run(5000);
   expect(alice.status().records.held).toBe(bob.status().records.held);
-  expect([alice.count(), undelivered(bob)]).toEqual([0, 1]);
+  expect([alice.count(), undelivered(bob), hasReachedAny(bob, id)]).toEqual([0, 1, false]);
   expect(warning(bob, "events_refused")).toMatch(/20 s behind/);
 });
 

@@ -49,6 +49,11 @@ export class Holders {
     return { peer, user: null, name: this.mailboxes().find((each) => each.peer === peer)?.name ?? "a former mailbox" };
   }
 
+  /** `wasLevel` says that it has once held just what we held, with the content event of this number. */
+  hasReached(peer: PeerId, seq: number, wasLevel: boolean): boolean {
+    return this.#neighbourhood.outbox.hasReached(peer, seq, wasLevel);
+  }
+
   contactOn(channel: Channel): Contact {
     const { peer } = channel;
     const publicKey = this.#replica.projection.signingKeys.get(peer);

@@ -122,8 +122,9 @@ export class Receipts {
   }
 
   #hasReached({ seq, lane, author }: Arrival, peer: PeerId): boolean {
-    const reached = lane === "auth" ? this.#authReached.get(peer) : this.#watcher.known.get(peer)?.reached;
-    return peer === author || seq <= (reached ?? 0);
+    if (peer === author) return true;
+    if (lane === "auth") return seq <= (this.#authReached.get(peer) ?? 0);
+    return this.#holders.hasReached(peer, seq, seq <= (this.#watcher.known.get(peer)?.reached ?? 0));
   }
 }
 
