@@ -24,6 +24,7 @@ import { takeRecords } from "../dist/src/pipeline/runner.js";
 import { signEvent } from "../dist/src/pipeline/sign.js";
 import { openDatabase } from "../dist/src/store/sqlite.js";
 import { parseLink } from "../dist/src/wire/link.js";
+import { RULES } from "../dist/src/wire/rules.js";
 
 const USERS = 1000;
 const PAGE_RECORDS = 100;
@@ -81,7 +82,7 @@ function network(users) {
     const link = proofSigner(crypto, parseLink(crypto, peer.invites.create().link).secret);
     const claim = makeClaim(crypto, replica.id, link, signer, { kind: "user", recovery: toHex(randomBytes(32)) });
     const { publicKey } = prekeyFromSeed(crypto, randomBytes(32));
-    admitted = answerJoin(replica, { signingKey: signer.publicKey, claim, name, prekey: publicKey });
+    admitted = answerJoin(replica, { signingKey: signer.publicKey, claim, name, prekey: publicKey }, RULES);
     const subject = fromHex(replica.projection.membership.userOf(toHex(signer.id)));
     takeRecords(replica, [
       recordBy(signer, replica, "prekey", { counter: 1, publicKey, lacking: [] }),

@@ -9,6 +9,7 @@
  * network, and a device that knows nothing of holds agrees on who is a member.
  */
 import { required } from "../errors.ts";
+import { append } from "../lists.ts";
 import type { EventId, PeerId, UserId } from "../wire/ids.ts";
 import { targetRefusal } from "./changes.ts";
 import type { Node } from "./graph.ts";
@@ -85,36 +86,57 @@ function movesOf({ group, own }: View, removal: Node, { user, device }: Subject)
   });
 }
 
+/** Somebody's coming in, and the device that made it possible. */
+interface Entrance {
+  readonly event: EventId;
+  readonly subject: Subject;
+  readonly sponsor: Pick<Device, "id" | "user">;
+}
+
+/** Each entrance under its sponsor's user, and under the link that it used. */
+type Entrances = Map<UserId | EventId, Entrance[]>;
+
+function entrancesIn({ group, own: { state } }: View): Entrances {
+  const entrances: Entrances = new Map();
+  for (const { id, user, link, origin, admission } of state.devices.values()) {
+    const invite = link && state.invites.get(link);
+    if (!invite) continue;
+    const subject = { user, device: origin === "first" ? undefined : id };
+    const entrance = { event: admission, subject, sponsor: { id: invite.by, user: invite.user } };
+    for (const key of [invite.user, link]) append(entrances, key, entrance);
+  }
+  for (const member of state.members.values()) {
+    const { id, event, device } = nodeOf(group, entryOf(member));
+    const entrance = { event: id, subject: { user: member.id, device: undefined }, sponsor: device };
+    if (member.reads && event.action.kind === "change") append(entrances, device.user, entrance);
+  }
+  return entrances;
+}
+
 /** Who came in by one of the subject's links or acts, unseen by the removal and before any answer to it. */
-function letInBy(view: View, removal: Node, subject: Subject): Subject[] {
+function letInBy(view: View, entrances: Entrances, removal: Node, subject: Subject): Subject[] {
   const { group, own } = view;
-  const { state } = own;
   const answers = movesOf(view, removal, subject);
-  const isInQuestion = (id: EventId) => {
-    const node = nodeOf(group, id);
+  const isInQuestion = ({ event }: Entrance) => {
+    const node = nodeOf(group, event);
     return !group.plain.isBehind(node, removal) && !answers.some((answer) => group.plain.isBehind(answer, node));
   };
+  const sponsored = (entrances.get(subject.user) ?? []).filter(({ sponsor }) => concerns(subject, sponsor));
   // The removal had revoked the links that the subject joined by as well, since it may have kept them.
-  const ownLinks = devicesOf(state, subject.user).flatMap((each) => (concerns(subject, each) && each.link) || []);
-  const byLink = [...state.devices.values()].flatMap(({ id, user, link, origin, admission }) => {
-    const invite = link && state.invites.get(link);
-    const isOurs = invite && (ownLinks.includes(link) || concerns(subject, { id: invite.by, user: invite.user }));
-    if (!isOurs || concerns(subject, { id, user }) || !isInQuestion(admission)) return [];
-    return { user, device: origin === "first" ? undefined : id };
-  });
-  const byChange = [...state.members.values()].flatMap((member) => {
-    const { id, event, device } = nodeOf(group, entryOf(member));
-    const isOurs = member.reads && event.action.kind === "change" && concerns(subject, device);
-    return isOurs && member.id !== subject.user && isInQuestion(id) ? { user: member.id, device: undefined } : [];
-  });
-  return [...byLink, ...byChange];
+  const alongside = devicesOf(own.state, subject.user).flatMap(
+    (device) => (concerns(subject, device) && device.link && entrances.get(device.link)) || [],
+  );
+  const isOther = ({ user, device }: Subject) => (subject.device ? device !== subject.device : user !== subject.user);
+  return [...sponsored, ...alongside].flatMap((each) =>
+    isOther(each.subject) && isInQuestion(each) ? each.subject : [],
+  );
 }
 
 /** A hold is a third party's word, so it cannot come from the removal's author or from its target. */
 export const mayHold = (author: Device, removal: Node, target: Subject): boolean =>
   !concerns(target, author) && (target.device ? author.id !== removal.device.id : author.user !== removal.device.user);
 
-function casesOf(view: View, { node: removal, rank, ...target }: Expulsion): Case[] {
+function casesOf(view: View, entrances: Entrances, { node: removal, rank, ...target }: Expulsion): Case[] {
   const isHeld = view.group.taggedAcks.some(
     (ack) =>
       hasTag(ack.event, "hold", removal.id) &&
@@ -124,7 +146,7 @@ function casesOf(view: View, { node: removal, rank, ...target }: Expulsion): Cas
   );
   const subjects = new Map([[target.device ?? target.user, target]]);
   for (const subject of subjects.values()) {
-    for (const each of letInBy(view, removal, subject)) subjects.set(each.device ?? each.user, each);
+    for (const each of letInBy(view, entrances, removal, subject)) subjects.set(each.device ?? each.user, each);
   }
   // A removal at old heads must not reach those who have since risen above its author.
   const isJunior = ({ user }: Subject) => (view.own.state.members.get(user)?.rank ?? NO_RANK) >= rank;
@@ -162,10 +184,12 @@ function releasesOf(network: Network, view: View, each: Case): Node[] {
 
 function workOut(network: Network, view: View): Cases {
   const { group, own } = view;
-  const all = group.expulsions
-    .filter(({ node }) => (own.outcomes.get(node.id)?.code ?? "already_done") !== "already_done")
-    .flatMap((expulsion) => casesOf(view, expulsion));
-  if (all.length === 0) return NO_CASES;
+  const overturned = group.expulsions.filter(
+    ({ node }) => (own.outcomes.get(node.id)?.code ?? "already_done") !== "already_done",
+  );
+  if (overturned.length === 0) return NO_CASES;
+  const entrances = entrancesIn(view);
+  const all = overturned.flatMap((expulsion) => casesOf(view, entrances, expulsion));
 
   const answersTo = (each: Case) => [...releasesOf(network, view, each), ...movesOf(view, each.removal, each)];
   const answers = new Map(all.map((each) => [each, answersTo(each)]));
@@ -178,7 +202,8 @@ function workOut(network: Network, view: View): Cases {
     before = open.length;
     open = open.filter((each) => !answers.get(each)?.some((answer) => counts(answer, each)));
   }
-  return { open, answered: all.filter((each) => !open.includes(each)) };
+  const unanswered = new Set(open);
+  return { open, answered: all.filter((each) => !unanswered.has(each)) };
 }
 
 const known = new WeakMap<View | Replay, Cases>();

@@ -180,8 +180,8 @@ export class Membership {
   }
 
   /** The devices of a group's members, sorted. All but those that are held have the right to its keys. */
-  readers(group: GroupId): PeerId[] {
-    const view = this.#network.now(group);
+  readers(group: GroupId, seenBy?: UserId): PeerId[] {
+    const view = this.#seen(group, seenBy);
     const devices = view ? readingUsers(view).flatMap((user) => devicesOf(view.main.state, user)) : [];
     return devices.flatMap(({ id, removal }) => (removal ? [] : id)).sort();
   }

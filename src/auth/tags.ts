@@ -1,5 +1,5 @@
 /**
- * The tags by which control events are extended. A device on older rules drops an event with an unknown field, and stops
+ * The tags by which control and upkeep events are extended. A device on older rules drops an event with an unknown field, and stops
  * at a head of an unknown type, but ignores a tag. So it still applies every event that carries one of these.
  */
 
@@ -11,6 +11,7 @@ type TagName =
   | "release" // on an ack: an overturned removal whose targets, or one of them, may have their keys
   | "claim" // on an ack: its author takes over a group that has no admin
   | "revived" // on a witness: a departure without a list, for which the readers have now vouched
+  | "leaving" // on a prekey: its device is about to go, so what it holds is not safe there
   | "rules"; // the rules that a network moves to, or that a device knows
 
 export interface Tagged {

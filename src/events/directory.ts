@@ -25,6 +25,7 @@ export interface PublishedPrekey extends Notice, Superseded {
   lacking: Hint[];
   /** The newest that the peer knows. */
   rules: number;
+  isLeaving: boolean;
 }
 
 export interface NameClaim extends Notice, Claim {

@@ -36,10 +36,10 @@ function publishedSecret({ projection, me }: Replica): Kept<PrekeySecret> | unde
   return published && projection.prekeySecrets.get(published.prekeyId);
 }
 
-/** True if we could not open a seal to our prekey, or it does not name our rules and all of `lacking`. */
+/** True if we could not open a seal to our prekey, or it does not say all that it should, such as all of `lacking`. */
 export function isPrekeyDue(replica: Replica, lacking: Hint[]): boolean {
-  const { lacking: named = [], rules } = replica.projection.prekeys.get(replica.me.peer) ?? {};
-  if (!publishedSecret(replica) || rules !== RULES) return true;
+  const { lacking: named = [], rules, isLeaving } = replica.projection.prekeys.get(replica.me.peer) ?? {};
+  if (!publishedSecret(replica) || rules !== RULES || isLeaving !== !!replica.projection.leaving) return true;
   return lacking.slice(0, KEYS_PER_SHARE_MAX).some((hint) => !named.includes(hint));
 }
 
@@ -51,7 +51,8 @@ export function publishPrekey(replica: Replica, lacking: Hint[] = [], secret = p
       publicKey: (secret ? prekeyFromSeed(replica.crypto, secret.seed) : makePrekey(replica)).publicKey,
       lacking: lacking.slice(0, KEYS_PER_SHARE_MAX),
     };
-    write(replica, [{ type: prekey, key: controlKey(replica, replica.id), payload, tags: [tag("rules", RULES)] }]);
+    const tags = [tag("rules", RULES), ...(replica.projection.leaving ? [tag("leaving")] : [])];
+    write(replica, [{ type: prekey, key: controlKey(replica, replica.id), payload, tags }]);
   });
 }
 

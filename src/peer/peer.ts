@@ -3,9 +3,11 @@ import { NEIGHBOURS_TARGET } from "../limits.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import type { Channel } from "../sync/channel.ts";
 import { Neighbourhood } from "../sync/neighbourhood.ts";
+import { hasTakenAll } from "../sync/round.ts";
 import type { Switchboard } from "../sync/switchboard.ts";
 import { Timers } from "../sync/timers.ts";
 import { isProofMessage } from "../wire/proofs.ts";
+import { LANES } from "../wire/record.ts";
 import { rulesMarkedIn } from "../wire/rules.ts";
 import { answerJoin } from "./admitter.ts";
 import type { Devices, Groups, Invites, Members, Peer } from "./api.ts";
@@ -37,7 +39,7 @@ import { Roster } from "./roster.ts";
 import type { Slots } from "./slots/api.ts";
 import { slotsOf } from "./slots/slots.ts";
 import { reasonOf } from "./standing.ts";
-import { hasExchangedAll, networkView } from "./status.ts";
+import { networkView } from "./status.ts";
 import { Sweeps } from "./sweeps.ts";
 import { Upkeep } from "./upkeep.ts";
 import type { NetworkView } from "./views.ts";
@@ -144,8 +146,8 @@ export class NetworkPeer implements Peer {
         this.mailboxes.knockAgain();
       },
     });
-    const inSync = (all: Channel[]) =>
-      all.filter((channel) => hasExchangedAll(replica, channels.exchange.set, channel));
+    const filled = (all: Channel[]) =>
+      all.filter((channel) => LANES.every((lane) => hasTakenAll({ set: channels.exchange.set, channel }, lane)));
     this.#leaving = new Leaving({
       replica,
       roster: this.#roster,
@@ -153,7 +155,8 @@ export class NetworkPeer implements Peer {
       backlog: this.#backlog,
       files: this.files,
       outbox: this.#neighbourhood.outbox,
-      inSync: () => ({ neighbours: inSync(channels.neighbours()), mailboxes: inSync(mailboxes()) }),
+      holders: () => ({ neighbours: filled(channels.neighbours()), mailboxes: filled(mailboxes()) }),
+      hasMailboxHeard: () => this.mailboxes.hasHeardAll(),
       erase: () => this.#erase(),
     });
     this.mailboxes = new NetworkMailboxes({

@@ -71,7 +71,7 @@ export function networkView(sources: StatusSources): NetworkView {
 }
 
 /** True only of a neighbour whose latest summary is fresh, and leaves no records to exchange with what we hold now. */
-export function hasExchangedAll({ clock, hasPutOff }: Replica, set: RecordSet, channel: Channel): boolean {
+function hasExchangedAll({ clock, hasPutOff }: Replica, set: RecordSet, channel: Channel): boolean {
   const isFresh = !!channel.theirs && clock.steadyMs() - channel.theirs.at <= IN_SYNC_AGE_MS_MAX;
   return isFresh && !hasPutOff && LANES.every((lane) => isSettled({ set, channel }, lane));
 }

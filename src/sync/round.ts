@@ -45,12 +45,14 @@ export function isExhausted(pair: Pair, lane: Lane): boolean {
   return isLevel(pair, lane) || (!!theirs && !!exhausted[lane] && sameBytes(exhausted[lane], theirs[lane]));
 }
 
-/** Whether neither side wants anything of the other. The sets may still differ by what one has dropped, so this proves no delivery. */
-export function isSettled(pair: Pair, lane: Lane): boolean {
+/** Whether they want nothing more of the lane as we hold it now. */
+export function hasTakenAll(pair: Pair, lane: Lane): boolean {
   const sated = pair.channel.theirs?.sated?.[lane];
-  const areTheySated = !!sated && sameBytes(sated, pair.set.sketches[lane].fingerprint());
-  return isLevel(pair, lane) || (areTheySated && isExhausted(pair, lane));
+  return isLevel(pair, lane) || (!!sated && sameBytes(sated, pair.set.sketches[lane].fingerprint()));
 }
+
+/** Whether neither side wants anything of the other. The sets may still differ by junk that one of them has dropped. */
+export const isSettled = (pair: Pair, lane: Lane): boolean => hasTakenAll(pair, lane) && isExhausted(pair, lane);
 
 /** Whether the sender of a summary has just the content that we hold now. */
 export function hasOurContent(set: RecordSet, theirs: Summary | undefined): boolean {

@@ -5,7 +5,8 @@ import { takeRecords } from "../../src/pipeline/runner.ts";
 import { forge } from "../team.ts";
 
 export const warningsOf = (person) => person.status().warnings.map(({ code }) => code);
-export const lateOf = (person) => person.peer.late.list().late.map(({ author, events, changes }) => [author.label, events, changes]);
+export const lateOf = (person) =>
+  person.peer.late.list().late.map(({ author, events, changes }) => [author.label, events, changes]);
 export const holdsOf = (person) => person.peer.holds.list().holds.map(({ user, held }) => [user.label, held]);
 
 /** Founds a group, and returns its id once all its members have it. */

@@ -51,10 +51,8 @@ test("nobody writes under a key that Eve made while she was held", () => {
 });
 
 test("a hold in the network keeps her from the keys of its groups too", () => {
-  let group;
-  const before = ({ world, carol }) => {
-    group = groupOf(world, carol, ["eve"]);
-  };
+  const group = "side";
+  const before = ({ world, carol }) => groupOf(world, carol, ["eve"]);
   const { world, alice, carol, eve } = overturned({ before });
   carol.send("In the group", { group });
   world.settle();

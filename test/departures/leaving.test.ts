@@ -67,6 +67,20 @@ test("leaving on the laptop keeps what the phone wrote to one who is asleep", ()
   expect([carol.texts(), carol.members()]).toEqual([["From the phone"], ["alice", "carol"]]);
 });
 
+test("two who leave at the same moment do not count on each other", () => {
+  const { world, alice, bob, carol } = team(["alice", "bob", "carol"]);
+  alice.device.stop();
+  bob.send("From Bob");
+  carol.send("From Carol");
+  world.settle();
+  for (const person of [bob, carol]) person.peer.leave();
+  world.settle();
+  alice.device.start();
+  world.settle();
+  expect([alice.texts().sort(), alice.members()]).toEqual([["From Bob", "From Carol"], ["alice"]]);
+  expect([bob, carol].map(({ device }) => device.core.networks())).toEqual([[], []]);
+});
+
 test("leaving hands over a file of which there is no other copy, and then ends", () => {
   const { world, alice, bob } = team(["alice", "bob"]);
   for (const person of [alice, bob]) equip(person, { fetchAheadBytes: 0 });

@@ -1,13 +1,13 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { groupKey } from "../../src/events/group-key.ts";
+import { hashOfPage } from "../../src/events/lists.ts";
 import { change } from "../../src/events/types/change.ts";
 import { held } from "../../src/events/types/held.ts";
 import { controlKey } from "../../src/keys/rotate.ts";
 import { DAY_MS, DIGESTS_PER_LIST_PAGE_MAX, LIST_PAGES_PER_TRANSACTION_MAX } from "../../src/limits.ts";
 import { Digests } from "../../src/peer/departures/digests.ts";
 import { amend, writePages } from "../../src/peer/departures/ending.ts";
-import { hashOfPage } from "../../src/events/lists.ts";
 import { moveOut } from "../../src/peer/writes.ts";
 import { encryptPlaintext } from "../../src/pipeline/event-encrypt.ts";
 import { takeRecords } from "../../src/pipeline/runner.ts";
@@ -145,7 +145,11 @@ test("a listed change of membership that is withheld until after the eviction le
   const { world, id, bob, carol, mallory } = team(["alice", "bob", "carol", "mallory"]);
   const group = groupOf(world, bob, ["carol"]);
   const add = { do: "move", user: mallory.replica.me.user, from: "OUTSIDER", to: "MEMBER", preserve: false };
-  const late = forge(bob, undefined, { type: change, key: controlKey(bob.replica, group), payload: { changes: [add] } });
+  const late = forge(bob, undefined, {
+    type: change,
+    key: controlKey(bob.replica, group),
+    payload: { changes: [add] },
+  });
   commitTo(bob, late, [moveOut(bob.replica, id, bob.replica.me.user)]);
   world.settle();
   world.jump(365 * DAY_MS);
@@ -198,7 +202,9 @@ test("packed digests are struck off as from a set", () => {
     const digests = new Digests(Buffer.concat(ours));
     digests.strike(Buffer.concat(theirs));
     const struck = ours.map((each) => theirs.some((other) => other.equals(each)));
-    const rest = ours.filter((each, place) => !struck[place] && ours.findIndex((other) => other.equals(each)) === place);
+    const rest = ours.filter(
+      (each, place) => !struck[place] && ours.findIndex((other) => other.equals(each)) === place,
+    );
     expect([ours.map((_, place) => digests.isStruck(place)), digests.rest()]).toEqual([struck, Buffer.concat(rest)]);
   });
   fc.assert(property, { seed: 1 });

@@ -25,7 +25,9 @@ test("the longest-standing member claims a group whose only admin was removed, a
   const group = groupOf(world, bob, ["carol", "alice", "eve"]);
   expect(thrownBy(() => carol.peer.groups.claim(group))).toMatchObject(refusal("conflict"));
   const removal = { changes: [{ do: "remove", user: "bob" }] };
-  expect(alice.peer.members.preview(removal).warnings).toMatchObject([{ message: /group side.*carol/ }]);
+  expect(alice.peer.members.preview(removal).warnings).toMatchObject([
+    { message: expect.stringMatching(/group side.*carol/) },
+  ]);
   alice.peer.members.change(removal);
   world.settle();
   expect([alice, carol, eve].map(warningsOf)).toEqual([["no_admin"], ["no_admin"], ["no_admin"]]);
@@ -77,8 +79,15 @@ test("a device that sees newer rules writes nothing, hands out no keys, and keep
   bob.device.stop();
   carol.device.start();
   world.settle();
-  expect([carol.texts(), carol.status().reason_code, warningsOf(carol)]).toEqual([["Carried"], "update_needed", ["update_needed"]]);
-  expect(thrownBy(() => carol.send("No"))).toMatchObject({ code: "not_ready", message: /Update needed/ });
+  expect([carol.texts(), carol.status().reason_code, warningsOf(carol)]).toEqual([
+    ["Carried"],
+    "update_needed",
+    ["update_needed"],
+  ]);
+  expect(thrownBy(() => carol.send("No"))).toMatchObject({
+    code: "not_ready",
+    message: expect.stringContaining("Update needed"),
+  });
   expect(thrownBy(() => carol.peer.leave())).toMatchObject(refusal("not_ready"));
 
   // If the move was false, removing its author ends it.

@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { Device, until } from "../daemon/device.ts";
 import { buildFirstRelease, hasHistory } from "./first-release.ts";
 
-let script;
+let script = "";
 const old = (name) => new Device(name).start({ script });
 const current = (name) => new Device(name).start();
 
@@ -19,7 +19,8 @@ const statusOf = (device, network) => device.call("GET", network);
 const warningsOf = async (device, network) => (await statusOf(device, network)).warnings.map(({ code }) => code);
 const membersOf = async (device, network) =>
   (await device.call("GET", `${network}/members`)).members.map(({ name }) => name).sort();
-const has = (device, network, fields) => until(async () => expect(await statusOf(device, network)).toMatchObject(fields));
+const has = (device, network, fields) =>
+  until(async () => expect(await statusOf(device, network)).toMatchObject(fields));
 const warns = (device, network, code) => until(async () => expect(await warningsOf(device, network)).toContain(code));
 
 /** Waits until each holds as many records as the others, and says that it is in sync. */
@@ -69,7 +70,10 @@ describe.skipIf(!hasHistory && !process.env.CI)("beside 0.1.0", { timeout: 300_0
     expect(await dave.texts(network)).toEqual(["Kept"]);
 
     const refused = await bob.fetch(`${network}/rules`, { method: "POST", body: "{}" });
-    expect([refused.status, (await refused.json()).error.message]).toEqual([409, expect.stringMatching(/alice.*carol/)]);
+    expect([refused.status, (await refused.json()).error.message]).toEqual([
+      409,
+      expect.stringMatching(/alice.*carol/),
+    ]);
     const { id: invite } = await alice.call("POST", `${network}/invites`, {});
     for (const device of [alice, carol]) {
       await update(device);
@@ -115,7 +119,8 @@ describe.skipIf(!hasHistory && !process.env.CI)("beside 0.1.0", { timeout: 300_0
   test("what 0.1.0 hid after a departure and after a removal is shown after the update, to 0.1.0 too", async () => {
     const [alice, bob, carol, dave] = await Promise.all(["alice", "bob", "carol", "dave"].map(old));
     const network = await found(alice, [bob, carol, dave]);
-    for (const name of ["left", "removed"]) await carol.call("POST", `${network}/groups`, { name, members: ["bob", "dave"] });
+    for (const name of ["left", "removed"])
+      await carol.call("POST", `${network}/groups`, { name, members: ["bob", "dave"] });
     await level(network, alice, bob, carol, dave);
     await stopAll(carol, dave);
     await bob.send(network, ["Before leaving"], { group: "left" });

@@ -17,7 +17,8 @@ export function buildFirstRelease() {
   const archive = execFileSync("git", ["archive", COMMIT, "--", ".", ":!test", ":!docs"], { maxBuffer: 2 ** 28 });
   execFileSync("tar", ["-x", "-C", root], { input: archive });
   const packages = new Map(readdirSync("node_modules").map((name) => [name, name])).set("better-sqlite3", DRIVER.name);
-  for (const [name, source] of packages) symlinkSync(resolve("node_modules", source), join(root, "node_modules", name), "junction");
+  for (const [name, source] of packages)
+    symlinkSync(resolve("node_modules", source), join(root, "node_modules", name), "junction");
   const build = 'const { compile } = await import("./scripts/checkout.mjs"); compile();';
   execFileSync(process.execPath, ["--input-type=module", "--eval", build], { cwd: root });
   return join(root, "dist/src/cli/main.js");

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { rulesIn } from "../../auth/tags.ts";
+import { hasTag, rulesIn } from "../../auth/tags.ts";
 import { prekeyId } from "../../crypto/sealing.ts";
 import { KEYS_PER_SHARE_MAX } from "../../limits.ts";
 import { count, hint, sealingKey } from "../../wire/fields.ts";
@@ -18,6 +18,7 @@ export const prekey = defineUpkeep({
       id,
       clock,
       ...payload,
+      isLeaving: hasTag({ tags }, "leaving"),
       rules: rulesIn({ tags }) ?? 1,
       prekeyId: toId<Hint>(prekeyId(crypto, payload.publicKey)),
     });

@@ -43,7 +43,9 @@ export class Backlog {
   }
 
   get isFetching(): boolean {
-    const isBehind = this.#pairs().some((pair) => LANES.some((lane) => !isExhausted(pair, lane)));
+    // Over the quota we ask for no content, so waiting would bring none.
+    const lanes = LANES.filter((lane) => lane === "auth" || !this.#replica.isOverQuota());
+    const isBehind = this.#pairs().some((pair) => lanes.some((lane) => !isExhausted(pair, lane)));
     return isBehind || this.#replica.store.parked.hasWoken();
   }
 

@@ -6,6 +6,7 @@
  * been level with us twice: before the list, so that it has all that our user wrote, and after it.
  */
 import { SealsyncError } from "../../errors.ts";
+import { publishPrekey } from "../../keys/prekeys.ts";
 import { awaitingPurge, needsRekey } from "../../keys/purge.ts";
 import { rekey } from "../../keys/rekey.ts";
 import { bequeathKeys, shareOwedKeys } from "../../keys/share.ts";
@@ -33,8 +34,10 @@ export interface LeavingParts {
   backlog: Backlog;
   files: Pick<NetworkFiles, "handOver" | "awaited">;
   outbox: { readonly size: number };
-  /** Those that are in sync with us now. */
-  inSync(): { neighbours: Channel[]; mailboxes: Channel[] };
+  /** Those that want nothing more of what we hold now. */
+  holders(): { neighbours: Channel[]; mailboxes: Channel[] };
+  /** Whether a mailbox has all of our `auth` lane, or has shut us out. */
+  hasMailboxHeard(): boolean;
   erase(): void;
 }
 
@@ -86,28 +89,27 @@ export class Leaving {
 
   /** Writes an action that takes this device out, once all is delivered. The device keeps what it has. */
   depart(action: Amendment, isAtOnce: boolean): void {
-    const { replica } = this.#parts;
-    if (isAtOnce || this.#stayers(action, replica.id).length === 0) this.#finish(action);
+    if (isAtOnce || this.#isAlone) this.#finish(action);
     else this.#wish(action);
   }
 
   /** To be called after each comparison. */
   advance(): void {
-    const { replica, backlog, files, outbox, inSync } = this.#parts;
-    if (this.isTelling && inSync().mailboxes.length > 0) this.heard();
-    if (this.isTelling) this.#advanceLater();
+    const { replica, backlog, files, outbox, hasMailboxHeard } = this.#parts;
+    if (this.isTelling && hasMailboxHeard()) this.heard();
     const action = this.#action;
-    if (!action) return;
-    this.#advanceLater();
-    const awaited = files.handOver(this.#stays(action));
-    if (this.#undelivered(action).length > 0 || outbox.size > 0 || !mayWrite(replica)) return;
-    if (this.#list?.through === replica.store.held.lastWrittenBy(ownLosers(replica, replica.id, action))) {
-      if (awaited.length === 0) this.#finish(action, this.#list.hash);
-    } else if (!backlog.isFetching) {
-      // Readers who hold it all vouch for it themselves, so nothing hangs on the list, and that need not go ahead.
-      const isWithReaders = !this.#list && awaited.length === 0 && this.#undelivered(action, true).length === 0;
-      if (isWithReaders) this.#finish(action);
-      else this.#sendAhead(action);
+    if (action || this.isTelling) this.#advanceLater();
+    if (!action || !mayWrite(replica)) return;
+    const isHandedOver = files.handOver(this.#stays(action)).length === 0 && outbox.size === 0;
+    const published = replica.projection.prekeys.get(replica.me.peer);
+    if (!published?.isLeaving) {
+      if (isHandedOver && this.#isLevelWithAll(action)) this.#finish(action);
+      // Two who go at once must not each count on the other.
+      else publishPrekey(replica, published?.lacking);
+    } else if (this.#undelivered(action).length === 0) {
+      const through = replica.store.held.lastWrittenBy(ownLosers(replica, replica.id, action));
+      if (this.#list?.through !== through && !backlog.isFetching) this.#sendAhead(action);
+      else if (this.#list?.through === through && isHandedOver) this.#finish(action, this.#list.hash);
     }
   }
 
@@ -161,11 +163,18 @@ export class Leaving {
   }
 
   #stays(action: Amendment): (peer: PeerId) => boolean {
-    const { replica } = this.#parts;
-    const losers = replica.projection.membership.departures.losersOf(replica.id, action, replica.me.user);
-    const isUserOut = losers.includes(replica.me.user);
-    return (peer) =>
-      peer !== replica.me.peer && !(isUserOut && replica.projection.membership.userOf(peer) === replica.me.user);
+    const { id, me, projection } = this.#parts.replica;
+    const { membership, prekeys } = projection;
+    const isUserOut = membership.departures.losersOf(id, action, me.user).includes(me.user);
+    const isOurs = (peer: PeerId) => peer === me.peer || (isUserOut && membership.userOf(peer) === me.user);
+    return (peer) => !isOurs(peer) && !prekeys.get(peer)?.isLeaving;
+  }
+
+  /** Then every reader vouches for what it holds, and nothing hangs on the list. */
+  #isLevelWithAll(action: Amendment): boolean {
+    const { replica, backlog, holders } = this.#parts;
+    const level = new Set(holders().neighbours.map(({ peer }) => peer));
+    return !backlog.isFetching && this.#stayers(action, replica.id).every((peer) => level.has(peer));
   }
 
   #stayers(action: Amendment, group: GroupId): PeerId[] {
@@ -173,16 +182,16 @@ export class Leaving {
   }
 
   /** The groups whose readers could not yet get all that we hold. One that knows no lists must have it itself. */
-  #undelivered(action: Amendment, isDirect = false): GroupId[] {
-    const { replica, inSync } = this.#parts;
+  #undelivered(action: Amendment): GroupId[] {
+    const { replica } = this.#parts;
     const { membership, prekeys, rules } = replica.projection;
-    const [now, holders] = [inSync(), this.#holders];
-    for (const { peer } of now.neighbours) if (this.#stays(action)(peer)) holders.peers.add(peer);
+    const [now, holders] = [this.#parts.holders(), this.#holders];
+    const stays = this.#stays(action);
+    holders.peers = new Set([...holders.peers, ...now.neighbours.map(({ peer }) => peer)].filter(stays));
     holders.hasMailbox ||= now.mailboxes.length > 0;
-    const isCarried = !isDirect && (holders.hasMailbox || holders.peers.size > 0);
+    const isCarried = holders.hasMailbox || holders.peers.size > 0;
     const isServed = (peer: PeerId) =>
-      (isDirect ? now.neighbours.some((channel) => channel.peer === peer) : holders.peers.has(peer)) ||
-      (isCarried && prekeys.has(peer) && rules.of(peer) >= LIST_RULES);
+      holders.peers.has(peer) || (isCarried && prekeys.has(peer) && rules.of(peer) >= LIST_RULES);
     const written = ownLosers(replica, replica.id, action).flatMap((peer) =>
       replica.store.contexts.groupsWrittenBy(peer),
     );

@@ -14,6 +14,7 @@ import { boxOf, deedOf } from "../../mailbox/places.ts";
 import { signersOf } from "../../mailbox/roster.ts";
 import type { Change, Observer } from "../../pipeline/replica.ts";
 import type { Exchange } from "../../sync/exchange.ts";
+import { hasTakenAll } from "../../sync/round.ts";
 import type { Wiring } from "../../sync/session.ts";
 import { Timers } from "../../sync/timers.ts";
 import type { Link } from "../../wire/link.ts";
@@ -96,6 +97,14 @@ export class NetworkMailboxes implements Mailboxes, Observer {
   /** To the mailboxes in use that let us in now. */
   channels(): BoxChannel[] {
     return this.#inUse().flatMap(({ channel }) => channel ?? []);
+  }
+
+  /** Whether one of them has all of our `auth` lane, or holds us to be removed. */
+  hasHeardAll(): boolean {
+    const { set } = this.#parts.exchange;
+    return this.#inUse().some(
+      ({ channel, shutOut }) => shutOut?.isRemoved || (channel && hasTakenAll({ set, channel }, "auth")),
+    );
   }
 
   /** Calls at once on those that do not let us in now. */

@@ -90,9 +90,9 @@ function entriesOf(replica: Replica, group: GroupId): Entry[] {
 }
 
 /** One for each state and trait of the policy, held or not, so that a "no" shows nothing of what is held instead. */
-function factsAbout({ projection: { membership } }: Replica, group: GroupId, user: UserId) {
+function factsAbout({ me, projection: { membership } }: Replica, group: GroupId, user: UserId) {
   const { policy } = required(membership.group(group), "a known group");
-  const { state = OUTSIDER, traits = [] } = membership.user(group, user) ?? {};
+  const { state = OUTSIDER, traits = [] } = membership.user(group, user, me.user) ?? {};
   const states = [...new Set([...policy.manifest.states, PENDING, OUTSIDER])];
   return [
     ...states.map((name) => ({ about: "state", user, name, holds: name === state }) as const),

@@ -35,7 +35,7 @@ export class Holders {
   /** All but this device, with what each is to the events of one group. */
   of(group: GroupId): Holder[] {
     const { id, me, projection } = this.#replica;
-    const readers = new Set(projection.membership.readers(group));
+    const readers = new Set(projection.membership.readers(group, me.user));
     const devices = projection.membership.readers(id).filter((peer) => peer !== me.peer);
     return [
       ...devices.map((peer): Holder => ({ peer, role: readers.has(peer) ? "reader" : "courier" })),
