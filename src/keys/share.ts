@@ -103,7 +103,7 @@ export function shareOwedKeys(replica: Replica, groups = replica.projection.memb
 }
 
 /** Only a holder of `key` can make or recognise this. */
-function receiptFor({ crypto }: Replica, key: GroupKey, recipient: PeerId | Hint): Hint {
+export function receiptFor({ crypto }: Replica, key: GroupKey, recipient: PeerId | Hint): Hint {
   return toId(derive(crypto, key.secret, "share-receipt", fromHex(recipient)).subarray(0, HINT_BYTES));
 }
 

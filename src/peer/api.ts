@@ -42,6 +42,7 @@ import type {
   InviteView,
   MemberView,
   NetworkView,
+  PurgeOutcome,
 } from "./views.ts";
 import type { Webhooks } from "./webhooks/api.ts";
 
@@ -117,8 +118,8 @@ export interface Peer {
    * function to ask until it no longer says `waiting`, which is at once if we are level, and within seconds in any case.
    */
   catchUp(): () => CatchUp;
-  /** Destroys at once the keys of all that is deleted or has expired, without the grace period. Returns how many. */
-  purge(): { keys: number };
+  /** Destroys at once the keys of all that is deleted or has expired, without waiting to catch up or for the grace period. */
+  purge(): PurgeOutcome;
   /**
    * Leaves, and erases the network from this device once others have all that our user wrote and have heard. Gives up a
    * join at once. With `now`, tells only those who are connected and erases at once.

@@ -101,6 +101,8 @@ export const editInput = z.strictObject({
   data,
   /** Which shape the new data has. That of the old data, if not given. */
   payload_version: z.int().min(1).optional(),
+  /** In a group that keeps no history: edit even if members who came in later could then open the new data. */
+  reveal: z.boolean().optional(),
 });
 
 export const filterInput = z.strictObject({

@@ -42,7 +42,7 @@ import { reasonOf } from "./standing.ts";
 import { networkView } from "./status.ts";
 import { Sweeps } from "./sweeps.ts";
 import { Upkeep } from "./upkeep.ts";
-import type { NetworkView } from "./views.ts";
+import type { NetworkView, PurgeOutcome } from "./views.ts";
 import type { Webhooks } from "./webhooks/api.ts";
 import { webhooksOf } from "./webhooks/webhooks.ts";
 
@@ -175,7 +175,7 @@ export class NetworkPeer implements Peer {
     this.holds = holdsOf(replica, this.#roster);
     this.rules = rulesOf(replica, this.#roster, transport);
 
-    this.#sweeps = new Sweeps(replica, this.#timers, this.#neighbourhood.channels);
+    this.#sweeps = new Sweeps(replica, this.#timers, this.#neighbourhood.channels, mailboxes);
 
     const { relaying } = transport;
     const onChange = this.#upkeep.noticesSoon;
@@ -205,7 +205,7 @@ export class NetworkPeer implements Peer {
   }
 
   status(): NetworkView {
-    return networkView({
+    const view = networkView({
       replica: this.replica,
       roster: this.#roster,
       neighbourhood: this.#neighbourhood,
@@ -218,9 +218,10 @@ export class NetworkPeer implements Peer {
       wasRolledBack: this.#upkeep.wasRolledBack,
       wasRestored: this.#upkeep.wasRestored,
     });
+    return this.#sweeps.explain(view);
   }
 
-  purge(): { keys: number } {
+  purge(): PurgeOutcome {
     return this.replica.store.freeing(() => this.#sweeps.purgeNow());
   }
 
@@ -262,6 +263,7 @@ export class NetworkPeer implements Peer {
     this.#evicting.caughtUp();
     this.#witnessing.caughtUp();
     if (this.#backlog.isLevel) this.#witnessing.level();
+    this.#sweeps.compared();
     this.#backlog.compared();
     this.proofs.compared();
     this.#leaving.advance();

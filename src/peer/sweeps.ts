@@ -2,6 +2,7 @@ import { expire } from "../keys/expire.ts";
 import { discardOldPrekeys, isPrekeySpent, replacePrekey } from "../keys/prekeys.ts";
 import { awaitingPurge, needsRekey, purge } from "../keys/purge.ts";
 import { rekey } from "../keys/rekey.ts";
+import { Resealer } from "../keys/reseal.ts";
 import { announceRetired } from "../keys/retire.ts";
 import {
   KEYS_PER_SWEEP_MAX,
@@ -13,12 +14,14 @@ import {
 } from "../limits.ts";
 import { spoil } from "../pipeline/dirty.ts";
 import type { Replica } from "../pipeline/replica.ts";
+import type { Channel } from "../sync/channel.ts";
 import type { Channels } from "../sync/channels.ts";
 import type { Timers } from "../sync/timers.ts";
 import type { Hint } from "../wire/ids.ts";
 import { dayOf } from "../wire/record.ts";
 import { mayWrite } from "./introduction.ts";
-import type { PurgeView } from "./views.ts";
+import { Touch } from "./touch.ts";
+import type { NetworkView, PurgeOutcome, PurgeView } from "./views.ts";
 
 export function purgeView(replica: Replica): PurgeView {
   const waiting = awaitingPurge(replica);
@@ -29,10 +32,17 @@ export function purgeView(replica: Replica): PurgeView {
   return { keys: waiting.length, next_at: dueAt(waiting[0]), last_at: dueAt(waiting.at(-1)) };
 }
 
+const PURGE_WAITS =
+  "A purge is due, so this device still has the keys of deleted or expired events. It waits to catch up with a member and the mailboxes, or events that wait there could become unreadable. To go without that: sealsync purge --now";
+
 /** Expiry, rekey and purge. Each looks at the state and not at what led to it, so any may be cut short and run again. */
 export class Sweeps {
   readonly #replica: Replica;
   readonly #channels: Channels;
+  readonly #touch: Touch;
+  readonly #resealer: Resealer;
+  /** The last event that we held at the sweep before. */
+  #sweptSeq = 0;
   #expiredBefore = 0;
   /** Keys that arrive overdue wait for the next purge, or a member could cause one with each. */
   #purgedAt = Number.NEGATIVE_INFINITY;
@@ -40,17 +50,38 @@ export class Sweeps {
   #prekeyReplacedAt = Number.NEGATIVE_INFINITY;
   #busySince: number | undefined;
 
-  constructor(replica: Replica, timers: Timers, channels: Channels) {
+  constructor(replica: Replica, timers: Timers, channels: Channels, mailboxes: () => Channel[]) {
     this.#replica = replica;
     this.#channels = channels;
+    this.#touch = new Touch(replica, channels, mailboxes);
+    this.#resealer = new Resealer(replica);
     const sweep = () => {
       if (this.#sweep()) timers.after(0, sweep);
     };
-    timers.every(Math.max(SWEEP_INTERVAL_MS_LEAST, Math.min(SWEEP_INTERVAL_MS_MAX, replica.purgeGraceMs / 4)), sweep);
+    timers.every(Math.max(SWEEP_INTERVAL_MS_LEAST, Math.min(SWEEP_INTERVAL_MS_MAX, replica.purgeGraceMs / 4)), () => {
+      this.#touch.look();
+      sweep();
+      this.#settleSeals();
+    });
   }
 
-  /** Skips the grace period. Today's expiring events move to a new key too, so that those that have expired are gone. */
-  purgeNow(): { keys: number } {
+  /** To be called once we hold all of a neighbour's or a mailbox's `auth` lane, and so the prekeys that it knows. */
+  compared(): void {
+    const neighbours = this.#channels.neighbours().map(({ peer }) => peer);
+    if (mayWrite(this.#replica)) this.#resealer.reseal(neighbours);
+  }
+
+  /** Says so in a status if a purge is due and waits. It may then come at any moment, so that is the time given. */
+  explain(view: NetworkView): NetworkView {
+    const { keys, next_at: nextAt, last_at: lastAt } = view.purge;
+    const now = this.#replica.clock.wallMs();
+    if (nextAt === null || nextAt >= now || this.#touch.isCaughtUp) return view;
+    const purge = { keys, next_at: now, last_at: Math.max(now, lastAt ?? now) };
+    return { ...view, purge, warnings: [...view.warnings, { code: "purge_waits", message: PURGE_WAITS }] };
+  }
+
+  /** Waits for nothing. Today's expiring events move to a new key too, so that those that have expired are gone. */
+  purgeNow(): PurgeOutcome {
     const replica = this.#replica;
     const now = replica.clock.wallMs();
     const spent = replica.projection.keyring.dayKeys().filter(({ day }) => day === dayOf(now));
@@ -58,8 +89,9 @@ export class Sweeps {
     if (spent.length > 0) replica.transact(() => spent.forEach((key) => void spoil(replica, key)));
     const due = awaitingPurge(replica).map(({ hint }) => hint);
     // Also if no key is due: our prekeys may open the seal of a day's key that expired before we heard of it.
+    const unheard = this.#touch.unheard();
     this.#purge(due, { takesAllPrekeys: true });
-    return { keys: due.length };
+    return { keys: due.length, ...(unheard > 0 && { warning: riskOfPurge(unheard) }) };
   }
 
   /** Does one piece of work, and returns whether there may be more. */
@@ -73,7 +105,8 @@ export class Sweeps {
     const dueAfter = (waitMs: number) =>
       waiting.flatMap(({ hint, since }) => (hasPassed(now, since, waitMs) ? hint : []));
     const lookaheadMs = replica.purgeGraceMs * PURGE_LOOKAHEAD_SHARE;
-    if (dueAfter(replica.purgeGraceMs).length > 0 && hasPassed(now, this.#purgedAt, lookaheadMs)) {
+    const isDue = dueAfter(replica.purgeGraceMs).length > 0 && hasPassed(now, this.#purgedAt, lookaheadMs);
+    if (isDue && this.#touch.isCaughtUp) {
       const due = dueAfter(replica.purgeGraceMs - lookaheadMs);
       const left = due.filter((hint) => needsRekey(replica, hint)).slice(KEYS_PER_SWEEP_MAX);
       this.#purge(
@@ -88,13 +121,19 @@ export class Sweeps {
     return this.#rekey(dueAfter(0), now);
   }
 
+  /** A prekey is replaced only while others can hear of it, since the old one's time runs from then. */
   #tendPrekeys(waiting: Hint[], now: number, pauseMs: number): void {
     const replica = this.#replica;
-    discardOldPrekeys(replica);
+    if (this.#touch.isCaughtUp) discardOldPrekeys(replica);
     const dirty = hasPassed(now, this.#prekeyReplacedAt, pauseMs) ? waiting : [];
-    if (!mayWrite(replica) || !isPrekeySpent(replica, dirty)) return;
+    if (!this.#touch.isInReach || !mayWrite(replica) || !isPrekeySpent(replica, dirty)) return;
     replacePrekey(replica);
     if (dirty.length > 0) this.#prekeyReplacedAt = now;
+  }
+
+  #settleSeals(): void {
+    if (this.#touch.isCaughtUp) this.#resealer.settle(this.#sweptSeq);
+    this.#sweptSeq = this.#replica.store.events.lastSeq();
   }
 
   /** At whole minutes, which is when couriers drop the same records. */
@@ -138,6 +177,9 @@ export class Sweeps {
     this.#replica.vault.renewRoot();
   }
 }
+
+const riskOfPurge = (unheard: number): string =>
+  `This device had not caught up with ${unheard} of the network's devices and mailboxes. An event that waits there for it stays unreadable until its writer, or another of its readers, is online again. If none ever is, it is lost to this device.`;
 
 /** A clock that was put back must not keep a key for longer. */
 const hasPassed = (now: number, since: number, durationMs: number): boolean => Math.abs(now - since) >= durationMs;

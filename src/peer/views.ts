@@ -68,6 +68,13 @@ export interface PurgeView {
   last_at: number | null;
 }
 
+export interface PurgeOutcome {
+  /** How many were destroyed. */
+  keys: number;
+  /** Set if events that this device has not fetched may have become unreadable to it. */
+  warning?: string;
+}
+
 export interface NeighbourView {
   peer: string;
   user: string;

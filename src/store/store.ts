@@ -24,6 +24,7 @@ import { Records } from "./records.ts";
 import { Rekeys } from "./rekeys.ts";
 import { Retired } from "./retired.ts";
 import { migrate } from "./schema.ts";
+import { Seals } from "./seals.ts";
 import { DEVICE, Secrets } from "./secrets.ts";
 import { Slots } from "./slots.ts";
 import { Spans } from "./spans.ts";
@@ -64,6 +65,7 @@ function networkStore(sql: Sql, network: number, id: GroupId, unicode: string) {
     mailboxNotes: new MailboxNotes(sql, network),
     usage: new Usage(sql, network),
     keyUse: new KeyUse(sql, network),
+    seals: new Seals(sql, network),
     progress: new Progress(sql, network),
     deliveries: new Deliveries(sql, network),
     arrivals: new Arrivals(sql, network),

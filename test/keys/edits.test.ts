@@ -18,8 +18,8 @@ function sideGroup(extra = {}) {
 }
 
 /** Edits, and returns who can open the record of the edit. */
-function openersOfEdit({ world, id, alice, bob, carol, dave }, editor = alice) {
-  editor.peer.events.edit(id, { data: { text: "edited" } });
+function openersOfEdit({ world, id, alice, bob, carol, dave }, editor = alice, input = {}) {
+  editor.peer.events.edit(id, { data: { text: "edited" }, ...input });
   const records = editor.records().map((bytes) => decodeRecord(editor.replica.crypto, bytes));
   const edit = records.findLast(({ lane }) => lane === "content");
   world.settle();
@@ -57,11 +57,12 @@ test("nor if the edit is made on a device that was linked since", () => {
   expect(openersOfEdit(side, phone)).toEqual(["alice", "bob", "dave"]);
 });
 
-test("after a later removal no key can keep both out, so the edit is refused", () => {
+test("after a later removal no key can keep both out, so the edit is refused unless it may reach the newcomer", () => {
   const side = sideGroup();
   side.change("add", "carol");
   side.change("remove", "dave");
   const error = thrownBy(() => openersOfEdit(side));
   expect(error).toMatchObject({ ...refusal("conflict"), message: expect.stringContaining("1 member who came in") });
   expect(side.alice.texts()).toEqual(["before Carol"]);
+  expect(openersOfEdit(side, side.alice, { reveal: true })).toEqual(["alice", "bob", "carol"]);
 });

@@ -125,7 +125,8 @@ describe("key repair", () => {
     alice.peer.groups.rotate();
     alice.send("under a key that Carol was not given");
     const heard = overhear(world);
-    world.partition(["alice", "bob"], ["bob", "carol"]);
+    // Had Alice met Bob, she would have heard of Carol and sealed the key to her.
+    takeRecords(bob.replica, alice.records());
     world.settle();
     expect([carol.texts(), carol.status().warnings]).toEqual([bob.texts(), []]);
     expect(heard.some(({ from, message }) => from === "bob" && message.keys?.length === 2)).toBe(true);

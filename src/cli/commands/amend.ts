@@ -1,6 +1,6 @@
 /** `edit`, `delete` and `purge`. */
 import type { Command } from "commander";
-import type { EventView, PurgeView } from "../../peer/views.ts";
+import type { EventView, PurgeOutcome, PurgeView } from "../../peer/views.ts";
 import { path } from "../client.ts";
 import type { Context } from "../context.ts";
 import { define, yesOption } from "../define.ts";
@@ -10,12 +10,12 @@ import { confirm, messageText } from "../input.ts";
 import { err } from "../terminal.ts";
 
 const RISK =
-  "Without the grace period, what absent devices wrote under these keys stays unreadable here until they return.";
+  "This waits for nobody. Events that this device has not fetched may stay unreadable here until their writer, or another of their readers, is online again. If none ever is, they are lost to this device.";
 
 export function registerAmend(program: Command, context: Context): void {
-  define(program, "edit <event_id> [text...]", "change a message's text", 'edit 1f2e3d4c "Lunch at one?"').action(
-    (id: string, words: string[]) => edit(context, id, words),
-  );
+  define(program, "edit <event_id> [text...]", "change a message's text", 'edit 1f2e3d4c "Lunch at one?"')
+    .option("--reveal", "edit even if members who came in later could then open the text")
+    .action((id: string, words: string[], flags: { reveal?: boolean }) => edit(context, id, words, flags));
   define(
     program,
     "delete <event_id>",
@@ -34,14 +34,14 @@ export function registerAmend(program: Command, context: Context): void {
     .action((flags: { now?: boolean; yes?: boolean }) => purge(context, flags));
 }
 
-async function edit(context: Context, id: string, words: string[]): Promise<void> {
+async function edit(context: Context, id: string, words: string[], { reveal }: { reveal?: boolean }): Promise<void> {
   const { api } = await context.network();
   const { type, data } = await api.get<EventView>(path`/events/${id}`);
   if (type !== "message")
     throw commandError("usage", "Only a message can be edited here. Edit other events through the API.");
   const rest = typeof data === "object" && !Array.isArray(data) ? data : {};
   const reply = await api.call("PATCH", path`/events/${id}`, {
-    body: { data: { ...rest, text: await messageText(words) } },
+    body: { data: { ...rest, text: await messageText(words) }, reveal },
   });
   context.show(reply, "Edited. The earlier text stays on every device until the message is deleted.");
 }
@@ -55,10 +55,11 @@ async function remove(context: Context, id: string): Promise<void> {
 async function purge(context: Context, { now, yes }: { now?: boolean; yes?: boolean }): Promise<void> {
   const { network, api } = await context.network();
   if (!now) return context.show(network.purge, describePurge(network.purge) ?? "Nothing waits for a purge.");
-  // Nothing is lost for good, so a script need not confirm.
+  // A script cannot be asked, so it is told.
   if (process.stdin.isTTY) await confirm(RISK, { yes });
   else err.line(RISK);
-  const reply = await api.post<{ keys: number }>("/purge");
+  const reply = await api.post<PurgeOutcome>("/purge");
+  if (reply.warning) err.line(reply.warning);
   context.show(reply, reply.keys === 0 ? "Nothing waited for a purge." : `Purged ${counted(reply.keys, "key")}.`);
 }
 

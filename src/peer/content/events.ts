@@ -81,10 +81,11 @@ export class ContentEvents implements Events, Observer {
   }
 
   edit(id: string, input: EditInput): EventView {
-    const { data, payload_version: version } = checked(editInput, input);
+    const { data, payload_version: given, reveal: mayReveal = false } = checked(editInput, input);
     const row = this.#reader.get(id);
     const event = this.#reader.open(row);
-    editContent(this.#replica, this.#reader, event, data, version ?? this.#reader.view(row, event).payload_version);
+    const version = given ?? this.#reader.view(row, event).payload_version;
+    editContent(this.#replica, this.#reader, event, { data, version, mayReveal });
     return this.get(event.id);
   }
 

@@ -58,9 +58,17 @@ export function groupToWriteIn(replica: Replica, roster: Roster, type: string, r
   return group;
 }
 
+interface Revision {
+  data: unknown;
+  version: number;
+  /** Whether those who have no right to the event may be able to open the edit, if that cannot be prevented. */
+  mayReveal: boolean;
+}
+
 /** An edit expires with its target. */
-export function editContent(replica: Replica, reader: Reader, event: Event, data: unknown, version: number): void {
-  const { expiresAt } = event;
+export function editContent(replica: Replica, reader: Reader, event: Event, revision: Revision): void {
+  const { data, version, mayReveal } = revision;
+  const { group, expiresAt } = event;
   const target = aimAt(replica, event, "U");
   requireRoom(replica);
   // Those with the highest ids would win over ours.
@@ -69,7 +77,10 @@ export function editContent(replica: Replica, reader: Reader, event: Event, data
     .map(({ id }) => id)
     .slice(-REPLACED_PER_EDIT_MAX);
   replica.transact(() => {
-    const key = chooseEditKey(replica, event, dayOf(expiresAt)) ?? refuseToReveal(replica, event);
+    const day = dayOf(expiresAt);
+    const key =
+      chooseEditKey(replica, event, day) ??
+      (mayReveal ? chooseKey(replica, group, "content", { day }) : refuseToReveal(replica, event));
     const payload = { target, replaces, json: { data }, version };
     write(replica, [{ type: edit, key, expiresAt, payload }]);
   });
@@ -81,7 +92,7 @@ function refuseToReveal(replica: Replica, event: Event): never {
   const newcomers = size === 1 ? "1 member" : `${size} members`;
   throw new SealsyncError(
     "conflict",
-    `This group keeps no history, but ${newcomers} who came in after this event could open the edited text. Send it anew if they may.`,
+    `This group keeps no history, but ${newcomers} who came in after this event could open the edited text. To go ahead, set reveal, or run: sealsync edit --reveal`,
   );
 }
 

@@ -80,7 +80,11 @@ export const OPERATIONS = describing({
   "GET N/events/:event": operation("getEvent", "One event", view.event),
   "PATCH N/events/:event": operation("editEvent", "Replace an event's data", view.event),
   "DELETE N/events/:event": operation("deleteEvent", "Delete an event for everyone", withId),
-  "POST N/purge": operation("purge", "Destroy the keys of deleted events now", z.object({ keys: count })),
+  "POST N/purge": operation(
+    "purge",
+    "Destroy the keys of deleted events now, at the risk of events not yet fetched",
+    z.object({ keys: count, warning: text.optional() }),
+  ),
   "GET N/stream": operation("followEvents", "The stored events, and then what happens", "text/event-stream", {
     headers: { "Last-Event-ID": "The id of the last item that was handled." },
   }),
