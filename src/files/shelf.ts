@@ -41,9 +41,9 @@ export class Shelf {
     this.#quotaBytes = quotaBytes;
   }
 
-  /** The bytes left until this share of the quota is used. */
+  /** The bytes left until this share of the quota is used. Parked records give way to files. */
   room(share: number): number {
-    return Math.floor(share * this.#quotaBytes) - this.#store.usage.bytes() - this.draftBytes;
+    return Math.floor(share * this.#quotaBytes) - this.#store.usage.keptBytes() - this.draftBytes;
   }
 
   stateOf(id: ParcelId): ParcelState | undefined {

@@ -14,7 +14,7 @@ import { departureWarnings } from "./departures/warnings.ts";
 import type { NetworkMailboxes } from "./mailboxes/mailboxes.ts";
 import type { LogFaultView } from "./proofs/api.ts";
 import { warningOf } from "./proofs/faults.ts";
-import { OVER_QUOTA } from "./requirements.ts";
+import { roomWarnings } from "./requirements.ts";
 import type { Roster } from "./roster.ts";
 import { REASONS, reasonOf } from "./standing.ts";
 import { purgeView } from "./sweeps.ts";
@@ -85,7 +85,7 @@ export function isInSync(replica: Replica, set: RecordSet, channel: Channel): bo
 
 /** Records that wait for a key may also be those of a group that we are in and have not heard of. A mailbox has no keys. */
 function hasKeysToAsk(replica: Replica, set: RecordSet, { peer, keysAsked }: Channel): boolean {
-  if (!replica.isMember(peer) || replica.store.parked.counts().key === 0) return false;
+  if (!replica.isMember(peer) || !replica.store.parked.awaitsAnyKey()) return false;
   return (
     keysAsked.authSize !== set.sketches.auth.size || neededKeys(replica).some((hint) => !keysAsked.hints.has(hint))
   );
@@ -127,7 +127,7 @@ function warnings({
   const isFailing = failure && replica.clock.steadyMs() - failure.at < FAILURE_SHOWN_MS;
   const all = {
     ...(isFailing && { [failure.error.code]: failure.error.message }),
-    over_quota: replica.isOverQuota() && OVER_QUOTA,
+    ...roomWarnings(replica),
     leaving_waits: leavingWaits,
     rolled_back:
       wasRolledBack &&

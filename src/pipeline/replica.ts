@@ -197,9 +197,9 @@ export class Replica {
     return this.keptBytes() >= this.quotaBytes;
   }
 
-  /** Whether we have stopped asking for some records, or leave a member's events unapplied, until there is room. */
+  /** Whether something that we may need waits for room. Content that we could only carry does not count. */
   get hasPutOff(): boolean {
-    return !this.store.parked.putOff.isEmpty() || delaysMember(this);
+    return this.store.parked.putOff.hasNeeded() || delaysMember(this);
   }
 
   /** Has what was put off fetched again, as far as its time has come. */

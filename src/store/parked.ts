@@ -41,6 +41,10 @@ export class Parked extends Waiting {
     this.putOff.wake(dep);
   }
 
+  override awaitsAnyKey(): boolean {
+    return super.awaitsAnyKey() || this.putOff.awaitsAnyKey();
+  }
+
   override hasOverShare(): boolean {
     return super.hasOverShare() || this.putOff.hasOverShare();
   }

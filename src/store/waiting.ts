@@ -40,6 +40,10 @@ export abstract class Waiting extends Table {
     return this.any(WOKEN);
   }
 
+  awaitsAnyKey(): boolean {
+    return this.sql.has(`SELECT 1 FROM ${this.table} WHERE network = ? AND ${isKind("key")} LIMIT 1`, this.network);
+  }
+
   hasOverShare(): boolean {
     return this.sql.has(`SELECT 1 FROM ${this.table} WHERE network = ? AND ${isKind("share")} LIMIT 1`, this.network);
   }

@@ -39,9 +39,9 @@ export class RecordSet {
     }
   }
 
-  /** Leaves out what we hold, and what we have dropped before. */
+  /** Leaves out what we hold, what we have put off, and what we have dropped before. */
   wantedOf(digests: Uint8Array[], onGone?: (digest: Uint8Array) => void): Uint8Array[] {
-    const held = this.#store.records.heldAmong(digests);
+    const held = this.#store.records.unwantedAmong(digests);
     const lacking = digests.filter((_, index) => !held.has(index));
     return this.#refused.size === 0 ? lacking : lacking.filter((digest) => !this.#isRefused(digest, onGone));
   }

@@ -26,7 +26,7 @@ export function* repairKeys({ replica, set, channel }: Round<Replica>, repair: K
       .filter((hint) => !asked.hints.has(hint))
       .slice(0, KEYS_PER_SHARE_MAX);
     // Records that wait for a key may be those of a group that we are in and have not heard of.
-    const mayHaveNewGroup = asked.authSize !== set.sketches.auth.size && replica.store.parked.counts().key > 0;
+    const mayHaveNewGroup = asked.authSize !== set.sketches.auth.size && replica.store.parked.awaitsAnyKey();
     if (hints.length === 0 && !mayHaveNewGroup) return;
     const authSize = set.sketches.auth.size;
     const { keys } = yield* ask({ type: "get_keys", hints });

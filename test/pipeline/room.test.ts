@@ -8,12 +8,14 @@ import { PARKED_FOR_KEY_MAX, PARKED_FOR_OTHER_MAX } from "../../src/limits.ts";
 import { encryptPlaintext } from "../../src/pipeline/event-encrypt.ts";
 import { takeRecords } from "../../src/pipeline/runner.ts";
 import { decodeRecord } from "../../src/wire/record.ts";
+import { equip, get, send } from "../files/filing.ts";
 import { forge, refusal, team, thrownBy } from "../team.ts";
 
 const ROOM_BYTES = 200 * KIB;
 const many = (count, make) => Array.from({ length: count }, make);
 const bytesOf = (person) => person.status().storage.bytes;
 const isInSync = (person) => person.status().neighbours.every(({ in_sync }) => in_sync);
+const warningsOf = (person) => person.status().warnings.map(({ code }) => code);
 const holds = ({ replica }, bytes) => replica.store.records.has(decodeRecord(replica.crypto, bytes).digest);
 
 function setQuota({ device }, quotaBytes) {
@@ -63,7 +65,32 @@ describe("junk that fills the quota", () => {
     expect(bytesOf(alice)).toBe(alice.records().reduce((sum, { length }) => sum + length, 0));
     const drops = alice.drops("over_quota");
     world.run(60_000);
-    expect([alice.drops("over_quota"), isInSync(alice), isInSync(bob)]).toEqual([drops, false, false]);
+    expect(alice.drops("over_quota")).toBe(drops);
+    // Anything else might be a removal, or one of our own messages.
+    const isOnlyCarried = kind === "in the content lane";
+    expect([isInSync(alice), isInSync(bob)]).toEqual([isOnlyCarried, isOnlyCarried]);
+    expect(warningsOf(alice)).toContain("records_put_off");
+
+    setQuota(alice, quota);
+    world.run(20_000);
+    expect(alice.drops("over_quota")).toBeLessThan(kind === "of an unknown type" ? junk.length : 1);
+  });
+
+  test("gives way to a file", () => {
+    const { world, alice, bob } = team(["alice", "bob"]);
+    const quotaBytes = bytesOf(alice) + ROOM_BYTES;
+    for (const person of [alice, bob]) equip(person, { quotaBytes });
+    takeRecords(
+      alice.replica,
+      many(20, () => unreadable(alice)),
+    );
+    world.run(10_000);
+    const bytes = Buffer.alloc(100 * KIB, 1);
+    const id = send(alice, bytes);
+    world.run(10_000);
+    expect(get(world, bob, id).equals(bytes)).toBe(true);
+    world.run(10_000);
+    expect(Math.max(bytesOf(alice), bytesOf(bob))).toBeLessThanOrEqual(quotaBytes);
   });
 
   test("does not raise the quota for what is readable", () => {
@@ -108,13 +135,14 @@ test("another group's mail outlasts a flood, goes only for want of room, and com
 
   while (bytesOf(alice) < quota && holds(alice, mail)) ids.push(alice.send("a".repeat(30 * KIB)));
   world.run(20_000);
-  expect([holds(alice, mail), holds(bob, mail), isInSync(alice)]).toEqual([false, true, false]);
+  expect([holds(alice, mail), holds(bob, mail)]).toEqual([false, true]);
+  expect(warningsOf(alice)).toEqual(["records_put_off"]);
   for (const id of ids) alice.peer.events.delete(id);
   world.run(60_000);
   expect(holds(alice, mail)).toBe(true);
   setQuota(alice, 10 * quota);
   world.run(20_000);
-  expect([isInSync(alice), isInSync(bob)]).toEqual([true, true]);
+  expect([isInSync(alice), isInSync(bob), warningsOf(alice)]).toEqual([true, true, []]);
 });
 
 test("a full device that is added to a group gets the records of it that it had put off", () => {
@@ -191,4 +219,21 @@ test("with both parking limits reached, a removal whose heads come after it stil
   world.partition(["alice", "bob"], ["carol"]);
   world.run(60_000);
   expect([bob.members(), bob.texts()]).toEqual([["alice", "bob"], ["Carol is out"]]);
+});
+
+test("Bob does not leave on the word of a courier that had no room for his phone's message", () => {
+  const { world, alice, bob, carol, join } = team(["alice", "bob", "carol"]);
+  const phone = join("phone", bob.invite({ kind: "device" }), "bob");
+  const { id: group } = phone.peer.groups.direct("carol");
+  world.settle();
+  carol.device.stop();
+  setQuota(alice, bytesOf(alice) + 50 * KIB);
+  phone.send("m".repeat(60 * KIB), { group });
+  world.run(20_000);
+  bob.peer.leave();
+  world.run(60_000);
+  expect(alice.members()).toContain("bob");
+  carol.device.start();
+  world.run(60_000);
+  expect([carol.count(), carol.members()]).toEqual([1, ["alice", "carol"]]);
 });

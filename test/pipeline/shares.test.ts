@@ -52,6 +52,7 @@ test.each(Object.keys(FLOODS))("a flood of %s events stops at its author's share
   const settled = [alice.drops("over_quota"), keptBy(alice), false];
   world.run(60_000);
   expect([alice.drops("over_quota"), keptBy(alice), isInSync(alice)]).toEqual(settled);
+  expect(alice.status().warnings).toContainEqual(expect.objectContaining({ code: "over_share" }));
 });
 
 test("what is over a share is only put off: a larger quota takes it all", () => {

@@ -43,11 +43,12 @@ export interface LeavingParts {
 
 /** Who has had all that we hold, at some time since we began to note it. */
 interface Holders {
-  peers: Set<PeerId>;
+  /** Each with whether it also had what it cannot read. */
+  peers: Map<PeerId, boolean>;
   hasMailbox: boolean;
 }
 
-const noHolders = (): Holders => ({ peers: new Set(), hasMailbox: false });
+const noHolders = (): Holders => ({ peers: new Map(), hasMailbox: false });
 
 export class Leaving {
   /** Whether a neighbour holds us to be out, as we do ourselves, or a mailbox has the event that says so. */
@@ -187,9 +188,11 @@ export class Leaving {
     const { membership, prekeys, rules } = replica.projection;
     const [now, holders] = [this.#parts.holders(), this.#holders];
     const stays = this.#stays(action);
-    holders.peers = new Set([...holders.peers, ...now.neighbours.map(({ peer }) => peer)].filter(stays));
+    // One that wants no more content, and is not level, may have had no room for what it cannot read.
+    for (const { peer, theirs } of now.neighbours) holders.peers.set(peer, !theirs?.sated?.content);
+    for (const peer of holders.peers.keys()) if (!stays(peer)) holders.peers.delete(peer);
     holders.hasMailbox ||= now.mailboxes.length > 0;
-    const isCarried = holders.hasMailbox || holders.peers.size > 0;
+    const isCarried = holders.hasMailbox || [...holders.peers.values()].includes(true);
     const isServed = (peer: PeerId) =>
       holders.peers.has(peer) || (isCarried && prekeys.has(peer) && rules.of(peer) >= LIST_RULES);
     const written = ownLosers(replica, replica.id, action).flatMap((peer) =>

@@ -78,7 +78,8 @@ export class FileUpkeep {
 function knowsEveryFile(replica: Replica, channels: Channels): boolean {
   const { store, projection, me } = replica;
   const { key, other } = store.parked.counts();
-  if (reasonOf(replica) || key + other > 0 || store.files.unattached(1).length > 0) return false;
+  if (reasonOf(replica) || key + other > 0 || !store.parked.putOff.isEmpty() || store.files.unattached(1).length > 0)
+    return false;
   const neighbours = channels.neighbours();
   return neighbours.length > 0
     ? neighbours.every((channel) => isInSync(replica, channels.exchange.set, channel))
