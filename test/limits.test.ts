@@ -69,7 +69,8 @@ describe("a caller", () => {
     const { alice } = team(["alice"]);
     const own = readdirSync(new URL("../src/events/types", import.meta.url))
       .map((file) => file.replace(".ts", "").replaceAll("-", "_"))
-      .filter((type) => type !== "content");
+      .filter((type) => type !== "content")
+      .map((type) => (["held", "too_old"].includes(type) ? `sealsync.${type}` : type));
     for (const type of [...own, "rekey", "sealsync.later"]) {
       const events = ["message", type].map((each) => ({ type: each, data: {} }));
       expect(

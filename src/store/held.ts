@@ -38,6 +38,12 @@ export class Held extends Table {
     return concat(...ranges.map((range) => this.#digests(source(range), [], before)));
   }
 
+  /** Those that we have had, and have put off for want of room. */
+  putOff(): Uint8Array {
+    const sql = "SELECT CAST(group_concat(digest, '') AS BLOB) AS digests FROM put_off WHERE network = ?";
+    return this.sql.get<{ digests: Uint8Array | null }>(sql, this.network)?.digests ?? NO_BYTES;
+  }
+
   /** Of the events by these devices in a group that stop counting once their author's right is taken. */
   writtenBy(authors: readonly PeerId[], group: GroupId, before: number): Uint8Array {
     const source = `${JUDGED_EVENTS} CROSS JOIN records r ON r.seq = e.record WHERE ${BY_AUTHORS} AND c.in_group = ?`;

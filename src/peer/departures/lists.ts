@@ -47,7 +47,9 @@ function heldRecords(replica: Replica, group: GroupId, { ownDevices = [], before
   const bound = Math.min(before, Number.MAX_SAFE_INTEGER);
   const prefixes = new Set([...held.awaitedPrefixes(), ...(group === replica.id ? privatePrefixes(replica) : [])]);
   const byKey = [...prefixes].sort().map((prefix) => held.under(prefix, bound));
-  return concat(...byKey, held.waiting(bound), held.writtenBy(ownDevices, group, bound));
+  // A note does not say when its record came.
+  const putOff = before === Infinity ? [held.putOff()] : [];
+  return concat(...byKey, ...putOff, held.waiting(bound), held.writtenBy(ownDevices, group, bound));
 }
 
 export function makeList(replica: Replica, group: GroupId, terms: ListTerms = {}): List {
