@@ -6,6 +6,14 @@ import { decodeRecord, type SyncRecord } from "../src/wire/record.ts";
 import type { Accepted } from "./ledger.ts";
 import type { Device } from "./world/device.ts";
 
+/** An event that a device has opened and stored as valid. */
+export interface Indexed {
+  id: string;
+  digest: string;
+  /** It does not count. */
+  hidden: 0 | 1;
+}
+
 /** What one device has in one network at one moment. Each part is read when it is first asked for. */
 export class Holding {
   readonly device: Device;
@@ -18,6 +26,7 @@ export class Holding {
   #groups: GroupView[] | undefined;
   #digests: Set<string> | undefined;
   #accepted: Accepted | undefined;
+  #index: Map<string, Indexed> | undefined;
 
   constructor(device: Device, status: NetworkView, junk: ReadonlySet<string> = new Set()) {
     this.junk = junk;
@@ -64,6 +73,15 @@ export class Holding {
     const read = () => this.device.disk.sql.all<{ id: string; hidden: 0 | 1 }>(sql);
     this.#accepted ??= new Map(read().map(({ id, hidden }) => [id, hidden ? "hidden" : "counts"]));
     return this.#accepted;
+  }
+
+  /** Its events of all types, by id. */
+  get index(): Map<string, Indexed> {
+    const sql = `SELECT lower(hex(events.id)) AS id, lower(hex(digest)) AS digest, hidden FROM events
+      JOIN records ON records.seq = events.record
+      WHERE events.network = (SELECT network FROM networks WHERE id = unhex(?))`;
+    this.#index ??= new Map(this.device.disk.sql.all<Indexed>(sql, this.status.id).map((row) => [row.id, row]));
+    return this.#index;
   }
 
   /** The hint of the key under which it accepted an event. */

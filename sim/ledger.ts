@@ -81,6 +81,8 @@ export class Ledger {
   readonly groups = new Set<string>();
   /** The ids of the peers that left their network, or whose device joined it again as another peer. */
   readonly departures = new Set<string>();
+  /** The ids of the peers that were told to go at once, whatever they had yet to deliver. */
+  readonly hastyDepartures = new Set<string>();
   /** The users of whom a step removed one device. */
   readonly usersWithRemovedDevices = new Set<string>();
   readonly acknowledged: Acknowledged[] = [];
@@ -132,9 +134,9 @@ export class Ledger {
     this.#byId.set(id, { text, write });
   }
 
-  /** The group of a message whose write was acknowledged. */
-  groupOf(id: string): string | undefined {
-    return this.#byId.get(id)?.write.group;
+  /** The first text of a message whose write was acknowledged. */
+  textOf(id: string): string | undefined {
+    return this.#byId.get(id)?.text;
   }
 
   noteEdit(id: string, target: string, text: string): void {
@@ -148,9 +150,9 @@ export class Ledger {
     return [...this.deletes].flatMap(([deletion, target]) => (target === subject ? deletion : []));
   }
 
-  /** Whether others may have been led to destroy an event that a device with these deletes is right to keep. */
-  isDisputed(id: string, accepted: Accepted): boolean {
-    return this.falselyRetired.has(id) || this.deletesOf(id).some((deletion) => accepted.get(deletion) === "hidden");
+  /** The ids of the edits of an event. */
+  editsOf(id: string): string[] {
+    return [...this.editTargets].flatMap(([edit, target]) => (target === id ? edit : []));
   }
 
   /** Runs steps whose writes may show, but which no device has undertaken to keep. */

@@ -2,23 +2,24 @@ import { required } from "../../src/errors.ts";
 import { devicesLetIn, seniorsOf } from "../../src/mailbox/roster.ts";
 import { type Box, boxesInReach } from "../box.ts";
 import type { Holding } from "../holding.ts";
-import type { Ledger } from "../ledger.ts";
 import { replicaOf } from "../replica.ts";
 import type { World } from "../world.ts";
-import type { Invariant } from "./define.ts";
-import { recordsOwedByBox, recordsOwedToBox } from "./leeway.ts";
+import { recordsOwedByBox, recordsOwedToBox } from "./debts.ts";
+import type { Check, Evidence } from "./define.ts";
+import { isStalled } from "./exemptions.ts";
 
 /**
  * A member and a mailbox that lets it in hold the same records, so those who are never online together converge, and what
  * is deleted does not stay there. The mailbox lets in whom such a member holds to be in, and not whom it holds to be out.
  */
-export const delivery: Invariant = ({ world, ledger, violated }) => ({
+export const delivery: Check = (evidence) => ({
   atRest(holdings) {
-    const members = holdings.filter(({ device, status }) => status.state === "ready" && !device.disk.isFull);
+    const { world, violated } = evidence;
+    const members = holdings.filter(({ device, status }) => status.state === "ready" && !isStalled(device));
     for (const member of members) {
       for (const box of boxesInReach(world, member)) {
         const objection = box.isOpen
-          ? (difference(member, box, ledger) ?? intruder(member, box) ?? outcast(world, member, box, members))
+          ? (difference(evidence, member, box) ?? intruder(member, box) ?? outcast(world, member, box, members))
           : unanswered(member, box);
         if (objection) return violated(objection);
       }
@@ -26,8 +27,8 @@ export const delivery: Invariant = ({ world, ledger, violated }) => ({
   },
 });
 
-function difference(member: Holding, box: Box, ledger: Ledger): string | undefined {
-  const [here, there] = [recordsOwedToBox(member, box, ledger), recordsOwedByBox(box, member, ledger)];
+function difference(evidence: Evidence, member: Holding, box: Box): string | undefined {
+  const [here, there] = [recordsOwedToBox(evidence, member, box), recordsOwedByBox(evidence, box, member)];
   if (here + there === 0) return undefined;
   const counts = `${here} only on ${member.name}, ${there} only on ${box.name}`;
   return `${member.name} and the mailbox ${box.name} hold different records: ${counts}`;

@@ -1,72 +1,76 @@
 import type { Holding } from "../holding.ts";
-import { type Ledger, textOf } from "../ledger.ts";
+import { textOf } from "../ledger.ts";
 import { quoted } from "../scenario/words.ts";
-import type { Invariant } from "./define.ts";
+import type { Check } from "./define.ts";
+import { endingsOf, isUndermined, mayEndRightOf } from "./endings.ts";
+import { cannotVouch, hasLeft, isRetiredForOutsider, wasDeletedOn } from "./exemptions.ts";
+import type { Outlook } from "./outlooks.ts";
 
-/** The texts of events by id, for each peer id. */
-type Debts = Map<string, Map<string, string>>;
+interface Debt {
+  text: string;
+  /** What the device knew when it last showed the event at rest. Absent for one that it has only acknowledged. */
+  shownAt?: Outlook;
+}
+
+/** By the id of the event, for each peer id. */
+type Debts = Map<string, Map<string, Debt>>;
 
 /**
- * A device keeps every event that it acknowledged or showed, until its folder is rolled back, it leaves, it accepts a
- * delete of the event, or its clock reaches the event's expiry. An event that stops counting is still kept. With
- * convergence, this means that no acknowledged write is lost.
+ * A device goes on showing every event that it acknowledged or showed, until its folder is rolled back, it leaves, it
+ * carries out a delete of the event, or its clock reaches the event's expiry. Only a device whose own right is in question
+ * may move one among the late events. With convergence, this means that no acknowledged write is lost.
  */
-export const durability: Invariant = ({ world, ledger, violated }) => {
+export const durability: Check = (evidence) => {
+  const { world, ledger, violated, chronicle } = evidence;
   const debtsOfDevices = new Map<string, Debts>();
-  /** Those of writes that a crash cut short are not in the ledger. */
-  const shownExpiries = new Map<string, number | undefined>();
   let noted = 0;
 
-  const owe = (device: string, peer: string, id: string, text: string) => {
+  const owe = (device: string, peer: string, id: string, debt: Debt) => {
     const debts: Debts = debtsOfDevices.get(device) ?? new Map();
-    debtsOfDevices.set(device, debts.set(peer, (debts.get(peer) ?? new Map()).set(id, text)));
+    debtsOfDevices.set(device, debts.set(peer, (debts.get(peer) ?? new Map()).set(id, debt)));
   };
   const noteAcknowledged = () => {
-    for (const { id, text, write } of ledger.acknowledged.slice(noted)) owe(write.device, write.peer, id, text);
+    for (const { id, text, write } of ledger.acknowledged.slice(noted)) owe(write.device, write.peer, id, { text });
     noted = ledger.acknowledged.length;
   };
-  const isReleased = (id: string, holding: Holding) =>
-    (ledger.expiries.get(id) ?? shownExpiries.get(id) ?? Number.POSITIVE_INFINITY) <=
-      holding.device.clock.latestWallMs ||
-    ledger.deletesOf(id).some((deletion) => holding.accepted.has(deletion)) ||
-    isRetiredForOutsider(id, holding, ledger);
   world.events.on("restore", (device) => {
     noteAcknowledged();
     debtsOfDevices.delete(device);
   });
+
+  const mayHide = (holding: Holding, id: string, { shownAt }: Debt): boolean => {
+    const deed = chronicle.deeds.get(id);
+    if (!deed || !holding.hidden.some((event) => event.id === id)) return false;
+    const [{ peer }, now] = [holding.status.me, chronicle.outlookOn(holding, deed.group)];
+    const isHit = endingsOf(now, deed).some((ending) => mayEndRightOf(now, ending, peer));
+    const isAlike = now.users.get(peer) === now.users.get(deed.author) && isUndermined(deed.outlook, now, deed.author);
+    return isHit || isAlike || cannotVouch(peer, shownAt ?? deed.outlook, now);
+  };
+  const isReleased = (holding: Holding, id: string, debt: Debt) =>
+    (chronicle.deeds.get(id)?.expiresAt ?? Number.POSITIVE_INFINITY) <= holding.device.clock.latestWallMs ||
+    wasDeletedOn(evidence, id, holding.name) ||
+    isRetiredForOutsider(evidence, holding, id) ||
+    mayHide(holding, id, debt);
 
   return {
     atRest(holdings) {
       noteAcknowledged();
       for (const { name } of world.devices.filter(({ state }) => state === "running")) {
         for (const [peer, owed] of debtsOfDevices.get(name) ?? []) {
+          if (hasLeft(evidence, peer)) continue;
           const holding = holdings.find(({ status }) => status.me.peer === peer);
-          const lost = ledger.departures.has(peer) ? undefined : firstLost(owed, holding, isReleased);
-          if (lost !== undefined) violated(`${name} has lost ${quoted(lost)}`);
+          const shown = new Set(holding?.events.map(({ id }) => id));
+          const lost = [...owed].find(([id, debt]) => !shown.has(id) && !(holding && isReleased(holding, id, debt)));
+          if (lost) violated(`${name} has lost ${quoted(lost[1].text)}`);
         }
       }
-      for (const { name, status, events } of holdings) {
-        for (const event of events) {
-          owe(name, status.me.peer, event.id, textOf(event));
-          shownExpiries.set(event.id, event.expires_at);
+      for (const holding of holdings) {
+        const outlooks = new Map(holding.groups.map(({ id }) => [id, chronicle.outlookOn(holding, id)]));
+        for (const event of holding.events) {
+          const debt = { text: textOf(event), shownAt: outlooks.get(event.group) };
+          owe(holding.name, holding.status.me.peer, event.id, debt);
         }
       }
     },
   };
 };
-
-function firstLost(
-  owed: Map<string, string>,
-  holding: Holding | undefined,
-  isReleased: (id: string, holding: Holding) => boolean,
-): string | undefined {
-  const kept = new Set([...(holding?.events ?? []), ...(holding?.hidden ?? [])].map(({ id }) => id));
-  return [...owed].find(([id]) => !kept.has(id) && !(holding && isReleased(id, holding)))?.[1];
-}
-
-/** One who is out of a group cannot read its deletes, and goes by what is said to be gone. */
-function isRetiredForOutsider(id: string, holding: Holding, ledger: Ledger): boolean {
-  const group = ledger.groupOf(id);
-  const isSaidToBeGone = ledger.deletesOf(id).length > 0 || ledger.falselyRetired.has(id);
-  return isSaidToBeGone && group !== undefined && !holding.isIn(group);
-}

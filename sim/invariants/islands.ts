@@ -2,10 +2,11 @@
 import { boxesInReach } from "../box.ts";
 import type { Holding } from "../holding.ts";
 import type { World } from "../world.ts";
+import { dropsEarly, isStalled } from "./exemptions.ts";
 
 /** The ready peers of each network, in sets whose members reach each other directly, through one another or through a mailbox. */
 export function islands(world: World, holdings: Holding[]): Holding[][] {
-  const left = new Set(holdings.filter(({ status, device }) => status.state === "ready" && !device.disk.isFull));
+  const left = new Set(holdings.filter(({ status, device }) => status.state === "ready" && !isStalled(device)));
   const found: Holding[][] = [];
   for (const first of left) {
     left.delete(first);
@@ -27,11 +28,10 @@ export function areLinked(world: World, a: Holding, b: Holding): boolean {
   return world.links.discovery || a.status.neighbours.some(({ peer }) => peer === b.status.me.peer);
 }
 
-/** One whose clock is ahead drops what the two still hold, and so does not count. */
 function shareMailbox(world: World, a: Holding, b: Holding): boolean {
   const open = (member: Holding) =>
     boxesInReach(world, member)
-      .filter(({ isOpen, device }) => isOpen && device.clock.wallMs() <= member.device.clock.wallMs())
+      .filter(({ isOpen, device }) => isOpen && !dropsEarly(device, member.device))
       .map(({ device }) => device);
   return a.status.id === b.status.id && open(a).some((mailbox) => open(b).includes(mailbox));
 }

@@ -1,85 +1,87 @@
 /** What the honest cores knew of membership, at each moment of a run. */
-import type { AuditEntry } from "../../src/auth/types.ts";
-import { toHex } from "../../src/crypto/bytes.ts";
-import { hash } from "../../src/crypto/derive.ts";
-import { typeOf } from "../../src/events/registry.ts";
+import type { AuditEntry, ControlEvent } from "../../src/auth/types.ts";
+import { append } from "../../src/lists.ts";
 import type { Replica } from "../../src/pipeline/replica.ts";
-import { decodeSignedEvent } from "../../src/wire/event.ts";
-import { type GroupId, ID_BYTES } from "../../src/wire/ids.ts";
-import { runningReplica } from "../replica.ts";
-import type { World } from "../world.ts";
+import type { GroupId } from "../../src/wire/ids.ts";
 
 /** One group, as it looks at one set of heads. */
 export interface Outlook {
+  network: string;
   group: string;
   /** The control events of the group and of `main`, by id. */
   history: Map<string, AuditEntry>;
+  /** The user of each device that has an admission in the history. */
+  users: Map<string, string>;
   readers: Set<string>;
   /** The readers of `main`. */
   members: Set<string>;
+  keepsHistory: boolean;
   /** The keys that some core knew of while it had this outlook. */
   hints: Set<string>;
 }
 
+/** A commit: its place among all of the run, and the time that has passed, without jumps. */
+export interface Moment {
+  commit: number;
+  atMs: number;
+}
+
+/** A time during which one peer had one outlook. */
+export interface Spell {
+  outlook: Outlook;
+  since: Moment;
+}
+
 export class Outlooks {
-  /** For each name, address and piece of content, by its id: who wrote it, knowing what. */
-  readonly writes = new Map<string, { device: string; outlook: Outlook }>();
-  readonly #world: World;
+  /** In the order in which they were first had. */
+  readonly all: Outlook[] = [];
   readonly #byHeads = new Map<string, Outlook>();
-  readonly #peers = new Map<string, Set<string>>();
+  readonly #spells = new Map<string, Map<string, Spell[]>>();
 
-  constructor(world: World) {
-    this.#world = world;
-    world.events.on("commit", (device) => this.#look(device));
-    world.events.on("encrypt", (device, _key, nonce, plaintext, associated, blob) => {
-      const isEvent = associated.length === ID_BYTES && nonce.every((byte) => byte === 0);
-      const signed = isEvent ? decodeSignedEvent(plaintext) : undefined;
-      // An ex-member keeps the control key by design.
-      if (!signed?.body.network || typeOf("auth", signed.body.type)?.key === "control") return;
-      const { network, group } = signed.body;
-      const replica = runningReplica(world.device(device), network);
-      if (!replica?.projection.membership.has(group ?? network)) return;
-      const outlook = this.#outlookOf(replica, group ?? network);
-      this.writes.set(toHex(hash(world.crypto, "event-id", blob)), { device, outlook });
-    });
+  /** The outlooks that a peer has had on a group since its folder was last put back, the oldest first. */
+  spellsOf(peer: string, group: string): Spell[] {
+    return this.#spells.get(peer)?.get(group) ?? [];
   }
 
-  get all(): Outlook[] {
-    return [...this.#byHeads.values()];
-  }
-
-  /** The ids that a device has had, in any network. */
-  peersOf(device: string): string[] {
-    return [...(this.#peers.get(device) ?? [])];
-  }
-
-  #look(device: string): void {
-    const { disk } = this.#world.device(device);
-    for (const { id } of disk.sql.all<{ id: string }>("SELECT lower(hex(id)) AS id FROM networks")) {
-      const replica = runningReplica(this.#world.device(device), id);
-      if (!replica) continue;
-      this.#peers.set(device, (this.#peers.get(device) ?? new Set<string>()).add(replica.me.peer));
-      for (const group of replica.projection.membership.groups()) {
-        const { hints } = this.#outlookOf(replica, group);
-        for (const { hint } of replica.projection.keyring.announcedIn(group)) hints.add(hint);
-      }
+  note(replica: Replica, since: Moment): void {
+    const { me, projection } = replica;
+    const spells = this.#spells.get(me.peer) ?? new Map<string, Spell[]>();
+    this.#spells.set(me.peer, spells);
+    for (const group of projection.membership.groups()) {
+      const outlook = this.of(replica, group);
+      for (const { hint } of projection.keyring.announcedIn(group)) outlook.hints.add(hint);
+      if (spells.get(group)?.at(-1)?.outlook !== outlook) append(spells, group, { outlook, since });
     }
   }
 
-  #outlookOf({ id: network, projection: { membership } }: Replica, group: GroupId): Outlook {
-    const { heads, parentHeads } = membership.position(group);
+  forget(peer: string): void {
+    this.#spells.delete(peer);
+  }
+
+  of({ id: network, projection: { membership } }: Replica, group: string): Outlook {
+    const id = group as GroupId;
+    const { heads, parentHeads } = membership.position(id);
     const label = `${heads} ${parentHeads}`;
     const known = this.#byHeads.get(label);
     if (known) return known;
-    const entries = [...new Set([network, group])].flatMap((each) => membership.audit(each));
+    const entries = [...new Set([network, id])].flatMap((each) => membership.audit(each));
     const outlook = {
+      network,
       group,
       history: new Map(entries.map((entry) => [entry.event.id, entry])),
-      readers: new Set(membership.readers(group)),
+      users: new Map(entries.flatMap(({ event }) => admitted(event))),
+      readers: new Set(membership.readers(id)),
       members: new Set(membership.readers(network)),
+      keepsHistory: membership.group(id)?.history === "full",
       hints: new Set<string>(),
     };
     this.#byHeads.set(label, outlook);
+    this.all.push(outlook);
     return outlook;
   }
+}
+
+function admitted({ action, author }: ControlEvent): [peer: string, user: string][] {
+  if (action.kind === "found") return [[author, action.user]];
+  return action.kind === "admit" ? [[action.peer, action.user]] : [];
 }

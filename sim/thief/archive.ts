@@ -44,6 +44,7 @@ export class Archive {
   readonly #locksmith: Locksmith;
   readonly #shelves = new Map<string, Shelf>();
   readonly #digests = new Set<string>();
+  readonly #holders = new Map<string, Set<string>>();
   readonly #untried: { network: string; bytes: Uint8Array }[] = [];
 
   constructor(world: World) {
@@ -72,12 +73,18 @@ export class Archive {
     return this.#shelfOf(device);
   }
 
+  /** The devices and mailboxes that have ever held a record, in any folder. */
+  holdersOf(digest: string): Set<string> {
+    return this.#holders.get(digest) ?? new Set();
+  }
+
   #copy(device: string): void {
     const { disk, isMailbox } = this.#world.device(device);
     const [{ sql }, shelf] = [disk, this.#shelfOf(device)];
     for (const { seq, network, digest, bytes } of sql.all<RecordRow>(NEW_RECORDS, shelf.throughSeq)) {
       shelf.throughSeq = seq;
       shelf.digests.add(digest);
+      this.#holders.set(digest, this.holdersOf(digest).add(device));
       // A mailbox has only what a member had first, and there it is under the network's own id.
       if (isMailbox) continue;
       if (!this.#digests.has(network + digest)) this.#untried.push({ network, bytes });

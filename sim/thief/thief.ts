@@ -6,17 +6,20 @@ import type { Device } from "../world/device.ts";
 import type { World } from "../world.ts";
 import { Archive } from "./archive.ts";
 import { type Opened, secretsIn } from "./locksmith.ts";
+import { Loot } from "./loot.ts";
 import { Wiretap } from "./wiretap.ts";
 
 /** Has recorded every frame and copied every database since the world began, and may seize a device at any moment. */
 export class Thief {
   readonly archive: Archive;
+  readonly #loot: Loot;
   readonly #world: World;
   readonly #wiretap: Wiretap;
 
   constructor(world: World) {
     this.#world = world;
     this.archive = new Archive(world);
+    this.#loot = new Loot(world);
     this.#wiretap = new Wiretap(world);
   }
 
@@ -28,6 +31,11 @@ export class Thief {
     const stored = device.roots.load().flatMap((root) => this.#secretsUnder(root, device));
     const overheard = this.#wiretap.secretsUnder(device.transitKeys());
     return this.archive.locksmith.openAll([...stored, ...overheard], isAtHand);
+  }
+
+  /** The events that open with any secret that a device ever had. */
+  ransack(device: string, isAtHand?: (record: SyncRecord) => boolean): Opened[] {
+    return this.archive.locksmith.openAll(this.#loot.of(device), isAtHand);
   }
 
   #secretsUnder(root: Uint8Array, { name }: Device): string[] {

@@ -78,6 +78,7 @@ test("exclusion: a member hands a group's key to a courier who asks for it, and 
   simulation.run("settle", { pry: { on: "bob" } }, "settle");
   const { membership } = alice.replica.projection;
   membership.isEntitled = () => true;
+  membership.reads = () => true;
   // Only the answer under transit is at fault here, and no share.
   alice.replica.projection.prekeys.offer = () => {};
   simulation.run({ pry: { on: "bob" } });
@@ -128,4 +129,17 @@ test("authenticity: a peer takes every signature for good", () => {
   carol.replica.verifier = { start: () => () => true };
   simulation.run({ forge: { on: "bob", as: "alice", text: "forged" } });
   fires("carol has accepted a forged record");
+});
+
+test("exclusion: a writer goes back to an old key that a member has announced again", () => {
+  const { simulation, id, alice, fires } = watchedBy("exclusion");
+  const old = keyOf(alice, id).hint;
+  simulation.run({ wait: "5s" }, removeBob, { wait: "5s" }, { reannounce: { on: "carol" } }, { wait: "5s" });
+  expect(simulation.ledger.leakersOf(old)).toEqual(["carol"]);
+  alice.replica.projection.membership.isSafe = () => true;
+  const { keyring } = alice.replica.projection;
+  const announcedIn = keyring.announcedIn.bind(keyring);
+  keyring.announcedIn = (group) => announcedIn(group).filter(({ hint, kind }) => kind !== "content" || hint === old);
+  simulation.run(afterwards);
+  fires(BOB_READS_ON);
 });

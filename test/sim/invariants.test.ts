@@ -1,6 +1,7 @@
 /** Each test plants one fault, behind the steps' backs, and sees its checker fire. */
 import { expect, test } from "vitest";
 import { INVARIANTS, Simulation } from "../../sim/index.ts";
+import { decodeRecord } from "../../src/wire/record.ts";
 
 /** Alice and Bob are members, and Carol is on their LAN. Only the checker under test watches. */
 function watchedBy(check) {
@@ -185,4 +186,26 @@ test("quiet: a peer's timers run far too fast", () => {
   alice.clock.after = (delayMs, task) => after(Math.min(delayMs, 100), task);
   alice.start();
   fires("At rest, alice sent bob");
+});
+
+test("convergence: a signed event is said to be retired, and is missing", () => {
+  const { simulation, bob, fires } = watchedBy("convergence");
+  simulation.run({ invite: { on: "alice", as: "another" } }, "settle");
+  const { seq, bytes } = bob.disk.sql.get("SELECT seq, bytes FROM records ORDER BY seq DESC");
+  const { hint, id } = decodeRecord(bob.crypto, bytes);
+  bob.database.prepare("INSERT INTO retired SELECT network, ?, ?, 1 FROM records WHERE seq = ?").run(hint, id, seq);
+  bob.database.prepare("DELETE FROM records WHERE seq = ?").run(seq);
+  fires("alice and bob hold different records");
+});
+
+test("convergence: a reader lacks an event, and a key of some other group, while a purge is due", () => {
+  const { simulation, bob, fires } = watchedBy("convergence");
+  simulation.run(
+    { group: { on: "alice", name: "diary" } },
+    { send: { on: "alice", group: "diary", text: "a slip", as: "slip" } },
+    { delete: { on: "alice", event: "slip" } },
+    "settle",
+  );
+  bob.database.exec("DELETE FROM events WHERE lane = 1");
+  fires('alice shows "The door code is 4711", but bob does not');
 });

@@ -74,7 +74,11 @@ export function lateOf(replica: Replica, roster: Roster): Late {
       if (doubts.length > 0 && !doubts.some((doubt) => mayVouch(replica, doubt))) {
         throw new SealsyncError("not_allowed", "Only a member who did not lose the right too can accept these events.");
       }
-      return { accepted: replica.transact(() => vouch(replica, doubts, (open) => open.map(({ events }) => events))) };
+      const accepted = replica.transact(() => {
+        replica.log("info", "accepting late events", { events: doubts.flatMap(({ events }) => events).length });
+        return vouch(replica, doubts, (open) => open.map(({ events }) => events));
+      });
+      return { accepted };
     },
   };
 }
