@@ -7,6 +7,7 @@ import { MAILBOX_CACHE_BYTES, TRANSPORT_STOP_MS } from "../limits.ts";
 import { readAnnounced } from "../net/typed-address.ts";
 import { createCore } from "../peer/core.ts";
 import type { Database, Log } from "../ports.ts";
+import { isDiskFull } from "../store/checkpoint.ts";
 import { limitCache } from "../store/sqlite.ts";
 import type { Services } from "./api/route.ts";
 import { chunkFolder } from "./chunk-folder.ts";
@@ -143,10 +144,14 @@ export async function startHost(options: HostOptions, log: Log): Promise<Host> {
   }
 }
 
-/** To bring an earlier version's database up to date may take more room than the reserve has. */
+/**
+ * The reserve is for opening the database, and not for the writes that bring it up to date. If those failed all the same,
+ * the earlier version would have none left to start with.
+ */
 function openWithReserve(folder: string, path: string): Database {
+  const isBeforeWrites = (error: unknown) => isNoSpace(error) && !isDiskFull((error as Error).cause);
   try {
-    return withReserve(folder, () => openDatabaseFile(path));
+    return withReserve(folder, () => openDatabaseFile(path), isBeforeWrites);
   } catch (error) {
     if (!isNoSpace(error)) throw error;
     const cause = `The disk is too full to open the database in ${folder}, or to bring it up to date for this version.`;

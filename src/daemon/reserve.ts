@@ -29,13 +29,13 @@ export function releaseReserve(folder: string, bytes = RESERVE_BYTES): number {
   return released;
 }
 
-/** Repeats `step` for as long as it lacks space and the reserve has some to give. If it fails, the reserve is as before. */
-export function withReserve<T>(folder: string, step: () => T): T {
+/** Repeats `step` for as long as it lacks space and the reserve has some to give. If it fails, what is free goes back. */
+export function withReserve<T>(folder: string, step: () => T, isWorthIt = isNoSpace): T {
   for (let spent = 0; ; ) {
     try {
       return step();
     } catch (error) {
-      const released = isNoSpace(error) ? releaseReserve(folder, Math.max(RESERVE_STEP_BYTES, spent)) : 0;
+      const released = isWorthIt(error) ? releaseReserve(folder, Math.max(RESERVE_STEP_BYTES, spent)) : 0;
       spent += released;
       if (released > 0) continue;
       fillReserve(folder, spent);

@@ -1,11 +1,11 @@
 /** A real daemon can always be rid of what it holds: on a full disk, and while another program reads its database. */
 import { randomBytes } from "node:crypto";
-import { cpSync, readFileSync, statfsSync, statSync } from "node:fs";
+import { cpSync, statfsSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import Sqlite from "better-sqlite3";
 import { expect, test } from "vitest";
 import { RESERVE_BYTES } from "../../src/limits.ts";
-import { Device, START, started, until } from "./device.ts";
+import { connect } from "../../src/store/driver.ts";
+import { Device, START, scratch, started, until } from "./device.ts";
 import { smallDisk } from "./small-disk.ts";
 
 const MIB = 2 ** 20;
@@ -78,14 +78,26 @@ test.concurrent("a network whose events have filled the disk can be left, and th
 test.concurrent("a folder of 0.1.0 on a full disk is left as it was, and starts once there is room", async (context) => {
   const disk = await smallDisk(context);
   const { device: alice, start } = deviceOn(disk);
-  const released = new URL("../released/0.1.0/", import.meta.url);
-  cpSync(new URL("mailbox", released), alice.folder, { recursive: true });
-  const database = () => readFileSync(join(alice.folder, "sealsync.db"));
-  const before = database();
+  // As a crash leaves it: with its reserve, and with a log that the database has no room to take in.
+  const crashed = join(scratch, "crashed");
+  cpSync(new URL("../released/0.1.0/mailbox", import.meta.url), crashed, { recursive: true });
+  writeFileSync(join(crashed, "reserve"), randomBytes(MIB / 4));
+  const writer = connect(join(crashed, "sealsync.db"));
+  writer.exec(`CREATE TABLE late AS SELECT randomblob(${MIB}) AS bytes`);
+  cpSync(crashed, alice.folder, { recursive: true });
+  writer.close();
+
   disk.fill();
   const { code, stderr } = await alice.try([...START, ...start.flags], start);
   expect([code, stderr]).toEqual([1, expect.stringMatching(/too full .* Nothing was lost\. Free some space/s)]);
-  expect(database().equals(before)).toBe(true);
+  expect(statSync(join(alice.folder, "reserve")).size).toBe(MIB / 4);
+  const after = join(scratch, "after");
+  cpSync(alice.folder, after, { recursive: true });
+  const reader = connect(join(after, "sealsync.db"));
+  const state = reader.prepare("SELECT user_version, length(bytes) AS late FROM pragma_user_version, late").get();
+  reader.close();
+  expect(state).toEqual({ user_version: 1, late: MIB });
+
   disk.free();
   await alice.start(start);
   expect((await alice.call("GET", "/v1/status")).mailbox).toBeDefined();
@@ -96,7 +108,7 @@ test.concurrent("another reader of the database holds up no write, and what was 
   const network = await alice.create("team");
   const { ids } = await alice.send(network, Array(30).fill("gone"));
   const path = join(alice.folder, "sealsync.db");
-  const reader = new Sqlite(path, { readonly: true });
+  const reader = connect(path, { readonly: true });
   const rows = reader.prepare("SELECT name FROM sqlite_schema").iterate();
   rows.next();
   // If each waited for the reader as long as SQLite would, the test would run out of time.
