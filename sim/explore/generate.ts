@@ -68,7 +68,6 @@ export function generateScenario(seed: number): Scenario {
     game.flatMap((moves) => Object.values(moves)),
   );
   for (let left = dice.between(15, 45); left > 0; left--) steps.push(...dice.pick(deck).steps(plot));
-  if (hasMembership) steps.push(...aftermath(plot, seed, game.includes(DISHONEST_MOVES)));
 
   const goodLinks = {
     latency: "20ms",
@@ -79,6 +78,7 @@ export function generateScenario(seed: number): Scenario {
     bandwidth: "unlimited",
   } as const;
   steps.push("heal", { links: goodLinks }, { start: [...peers, ...mailboxes] }, "settle");
+  if (hasMembership) steps.push(...aftermath(plot, seed, game.includes(DISHONEST_MOVES)));
   // What is written after the faults shows whether they left anybody unable to write or to be heard.
   for (const [network, members] of plot.networks) {
     for (const on of members) steps.push({ send: { on, network, text: label("Afterword"), fails: "maybe" } });
