@@ -66,5 +66,6 @@ export function unusableFolder(folder: string, thrown: unknown): Error {
   const error = isNoSpace(thrown) ? explained(thrown) : thrown;
   if (error instanceof DaemonError || error instanceof SealsyncError) return error;
   const advice = "Check that it is a folder that you may write to, or choose another.";
-  return new DaemonError("folder_unusable", `Cannot use ${folder} (${codeOf(error)}). ${advice}`, { cause: error });
+  const reason = codeOf(error) ?? String(error).split("\n")[0];
+  return new DaemonError("folder_unusable", `Cannot use ${folder} (${reason}). ${advice}`, { cause: error });
 }

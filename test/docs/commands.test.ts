@@ -13,7 +13,8 @@ import { BIN, Device, START, scratch, started, TCP, until } from "../daemon/devi
 import { receiver } from "../daemon/receiver.ts";
 import { blocks, onLoopback } from "./examples.ts";
 
-const IS_RUN = /^(\w+=|(npx )?sealsync |curl )/;
+const IS_RUN = /^((npx )?sealsync|curl) /;
+const SETS_VARIABLE = /^\w+=(\$\(.*\)|".*")$/;
 /** These need a service manager, and are run against stand-ins by test/cli/service.test.ts. */
 const IS_LEFT_OUT = /^sealsync service (install|uninstall|status)(?! --print)/;
 const NEVER_ENDS = /--follow|--no-buffer/;
@@ -25,7 +26,7 @@ const commandsOf = ({ language, code }) =>
     .split("\n")
     .flatMap((line) => (language === "sh" ? line : language === "console" ? (/^\$ (.*)/.exec(line)?.[1] ?? []) : []))
     .map((line) => line.replace(/\s+# .*/, ""))
-    .filter((line) => IS_RUN.test(line) && !IS_LEFT_OUT.test(line));
+    .filter((line) => (IS_RUN.test(line) || SETS_VARIABLE.test(line)) && !IS_LEFT_OUT.test(line));
 
 const pages = [...new Set(blocks.map(({ page }) => page))]
   .map((page) => [page, blocks.filter((block) => block.page === page).flatMap(commandsOf)])
@@ -66,7 +67,7 @@ const NEEDS = {
       for (const name of ["story.yaml", "scenarios/story.yaml"])
         desk.save(name, firstBlock("simulator.md", /^steps:/m));
     },
-    fill: (line) => line.replace(/--runs \d+/, "--runs 1"),
+    fill: (line) => (/sim (run|explore)/.test(line) ? `${line.replace(/ --runs \d+/, "")} --runs 1` : line),
   },
   "webhooks.md": {
     async fill(line, desk) {
@@ -125,7 +126,7 @@ class Desk {
 
   /** Has the daemon running or stopped, as the line needs it. */
   async type(line) {
-    if (/^\w+=/.test(line)) return void this.#variables.push(line);
+    if (SETS_VARIABLE.test(line)) return void this.#variables.push(line);
     const isOwn = !line.includes("--dir");
     if (!/^sealsync (--dir \S+ )?start\b/.test(line)) {
       if (isOwn && !/^sealsync (repair|sim|completion|service)\b/.test(line)) await this.#startIfStopped();
@@ -197,7 +198,9 @@ describe.runIf(process.platform === "linux")("the manual", () => {
 
     test.for(files)("works, as in $place", async ({ code }) => {
       const desk = new Desk();
-      desk.save("example.yaml", onLoopback(code).replace(/(passphrase-file:) .*/, "$1 secret.txt"));
+      // A scenario that is shown from its peers on has had its name left off.
+      const whole = code.startsWith("peers:") ? `name: an excerpt\n${code}` : code;
+      desk.save("example.yaml", onLoopback(whole).replace(/(passphrase-file:) .*/, "$1 secret.txt"));
       await desk.type(`sealsync ${command} example.yaml`);
     });
   });
