@@ -29,7 +29,7 @@ export function openDatabaseFile(path: string): SqliteDatabase {
 }
 
 /** Moves the write-ahead log into the database, overwriting what has changed there. A full disk only puts that off. */
-export function emptyLog(database: Database): void {
+function emptyLog(database: Database): void {
   try {
     database.exec("PRAGMA wal_checkpoint(TRUNCATE)");
   } catch (error) {
