@@ -74,6 +74,7 @@ export function groupsOf(replica: Replica, roster: Roster): Groups {
     const { history, lifecycle, gates } = required(membership.group(id), "a group");
     const members = membership.users(id, replica.me.user).filter(({ member }) => member).length;
     const joined = membership.reads(replica.me.peer, id);
+    const heir = joined && membership.departures.heirOf(id);
     return {
       id,
       name: roster.group(id).label,
@@ -83,6 +84,7 @@ export function groupsOf(replica: Replica, roster: Roster): Groups {
       joined,
       gates,
       lifetime_ms: lifetimeOf(replica, id),
+      ...(heir && { heir }),
     };
   }
 

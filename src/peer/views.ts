@@ -153,6 +153,8 @@ export interface GroupView {
   gates: Record<string, boolean>;
   /** New events expire after this long, unless their writer says otherwise. */
   lifetime_ms: number | null;
+  /** Set while it has no admin: the user who may claim it. */
+  heir?: string;
 }
 
 export interface DeviceView {

@@ -1,9 +1,8 @@
-import { spawn, spawnSync } from "node:child_process";
-import { once } from "node:events";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { BIN, Device, START, scratch, started, until } from "../daemon/device.ts";
+import { Device, START, scratch, started, until } from "../daemon/device.ts";
+import { atTerminal, hasTerminals } from "./terminal.ts";
 
 const PASSPHRASE = "crème brûlée für zwei";
 
@@ -94,24 +93,6 @@ test.concurrent("a purge makes room under --quota after --purge-grace, and its n
   await alice.send(network, ["fits again"]);
   expect(await alice.texts(network)).toEqual(["kept", "fits again"]);
 });
-
-const hasTerminals = spawnSync("script", ["--version"], { encoding: "utf8" }).stdout?.includes("util-linux");
-
-/** Runs a command on a terminal of its own, and types each answer once its question is there. */
-async function atTerminal(device, command, answers) {
-  const line = `"${process.execPath}" "${BIN}" --dir "${device.folder}" ${command}`;
-  const child = spawn("script", ["--quiet", "--return", "--command", line, "/dev/null"]);
-  const closed = once(child, "close");
-  let screen = "";
-  child.stdout.setEncoding("utf8").on("data", (text) => {
-    screen += text;
-  });
-  for (const [question, answer] of answers) {
-    await until(() => expect(screen).toContain(question));
-    child.stdin.write(answer);
-  }
-  return { code: (await closed)[0], screen };
-}
 
 test.runIf(hasTerminals).concurrent("a person is asked twice for a new passphrase, and it is never shown", async () => {
   const alice = new Device("alice");

@@ -9,7 +9,7 @@ import { readPolicy } from "../data-file.ts";
 import { define, defineListing, type GroupFlag, groupOption } from "../define.ts";
 import { commandError } from "../errors.ts";
 import { counted, shortId, UNITS } from "../format.ts";
-import { bold, dim, out } from "../terminal.ts";
+import { bold, dim, out, styled } from "../terminal.ts";
 import { durationOrNever } from "../values.ts";
 
 interface CreateFlags {
@@ -28,14 +28,14 @@ export function registerGroups(program: Command, context: Context): void {
   list.action(async () => {
     const { api } = await context.network();
     const reply = await api.get<{ groups: GroupView[] }>("/groups");
-    const rows = reply.groups.map(({ id, name, members, history, lifecycle, lifetime_ms, joined }) => [
+    const rows = reply.groups.map(({ id, name, members, history, lifecycle, lifetime_ms, joined, heir }) => [
       bold(name),
       shortId(id),
       String(members),
       history,
       lifecycle,
       lifetime_ms === null ? "" : exactly(lifetime_ms),
-      dim(joined ? "" : "(you are no longer in it)"),
+      heir ? styled("yellow", "(no admin)") : dim(joined ? "" : "(you are no longer in it)"),
     ]);
     context.show(reply, () => out.table(["NAME", "ID", "MEMBERS", "HISTORY", "STATE", "LIFETIME", ""], rows));
   });

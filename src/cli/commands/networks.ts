@@ -7,6 +7,7 @@ import { type ChangeFlags, showWaiting, stillIn, warn } from "../changing.ts";
 import type { Client } from "../client.ts";
 import type { Context } from "../context.ts";
 import { readPolicy } from "../data-file.ts";
+import { readDefaultNetwork } from "../default-network.ts";
 import { define, yesOption } from "../define.ts";
 import { shortId } from "../format.ts";
 import { confirm } from "../input.ts";
@@ -26,7 +27,9 @@ export function registerNetworks(program: Command, context: Context): void {
         out.line("Founded ", bold(network.name), ` (${shortId(network.id)}). You are `, bold(network.me.name), ".");
         printRecoveryCode(network.recovery_code);
         out.line();
-        out.line(`Next, make a link for someone: ${context.sealsync} invite`);
+        // With a default network, a bare command would invite to that one.
+        const choice = readDefaultNetwork(context.folder) ? ` --network ${shortId(network.id)}` : "";
+        out.line(`Next, make a link for someone: ${context.sealsync} invite${choice}`);
       });
     });
 

@@ -1,5 +1,5 @@
-/** Who is in a network, and what this user can be expected to be allowed. */
-import type { GroupView, InviteView, MemberView, Network } from "../../client/index.ts";
+/** Who is in a network, what departures have left to answer, and what this user can be expected to be allowed. */
+import type { GroupView, HoldView, InviteView, LateView, MemberView, Network, RulesView } from "../../client/index.ts";
 
 export interface Roster {
   groups: GroupView[];
@@ -8,16 +8,22 @@ export interface Roster {
   members: MemberView[];
   pending: MemberView[];
   invites: InviteView[];
+  late: LateView[];
+  holds: HoldView[];
+  rules: RulesView;
 }
 
 const byName = new Intl.Collator(undefined, { numeric: true }).compare;
 
 export async function readRoster(api: Network): Promise<Roster> {
-  const [{ groups }, { members }, all, { invites }] = await Promise.all([
+  const [{ groups }, { members }, all, { invites }, { late }, { holds }, rules] = await Promise.all([
     api.groups.list(),
     api.members.list(),
     api.members.list({ all: true }),
     api.invites.list(),
+    api.late.list(),
+    api.holds.list(),
+    api.rules.get(),
   ]);
   return {
     groups: groups.toSorted((a, b) => Number(b.name === "main") - Number(a.name === "main") || byName(a.name, b.name)),
@@ -25,6 +31,9 @@ export async function readRoster(api: Network): Promise<Roster> {
     members: members.toSorted((a, b) => byName(a.label, b.label)),
     pending: all.members.filter(({ state }) => state === "PENDING"),
     invites: invites.filter(({ state }) => state === "open"),
+    late,
+    holds,
+    rules,
   };
 }
 

@@ -91,7 +91,7 @@ export class Workspace {
     let readAt: string | undefined;
     while (!closed.aborted) {
       const { records } = this.#daemon.state.value.status?.networks.find(({ id }) => id === this.id) ?? {};
-      const holding = `${records?.held} ${records?.awaiting_key} ${records?.awaiting_membership}`;
+      const holding = `${records?.held} ${records?.awaiting_key} ${records?.awaiting_membership} ${records?.late}`;
       if (this.#cursor !== undefined && (this.#isRosterStale || holding !== readAt)) {
         this.#isRosterStale = false;
         readAt = (await this.#readRoster()) ? holding : undefined;

@@ -1,6 +1,7 @@
 /** Buttons, fields and forms. */
 import type { ComponentChildren } from "preact";
 import { useId } from "preact/hooks";
+import { tamed } from "./format.ts";
 import { useAction } from "./hooks.ts";
 import { Icon, type IconName } from "./icon.tsx";
 
@@ -136,6 +137,16 @@ export function Failure({ children }: { children: string | undefined }) {
     <p class="callout" data-tone="bad" role="alert">
       <Icon name="alert" />
       <span>{children}</span>
+    </p>
+  );
+}
+
+/** What to know before going on. It may quote users' names. */
+export function Caution({ children }: { children: string }) {
+  return (
+    <p class="callout" data-tone="warn" role="alert">
+      <Icon name="alert" />
+      <span>{tamed(children)}</span>
     </p>
   );
 }

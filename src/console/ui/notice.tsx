@@ -6,23 +6,25 @@ import { Store } from "../model/store.ts";
 import { IconButton } from "./controls.tsx";
 import { useStore } from "./hooks.ts";
 
-const current = new Store<{ text: string; isFailure: boolean } | undefined>(undefined);
+/** One with a tone stays until it is closed or replaced. */
+const current = new Store<{ text: string; tone?: "warn" | "bad" } | undefined>(undefined);
 
 const dismiss = () => current.set(undefined);
 
-export const notify = (text: string): void => current.set({ text, isFailure: false });
-export const notifyFailure = (error: unknown): void => current.set({ text: messageOf(error), isFailure: true });
+export const notify = (text: string): void => current.set({ text });
+export const notifyWarning = (text: string): void => current.set({ text, tone: "warn" });
+export const notifyFailure = (error: unknown): void => current.set({ text: messageOf(error), tone: "bad" });
 
 export function Notices() {
   const notice = useStore(current);
   useEffect(() => {
-    const timer = notice?.isFailure === false ? setTimeout(dismiss, NOTICE_MS) : undefined;
+    const timer = notice && !notice.tone ? setTimeout(dismiss, NOTICE_MS) : undefined;
     return () => clearTimeout(timer);
   }, [notice]);
   return (
     <div class="notices" role="status">
       {notice && (
-        <p data-tone={notice.isFailure ? "bad" : undefined}>
+        <p data-tone={notice.tone}>
           <span>{notice.text}</span>
           <IconButton icon="close" label="Dismiss" onClick={dismiss} />
         </p>

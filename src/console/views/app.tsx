@@ -57,7 +57,8 @@ function Screen({ daemon }: { daemon: Daemon }) {
   if (!status) return <Loading what="Sealsync" />;
   if (status.mailbox) return <Mailbox mailbox={status.mailbox} />;
   if (!network || view === "add") return <Welcome daemon={daemon} canGoBack={!!network} onEntered={enter} />;
-  if (network.state === "ready" || network.state === "removed") {
+  // A device that needs an update is `pending`, but it is in, and has its messages.
+  if (network.state === "ready" || network.state === "removed" || network.reason_code === "update_needed") {
     return <Shell key={network.me.peer} daemon={daemon} status={status} network={network} />;
   }
   return <Joining daemon={daemon} network={network} others={status.networks.filter((each) => each !== network)} />;

@@ -2,14 +2,15 @@
 import type { NetworkView } from "../../client/index.ts";
 import type { Daemon } from "../model/daemon.ts";
 import { go, hrefOf } from "../model/place.ts";
-import { Button } from "../ui/controls.tsx";
-import { closeDialog, Dialog, FormDialog, openDialog } from "../ui/dialog.tsx";
+import { Button, Caution } from "../ui/controls.tsx";
+import { closeDialog, Dialog, openDialog } from "../ui/dialog.tsx";
 import { shortId } from "../ui/format.ts";
 import { useStore } from "../ui/hooks.ts";
 import { Icon } from "../ui/icon.tsx";
 import { initialOf, Name } from "../ui/names.tsx";
 import { verdictOf } from "./health/findings.ts";
 import { Item } from "./page.tsx";
+import { EndingDialog } from "./people/ending.tsx";
 import { useScene } from "./scene.ts";
 
 export const nameOf = ({ id, name }: NetworkView): string => name || `Network ${shortId(id)}`;
@@ -54,27 +55,30 @@ function Leave({ daemon }: { daemon: Daemon }) {
   const { workspace, network } = useScene();
   const isOut = network.state === "removed";
   const leave = async () => {
-    await workspace.api.leave({ now: isOut });
+    const outcome = await workspace.api.leave({ now: isOut });
     await daemon.refresh();
+    return outcome;
   };
+  const undelivered = network.warnings.find(({ code }) => code === "leaving_waits");
   const verb = isOut ? "Erase" : "Leave";
   return (
-    <FormDialog
+    <EndingDialog
       title={
         <>
           {verb} <Name>{nameOf(network)}</Name>?
         </>
       }
       submit={verb}
-      kind="danger"
-      onSubmit={leave}
+      change={{ changes: [{ do: "remove", user: network.me.user }] }}
+      act={leave}
     >
       <p>
         {isOut
           ? "Its messages, files and keys are erased from this device now, with whatever has reached no other."
-          : "You leave on all your devices. Its messages, files and keys are erased from this one once another member has heard, or now if there is none."}
+          : "You leave on all your devices. Its messages, files and keys are erased from this one once others have all that you wrote and have heard, or now if there is nobody else."}
       </p>
       <p>This cannot be undone.</p>
-    </FormDialog>
+      {undelivered && <Caution>Some of what was written here has reached no other device yet.</Caution>}
+    </EndingDialog>
   );
 }

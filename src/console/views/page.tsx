@@ -1,10 +1,12 @@
 /** The frame of every view beside the sidebar. */
 import type { ComponentChildren } from "preact";
 import { useEffect, useRef } from "preact/hooks";
+import { go, place } from "../model/place.ts";
 import { Store } from "../model/store.ts";
-import { IconButton } from "../ui/controls.tsx";
+import { Button, IconButton } from "../ui/controls.tsx";
+import { tamed } from "../ui/format.ts";
 import { useStore } from "../ui/hooks.ts";
-import { Icon } from "../ui/icon.tsx";
+import { Icon, type IconName } from "../ui/icon.tsx";
 import { useScene } from "./scene.ts";
 
 /** On a narrow screen the sidebar is a drawer. */
@@ -18,7 +20,6 @@ interface PageProps {
 }
 
 export function Page({ title, subtitle, actions, children }: PageProps) {
-  const { network } = useScene();
   const menu = useRef<HTMLSpanElement>(null);
   const isCovered = useStore(isDrawerOpen);
   // The drawer gives the focus back when it closes, and closes when the focus leaves it.
@@ -35,14 +36,47 @@ export function Page({ title, subtitle, actions, children }: PageProps) {
         </div>
         {actions}
       </header>
-      {network.reason && (
-        <p class="banner" data-tone="bad" role="alert">
-          <Icon name="alert" />
-          <span>{network.reason}</span>
-        </p>
-      )}
+      <Standing />
       {children}
     </main>
+  );
+}
+
+/** What bears on this user in every view. */
+function Standing() {
+  const { network, roster } = useScene();
+  const { view } = useStore(place);
+  const warning = (code: string) => network.warnings.find((each) => each.code === code)?.message;
+  if (network.reason) {
+    const tone = network.reason_code === "removed" ? "bad" : "warn";
+    return <Banner tone={tone}>{[network.reason, warning("leaving_waits")].filter(Boolean).join(" ")}</Banner>;
+  }
+  const withheld = warning("keys_withheld");
+  if (withheld) return <Banner tone="warn">{withheld}</Banner>;
+  if (view === "people" || !roster.holds.some(({ may_release }) => may_release)) return null;
+  return (
+    <Banner tone="warn" action={<Button onClick={() => go({ view: "people", network: network.id })}>Answer</Button>}>
+      A removal was overturned, and waits for your answer.
+    </Banner>
+  );
+}
+
+interface BannerProps {
+  tone?: "warn" | "bad";
+  icon?: IconName;
+  action?: ComponentChildren;
+  /** It may quote users' names. */
+  children: string;
+}
+
+/** A line across the page. */
+export function Banner({ tone, icon = "alert", action, children }: BannerProps) {
+  return (
+    <p class="banner" data-tone={tone} role={tone ? "alert" : "status"}>
+      <Icon name={icon} />
+      <span>{tamed(children)}</span>
+      {action}
+    </p>
   );
 }
 

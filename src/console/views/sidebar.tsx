@@ -27,6 +27,7 @@ export function Sidebar({ daemon, status }: { daemon: Daemon; status: StatusView
   const shown = at.view === "chat" ? (at.group ?? network.id) : undefined;
   const verdict = verdictOf(network, isSilent);
   const problems = findingsOf(status, network, isSilent).filter(({ tone }) => tone).length;
+  const questions = roster.pending.length + roster.holds.filter(({ may_release }) => may_release).length;
 
   // A title goes into the browser's history, so it has no name in it.
   const total = Object.values(unread).flat().length;
@@ -88,7 +89,7 @@ export function Sidebar({ daemon, status }: { daemon: Daemon; status: StatusView
       <div class="links">
         <ul>
           {viewLink("search", "search", "Search")}
-          {viewLink("people", "people", "People", roster.pending.length)}
+          {viewLink("people", "people", "People", questions)}
           {viewLink("health", "health", "Health", problems)}
         </ul>
         <header>

@@ -12,9 +12,11 @@ import { Icon } from "../../ui/icon.tsx";
 import { Name } from "../../ui/names.tsx";
 import { Page } from "../page.tsx";
 import { useScene } from "../scene.ts";
+import { NoAdmin } from "./claim.tsx";
 import { Composer } from "./composer.tsx";
 import { GoToDate } from "./go-to-date.tsx";
 import { GroupDetails } from "./group-details.tsx";
+import { LateLine } from "./late.tsx";
 import { Messages } from "./messages.tsx";
 
 export function Conversation({ group, event }: { group: GroupView; event: string | undefined }) {
@@ -65,6 +67,8 @@ export function Conversation({ group, event }: { group: GroupView; event: string
         </>
       }
     >
+      <NoAdmin group={group} />
+      <LateLine group={group.id} />
       <Messages timeline={timeline} group={group} onEdit={hindrance ? undefined : setEditing} />
       {hindrance ? (
         <p class="hindrance">
@@ -86,6 +90,7 @@ export function Conversation({ group, event }: { group: GroupView; event: string
 
 /** Why nothing can be written here, where that is plain without asking. */
 function hindranceTo(group: GroupView, network: NetworkView, { people }: Roster): string | undefined {
+  if (network.reason_code === "update_needed") return "Update Sealsync to write here again.";
   if (network.state !== "ready") return "You can read what this device had, but no longer write.";
   if (!group.joined) return "You are no longer in this conversation.";
   if (isDirect(group) && group.members < 2) return "They are no longer here.";

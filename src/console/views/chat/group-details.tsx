@@ -8,6 +8,7 @@ import { Dialog, FormDialog, openDialog } from "../../ui/dialog.tsx";
 import { useAction, useRead } from "../../ui/hooks.ts";
 import { Name } from "../../ui/names.tsx";
 import { Section } from "../page.tsx";
+import { EndingDialog } from "../people/ending.tsx";
 import { MemberList, MemberPicker } from "../people/member-list.tsx";
 import { Person } from "../people/person.tsx";
 import { useScene } from "../scene.ts";
@@ -121,23 +122,18 @@ function AddMembers({ group, members }: { group: GroupView; members: MemberView[
 }
 
 function LeaveGroup({ group }: { group: GroupView }) {
-  const { workspace, network } = useScene();
-  const leave = () =>
-    workspace.change((api) =>
-      api.members.change({ group: group.id, changes: [{ do: "remove", user: network.me.user }] }),
-    );
+  const { network } = useScene();
   return (
-    <FormDialog
+    <EndingDialog
       title={
         <>
           Leave <Name>{titleOf(group)}</Name>?
         </>
       }
       submit="Leave"
-      kind="danger"
-      onSubmit={leave}
+      change={{ group: group.id, changes: [{ do: "remove", user: network.me.user }] }}
     >
       <p>You keep what you have read, and get nothing new. Only one of its admins can add you again.</p>
-    </FormDialog>
+    </EndingDialog>
   );
 }

@@ -44,7 +44,7 @@ export function Joining({ daemon, network, others }: JoiningProps) {
   return (
     <Porch foot={links.length > 0 && links}>
       {state === "refused" && (
-        <Blank icon="alert" tone="bad" title="This device was not let in">
+        <Blank icon="alert" tone="bad" title={code === "too_old" ? "Update needed" : "This device was not let in"}>
           <p role="alert">{reason}</p>
           {actions}
         </Blank>

@@ -12,11 +12,25 @@ export interface Verdict {
   detail: string;
 }
 
-export function verdictOf({ state, reason, neighbours, mailboxes, records }: NetworkView, isSilent = false): Verdict {
+/** The reasons for which the state's own name would mislead. */
+const BRIEFS: Partial<Record<NonNullable<NetworkView["reason_code"]>, Omit<Verdict, "detail">>> = {
+  update_needed: { tone: "warn", brief: "Update needed" },
+  too_old: { tone: "bad", brief: "Update needed" },
+  departing: { tone: "busy", brief: "Leaving" },
+  leaving: { tone: "busy", brief: "Leaving" },
+};
+
+export function verdictOf(network: NetworkView, isSilent = false): Verdict {
+  const { state, reason, reason_code: code, neighbours, mailboxes, records } = network;
   if (isSilent) return { tone: "warn", brief: "Daemon not answering", detail: "This page shows what it last said." };
   if (state !== "ready") {
     const tone = state === "joining" || state === "pending" ? "busy" : "bad";
-    return { tone, brief: state.replace(/^./, (letter) => letter.toUpperCase()), detail: reason ?? "" };
+    return {
+      tone,
+      brief: state.replace(/^./, (letter) => letter.toUpperCase()),
+      detail: reason ?? "",
+      ...(code && BRIEFS[code]),
+    };
   }
   const answering = neighbours.filter((neighbour) => neighbour.answering);
   const serving = mailboxes.filter((mailbox) => mailbox.state === "syncing" || mailbox.state === "in_sync");
@@ -68,10 +82,30 @@ export function findingsOf(status: StatusView, network: NetworkView, isSilent = 
   ];
 }
 
-/** Codes read well enough as titles, also those of a later version. */
+/** Any other code reads well enough as a title, also one of a later version. */
+const TITLES = new Map(
+  Object.entries({
+    changes_stuck: "Changes of membership wait for one that is missing",
+    changes_unreadable: "Changes of membership need a newer Sealsync",
+    devices_left_behind: "Some devices are too old for this network",
+    events_expired_undelivered: "Messages expired before they were delivered",
+    events_not_taken: "Another device takes none of your messages",
+    events_refused: "Your messages were refused",
+    hold_ignored: "Older devices still give keys to someone who is held",
+    joiner_too_old: "A device was too old to join",
+    keys_withheld: "Keys are withheld from you",
+    leaving_waits: "Leaving waits for delivery",
+    no_admin: "There is no admin",
+    over_share: "One device has used up its share of storage",
+    purge_waits: "A purge waits until this device has caught up",
+    records_put_off: "Some records are put off",
+    removal_overturned: "A removal was overturned",
+  }),
+);
+
 function fromWarning(tone: Finding["tone"], { code, message }: { code: string; message: string }): Finding {
-  const title = code.replaceAll("_", " ").replace(/^api|^./, (start) => start.toUpperCase());
-  return { tone, title, detail: message };
+  const title = TITLES.get(code) ?? code.replaceAll("_", " ").replace(/^api|^./, (start) => start.toUpperCase());
+  return { tone, title, detail: tamed(message) };
 }
 
 function aboutClock({ name, clock_offset_ms: offsetMs }: Neighbour): Finding[] {
@@ -114,6 +148,11 @@ function aboutRecords({ records }: NetworkView): Finding[] {
       records.undelivered,
       "Only on this device: %",
       "No other device is known to hold them. They go as soon as one is in reach.",
+    ],
+    [
+      records.late,
+      "Late: %",
+      "They arrived after their authors had lost the right to write. Their conversations show them, to read and accept.",
     ],
     [
       records.awaiting_key,

@@ -12,6 +12,7 @@ import { Connect } from "./connect.tsx";
 import { Constellation, type Station } from "./constellation.tsx";
 import { type Finding, findingsOf, verdictOf } from "./findings.ts";
 import { Purge } from "./purge.tsx";
+import { Rules } from "./rules.tsx";
 import { stationsOf } from "./stations.tsx";
 
 export function Health({ daemon, status }: { daemon: Daemon; status: StatusView }) {
@@ -42,6 +43,7 @@ export function Health({ daemon, status }: { daemon: Daemon; status: StatusView 
         <Findings findings={findingsOf(status, network, isSilent)} />
         <Stations stations={stations} />
         <Purge />
+        <Rules />
         <ThisDevice status={status} network={network} />
       </Sheet>
     </Page>

@@ -1,6 +1,5 @@
 /** A user's devices, and the removal of one's own. */
 import { useState } from "preact/hooks";
-import type { DeviceView } from "../../../client/index.ts";
 import { hasCode } from "../../model/failures.ts";
 import { Loading } from "../../ui/blank.tsx";
 import { Button, Checkbox, type Entries, Failure } from "../../ui/controls.tsx";
@@ -10,6 +9,7 @@ import { useRead } from "../../ui/hooks.ts";
 import { Icon } from "../../ui/icon.tsx";
 import { Item } from "../page.tsx";
 import { useScene } from "../scene.ts";
+import { tellOf } from "./ending.tsx";
 
 const ORIGINS = { first: "First device", linked: "Linked", recovered: "Linked by the recovery code" };
 
@@ -21,8 +21,7 @@ export function Devices({ user }: { user: string }) {
   const ourPlace = network.state === "ready" ? value.devices.findIndex(({ me }) => me) : -1;
   return (
     <ul class="list">
-      {value.devices.map((device, place) => {
-        const { id, origin, removed, me } = device;
+      {value.devices.map(({ id, origin, removed, me, rules }, place) => {
         const isInReach = network.neighbours.some(({ peer, answering }) => peer === id && answering);
         return (
           <li key={id}>
@@ -40,8 +39,13 @@ export function Devices({ user }: { user: string }) {
                   removed
                 </span>
               )}
+              {!removed && rules < roster.rules.newest && (
+                <span class="tag" data-tone="warn">
+                  not updated
+                </span>
+              )}
               {!removed && ourPlace >= 0 && place > ourPlace && (
-                <Button onClick={() => openDialog(<RemoveDevice device={device} />)}>Remove…</Button>
+                <Button onClick={() => openDialog(<RemoveDevice id={id} />)}>Remove…</Button>
               )}
             </Item>
           </li>
@@ -51,18 +55,19 @@ export function Devices({ user }: { user: string }) {
   );
 }
 
-function RemoveDevice({ device }: { device: DeviceView }) {
+export function RemoveDevice({ id }: { id: string }) {
   const { workspace } = useScene();
   const [isBehind, setBehind] = useState(false);
   const remove = ({ text }: Entries) =>
     workspace
-      .change((api) => api.devices.remove(device.id, { now: text("now") !== "" }))
+      .change((api) => api.devices.remove(id, { now: text("now") !== "" }))
+      .then(tellOf)
       .catch((error) => {
         if (hasCode(error, "not_ready")) setBehind(true);
         throw error;
       });
   return (
-    <FormDialog title={`Remove device ${shortId(device.id)}?`} submit="Remove" kind="danger" onSubmit={remove}>
+    <FormDialog title={`Remove device ${shortId(id)}?`} submit="Remove" kind="danger" onSubmit={remove}>
       <p>It gets nothing new, and can no longer write as you. It keeps what it has already. This cannot be undone.</p>
       {isBehind && <Checkbox name="now">It is stolen or lost: remove it now all the same</Checkbox>}
     </FormDialog>

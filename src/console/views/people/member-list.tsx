@@ -44,7 +44,10 @@ export function MemberList({
   members: MemberView[];
   onChoose: (member: MemberView) => unknown;
 }) {
-  const { network } = useScene();
+  const { network, roster } = useScene();
+  const held = new Set(
+    roster.holds.flatMap(({ user, group, device, held }) => (held && !device && group === network.id ? user.user : [])),
+  );
   const { shown, field, remark } = useFilter(members);
   return (
     <>
@@ -62,6 +65,11 @@ export function MemberList({
                   title={<Name>{label}</Name>}
                   detail={whereabouts + counted(peers.length, "device")}
                 >
+                  {held.has(id) && (
+                    <span class="tag" data-tone="warn">
+                      held
+                    </span>
+                  )}
                   <Traits traits={traits} />
                   <Icon name="next" />
                 </Item>

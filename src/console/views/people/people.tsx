@@ -11,6 +11,8 @@ import { notify, notifyFailure } from "../../ui/notice.tsx";
 import { Item, Page, Section, Sheet } from "../page.tsx";
 import { useScene } from "../scene.ts";
 import { Devices } from "./devices.tsx";
+import { tellOf } from "./ending.tsx";
+import { Holds } from "./holds.tsx";
 import { Invite } from "./invite.tsx";
 import { MemberList } from "./member-list.tsx";
 import { Person } from "./person.tsx";
@@ -34,6 +36,7 @@ export function People() {
       }
     >
       <Sheet>
+        <Holds />
         {pending.length > 0 && (
           <Section title="Waiting for approval">
             <ul class="list">
@@ -78,7 +81,9 @@ export function People() {
 function Pending({ member, mayDecide }: { member: MemberView; mayDecide: boolean }) {
   const { workspace } = useScene();
   const decide = useAction((choice: "add" | "remove") =>
-    workspace.change((api) => api.members.change({ changes: [{ do: choice, user: member.id }] })).catch(notifyFailure),
+    workspace
+      .change((api) => api.members.change({ changes: [{ do: choice, user: member.id }] }))
+      .then(tellOf, notifyFailure),
   );
   return (
     <li class="wrapping">

@@ -3,7 +3,7 @@ import type { GroupView, MemberView } from "../../../client/index.ts";
 import { mayActAs, titleOf } from "../../model/roster.ts";
 import { Loading } from "../../ui/blank.tsx";
 import { Button, Failure } from "../../ui/controls.tsx";
-import { Dialog, FormDialog, openDialog } from "../../ui/dialog.tsx";
+import { Dialog, openDialog } from "../../ui/dialog.tsx";
 import { useAction, useRead } from "../../ui/hooks.ts";
 import { Avatar, Name } from "../../ui/names.tsx";
 import { useDirect } from "../chat/new-conversation.tsx";
@@ -11,6 +11,7 @@ import { nameOf } from "../networks.tsx";
 import { Item, Section } from "../page.tsx";
 import { useScene } from "../scene.ts";
 import { Devices } from "./devices.tsx";
+import { type Change, EndingDialog, tellOf } from "./ending.tsx";
 import { Traits } from "./member-list.tsx";
 
 const ROLES = [
@@ -24,11 +25,18 @@ export function Person({ id, group }: { id: string; group?: GroupView }) {
   const { value, error } = useRead(() => workspace.api.members.list({ group: group?.id }), [group?.id, roster]);
   const member = value?.members.find((each) => each.id === id);
   const direct = useDirect();
-  const setTrait = useAction((trait: string, isHeld: boolean) =>
-    workspace.change((api) =>
-      api.members.change({ group: group?.id, changes: [{ do: isHeld ? "grant" : "revoke", user: id, trait }] }),
-    ),
-  );
+  const setTrait = useAction(async (trait: string, isHeld: boolean) => {
+    const change: Change = { group: group?.id, changes: [{ do: isHeld ? "grant" : "revoke", user: id, trait }] };
+    const { warnings } = await workspace.api.members.preview(change);
+    if (warnings.length === 0) return tellOf(await workspace.change((api) => api.members.change(change)));
+    openDialog(
+      <EndingDialog title="Change this role?" submit="Change" change={change}>
+        <p>
+          <Name>{label}</Name> is then {isHeld ? trait : `no longer ${trait}`}.
+        </p>
+      </EndingDialog>,
+    );
+  });
   const label = roster.people.get(id)?.label ?? "";
   const isOther = network.state === "ready" && id !== network.me.user;
   const mayAs = (trait: "admin" | "owner") =>
@@ -65,9 +73,11 @@ export function Person({ id, group }: { id: string; group?: GroupView }) {
                       type="button"
                       role="switch"
                       aria-checked={isHeld}
+                      aria-busy={setTrait.isBusy}
                       onClick={() => setTrait.run(trait, !isHeld)}
                     >
                       <Item title={title} detail={effect}>
+                        {setTrait.isBusy && <span class="spinner" />}
                         <span class="switch" />
                       </Item>
                     </button>
@@ -96,26 +106,23 @@ export function Person({ id, group }: { id: string; group?: GroupView }) {
   );
 }
 
-function Remove({ member, group }: { member: MemberView; group: GroupView | undefined }) {
-  const { workspace, network } = useScene();
-  const remove = () =>
-    workspace.change((api) => api.members.change({ group: group?.id, changes: [{ do: "remove", user: member.id }] }));
+export function Remove({ member, group }: { member: MemberView; group: GroupView | undefined }) {
+  const { network } = useScene();
   return (
-    <FormDialog
+    <EndingDialog
       title={
         <>
           Remove <Name>{member.label}</Name> from <Name>{group ? titleOf(group) : nameOf(network)}</Name>?
         </>
       }
       submit="Remove"
-      kind="danger"
-      onSubmit={remove}
+      change={{ group: group?.id, changes: [{ do: "remove", user: member.id }] }}
     >
       <code class="fingerprint">{member.fingerprint}</code>
       <p>
         The keys are changed, so their devices can read nothing new {group ? "in this group" : "in any conversation"}.
         They keep what they have already.
       </p>
-    </FormDialog>
+    </EndingDialog>
   );
 }

@@ -188,6 +188,7 @@ export const group = z
     joined: flag,
     gates: z.record(text, flag),
     lifetime_ms: count.nullable(),
+    heir: id.optional().describe("Set while it has no admin: the user who may claim it."),
   })
   .meta({ id: "Group" });
 
