@@ -7,7 +7,7 @@ import { Tape } from "./dishonest/tape.ts";
 import { describeDevice, type Failure, SimulationError, traceOf } from "./failure.ts";
 import { FrameTally } from "./frame-tally.ts";
 import { holdingsOf } from "./holding.ts";
-import type { Checker, Invariant } from "./invariants/define.ts";
+import { type Checker, type Invariant, withChronicle } from "./invariants/define.ts";
 import { INVARIANTS } from "./invariants/table.ts";
 import { Ledger } from "./ledger.ts";
 import { formatStep } from "./scenario/file.ts";
@@ -77,7 +77,7 @@ export class Simulation {
     const checks: Record<string, Invariant> = invariants ?? {
       ...INVARIANTS,
       files: (watch) => files(watch, belongings),
-      slots: (watch) => slots(watch, belongings),
+      slots: withChronicle((evidence) => slots(evidence, belongings)),
     };
     this.#checkers = Object.entries(checks).map(([check, invariant]) =>
       invariant({ world, ledger, thief, violated: (message) => this.#violate(check, message) }),

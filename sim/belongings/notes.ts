@@ -19,7 +19,8 @@ export interface SlotWrite extends Origin {
   key: string;
   /** Absent if it emptied the slot. */
   value?: string;
-  /** Of its record. Absent if it wrote none. */
+  /** Of its event and its record. Absent if it wrote none. */
+  id?: string;
   digest?: string;
 }
 

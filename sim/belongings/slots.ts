@@ -2,7 +2,8 @@ import { required } from "../../src/errors.ts";
 import { append } from "../../src/lists.ts";
 import type { SlotView } from "../../src/peer/slots/api.ts";
 import type { Holding } from "../holding.ts";
-import type { Checker, Watch } from "../invariants/define.ts";
+import type { Checker, Evidence } from "../invariants/define.ts";
+import { isWithheld } from "../invariants/exemptions.ts";
 import { islands } from "../invariants/islands.ts";
 import { quoted } from "../scenario/words.ts";
 import type { Belongings, SlotWrite } from "./notes.ts";
@@ -11,7 +12,8 @@ import type { Belongings, SlotWrite } from "./notes.ts";
  * A slot shows only a value that a step gave it, and the same one to readers that reach each other. A write that a reader
  * holds is not passed over for nothing, or for an earlier one of its device, unless its writer was cut off.
  */
-export function slots({ world, violated }: Watch, belongings: Belongings): Checker {
+export function slots(evidence: Evidence, belongings: Belongings): Checker {
+  const { world, violated } = evidence;
   const rolledBack = new Set<string>();
   world.events.on("restore", (name) => {
     if (belongings.slotWrites.some(({ device }) => device === name)) rolledBack.add(name);
@@ -24,7 +26,8 @@ export function slots({ world, violated }: Watch, belongings: Belongings): Check
       for (const write of belongings.slotWrites) append(places, placeOf(write), write);
       for (const island of places.size > 0 ? islands(world, holdings) : []) {
         for (const writes of places.values()) {
-          const objection = objectionTo(island, writes, mustCount);
+          const entitled = island.filter((each) => !writes.some(({ id }) => id && isWithheld(evidence, each, id)));
+          const objection = objectionTo(entitled, writes, mustCount);
           if (objection) return violated(objection);
         }
       }

@@ -91,8 +91,12 @@ const slot = defineAction({
     actor.call(
       () => (value === undefined ? holding.peer.slots.delete(place) : holding.peer.slots.set({ ...place, value })),
       () => {
-        const sql = "SELECT lower(hex(digest)) AS digest FROM records WHERE seq > ? ORDER BY seq DESC";
-        stage.belongings.slotWrites.push({ ...write, ...device.disk.sql.get<{ digest: string }>(sql, last) });
+        const sql = `SELECT lower(hex(id)) AS id, lower(hex(digest)) AS digest FROM events
+          JOIN records ON records.seq = events.record WHERE records.seq > ? ORDER BY records.seq DESC`;
+        stage.belongings.slotWrites.push({
+          ...write,
+          ...device.disk.sql.get<{ id: string; digest: string }>(sql, last),
+        });
       },
     );
   },

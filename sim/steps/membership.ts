@@ -30,6 +30,8 @@ function change(actor: Actor, { group, now = false }: Manner, one: Change, note 
     () => peer.members.change(input),
     () => {
       if (barsWriting && (now || one.user !== status.me.user)) actor.stage.belongings.cutOff.add(one.user);
+      if (now && one.do === "remove" && one.user === status.me.user && input.group === status.id)
+        actor.ledger.hastyDepartures.add(status.me.peer);
       note();
     },
   );
@@ -127,8 +129,10 @@ const leave = defineAction({
   run(actor, { group = "main", now }) {
     const { peer, status } = actor.holding;
     if (group !== "main") return change(actor, { group, now }, { do: "remove", user: status.me.user });
-    if (now) actor.stage.belongings.cutOff.add(status.me.user);
-    else actor.catchUp();
+    if (now) {
+      actor.stage.belongings.cutOff.add(status.me.user);
+      actor.ledger.hastyDepartures.add(status.me.peer);
+    } else actor.catchUp();
     actor.call(
       () => peer.leave({ now }),
       () => actor.ledger.departures.add(status.me.peer),
@@ -148,6 +152,7 @@ const unlink = defineAction({
     // Another device goes however the wait ended, as a stolen one must. Only this one can wait for delivery.
     const isAtOnce = now || seat.peer !== status.me.peer;
     if (isAtOnce) actor.stage.belongings.cutOff.add(seat.peer);
+    if (now && seat.peer === status.me.peer) actor.ledger.hastyDepartures.add(seat.peer);
     peer.devices.remove(seat.peer, { now: isAtOnce });
   },
 });

@@ -66,3 +66,30 @@ test("a message that a leaver has listed but kept back arrives only when it is r
     { expect: { on: "alice", sees: "kept back" } },
   );
 });
+
+test("one who is put out of a group cannot make a backdated message count by leaving the network", () => {
+  team().run(
+    { group: { on: "alice", name: "side", members: ["bob", "carol"] } },
+    { wait: "4s" },
+    { snapshot: { on: "bob", as: "before" } },
+    { remove: { on: "alice", group: "side", user: "bob" } },
+    { wait: "4s" },
+    { backdate: { at: "before", send: { on: "bob", group: "side", text: "too late" } } },
+    { wait: "8s" },
+    { leave: { on: "bob" } },
+    "settle",
+    { expect: { on: ["alice", "carol"], members: ["alice", "carol"], late: { bob: 1 }, count: 0 } },
+  );
+});
+
+test("an admin of a group cannot add somebody after leaving, by an addition that it had listed and kept back", () => {
+  team().run(
+    { group: { on: "bob", name: "side", members: "alice" } },
+    { wait: "4s" },
+    { withhold: { on: "bob", group: "side", add: "carol", as: "secret" } },
+    "settle",
+    { reveal: { on: "bob", kept: "secret", via: "carol" } },
+    "settle",
+    { expect: { on: "alice", group: "side", members: "alice" } },
+  );
+});
