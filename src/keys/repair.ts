@@ -16,7 +16,11 @@ export function lackingKeys(replica: Replica, groups = replica.projection.member
   const lacking = groups
     .flatMap((group) => keyring.announcedIn(group))
     .filter((announced) => !keyring.holds(announced.hint) && membership.isEntitled(replica.me.peer, announced));
-  return [...new Set(lacking.map(({ hint }) => hint).reverse())].flatMap((hint) => requestFor(replica, hint));
+  // Only a content key can be dirty, whatever a `retire` or a made-up successor says of another.
+  const requests = lacking
+    .reverse()
+    .flatMap(({ kind, hint }) => (kind === "content" ? requestFor(replica, hint) : hint));
+  return [...new Set(requests)];
 }
 
 /** A dirty key may be gone everywhere, so it matters only if records wait. Of one that we purged, only successors do. */
