@@ -1,10 +1,10 @@
 /** The database as a file of the data folder. */
 import { closeSync, existsSync, openSync, readSync } from "node:fs";
 import { SealsyncError } from "../errors.ts";
-import type { Database } from "../ports.ts";
+import { checkpoint } from "../store/checkpoint.ts";
 import { MIGRATIONS, migrate } from "../store/schema.ts";
 import { openDatabase, type SqliteDatabase } from "../store/sqlite.ts";
-import { explained, isNoSpace } from "./errors.ts";
+import { explained } from "./errors.ts";
 import { createIfMissing } from "./private-file.ts";
 import { logFault } from "./write-ahead-log.ts";
 
@@ -20,20 +20,11 @@ export function openDatabaseFile(path: string): SqliteDatabase {
     database = openDatabase(path);
     migrate(database);
     // Puts a new version in the header, where an older Sealsync looks for it, and ends what a crash left of old secrets.
-    emptyLog(database);
+    checkpoint(database);
     return database;
   } catch (error) {
     database?.close();
     throw explained(error);
-  }
-}
-
-/** Moves the write-ahead log into the database, overwriting what has changed there. A full disk only puts that off. */
-function emptyLog(database: Database): void {
-  try {
-    database.exec("PRAGMA wal_checkpoint(TRUNCATE)");
-  } catch (error) {
-    if (!isNoSpace(error)) throw error;
   }
 }
 

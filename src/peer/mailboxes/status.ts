@@ -1,5 +1,6 @@
 /** What `status` says of a mailbox. */
 import type { KnownMailbox } from "../../events/mailboxes.ts";
+import { QUOTA_SHARE_FOR_CONTENT } from "../../limits.ts";
 import { rosterInForce } from "../../mailbox/roster.ts";
 import type { Replica } from "../../pipeline/replica.ts";
 import type { RecordSet } from "../../sync/record-set.ts";
@@ -26,6 +27,11 @@ const FAILURES = {
 const SHUT_OUT = {
   removed: "It says that this device was removed from the network, and has not shown it. A member within reach would.",
   unknown: `It does not know this device yet. That changes when a member who does is online there. If it lasts, an admin must run again: ${ADD_AGAIN}`,
+};
+
+const NO_ROOM = {
+  quota: "has no room for all of this network. Delete some files, or ask its operator for a larger --quota.",
+  disk: "has a full disk. Ask its operator to free some space, or use another mailbox.",
 };
 
 function stateOf(replica: Replica, set: RecordSet, box: BoxVisit | undefined): Pick<MailboxView, "state" | "reason"> {
@@ -61,6 +67,9 @@ export function mailboxView(
 export function mailboxWarnings(box: BoxVisit): NetworkView["warnings"] {
   const { channel, duty, shutOut, altered, visit } = box;
   const intruders = channel?.box ? duty.intruders(channel.box.state).length : 0;
+  const news = channel?.news;
+  // It gives no reason, but within its quota it can have only one.
+  const isDiskFull = news?.room.content === false && news.bytes < QUOTA_SHARE_FOR_CONTENT * news.quota;
   const replace = "If that was not an accident, use another: sealsync mailbox remove";
   const all = {
     mailbox_rolled_back:
@@ -68,9 +77,7 @@ export function mailboxWarnings(box: BoxVisit): NetworkView["warnings"] {
     mailbox_altered:
       altered > 0 && `has sent ${altered} records that no member left there. They were dropped. ${replace}`,
     mailbox_withholding: box.isWithholding && `lists records that it does not deliver. ${replace}`,
-    mailbox_full:
-      (channel?.news?.room.content === false || !!channel?.files.refused) &&
-      "has no room for all of this network. Delete some files, or ask its operator for a larger --quota.",
+    mailbox_full: (news?.room.content === false || !!channel?.files.refused) && NO_ROOM[isDiskFull ? "disk" : "quota"],
     mailbox_roster_stale:
       intruders > 0 &&
       `still lets in ${intruders} removed devices, until an admin is online there. If one of them is an admin's, an admin must run again: ${ADD_AGAIN}`,
