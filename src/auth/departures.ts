@@ -3,10 +3,11 @@ import { required } from "../errors.ts";
 import type { EventId, GroupId, InviteId, PeerId, UserId } from "../wire/ids.ts";
 import { decideBundle } from "./changes.ts";
 import { endingOf, listsOf, losersOf } from "./endings.ts";
-import { type Case, casesIn, casesOver, concerns, isIn, mayAnswer, mayHold } from "./holds.ts";
+import { type Case, casesIn, casesOver, heirIn, mayAnswer, mayHold } from "./holds.ts";
 import { holdsOn } from "./key-rights.ts";
 import type { Network, View } from "./network.ts";
 import { activeDevice, invitesWithId, isRefusal, type State, userReads } from "./state.ts";
+import { concerns, isIn } from "./subjects.ts";
 import { heirOf, mayMoveRules } from "./succession.ts";
 import { rulesIn } from "./tags.ts";
 import type { Action, Change, Ending, OpenCase, Position } from "./types.ts";
@@ -76,7 +77,7 @@ export class Departures {
   openCases(): OpenCase[] {
     return this.#views().flatMap((view) =>
       casesIn(this.#network, view).open.map(({ removal, target, user, device, isHeld }) => ({
-        group: removal.event.group,
+        group: view.group.founding.id,
         removal: removal.id,
         by: removal.event.author,
         user,
@@ -93,7 +94,10 @@ export class Departures {
       const device = activeDevice(view.main.state, peer);
       if (!device || !userReads(view.own.state, view.main.state, device.user)) return [];
       const removals = casesIn(this.#network, view)
-        .open.filter(({ isHeld, target, removal }) => !isHeld && mayHold(device, removal, target))
+        .open.filter(
+          ({ isHeld, target, removal }) =>
+            !isHeld && view.group.nodes.has(removal.id) && mayHold(device, removal, target),
+        )
         .map(({ removal }) => removal.id);
       return [...new Set(removals)].map((removal) => ({ group: view.group.founding.id, removal }));
     });
@@ -122,7 +126,7 @@ export class Departures {
 
   /** Who may claim a group. Nobody while it has an admin. */
   heirOf(group: GroupId): UserId | undefined {
-    return heirOf(this.#now(group).own.state);
+    return heirIn(this.#network, this.#now(group));
   }
 
   /** The groups that these changes would leave with members but no admin, each with its heir. */
@@ -133,13 +137,13 @@ export class Departures {
     const isGone = (user: UserId) => !after.members.get(user)?.reads;
     const children = own !== main ? [] : this.#views().slice(1);
     return [
-      { group: id, was: heirOf(own.state), heir: heirOf(after) },
+      { group: id, was: heirOf(own.state), heir: heirIn(this.#network, this.#now(id), { state: after }) },
       ...children
         .filter((child) => userReads(child.own.state, main.state, device.user))
         .map((child) => ({
           group: child.group.founding.id,
           was: heirOf(child.own.state),
-          heir: heirOf(child.own.state, isGone),
+          heir: heirIn(this.#network, child, { isGone }),
         })),
     ].flatMap(({ group, was, heir }) => (heir && !was ? { group, heir } : []));
   }

@@ -5,42 +5,28 @@
  * although nobody decided so. While such a case is open, Eve is not given the keys that were made while she was out. If a
  * member who had the removal in force says so by a `hold`, she is given none at all. The same goes for whoever she lets in.
  *
- * Invariant: a case changes who gets keys and nothing else. It never touches the replay, so it cannot split or reorder a
- * network, and a device that knows nothing of holds agrees on who is a member.
+ * Invariant: a case changes who gets keys, and who is next in line for a claim. It never touches the replay, so it cannot
+ * split or reorder a network, and a device that knows nothing of holds agrees on who is a member.
  */
 import { required } from "../errors.ts";
-import { append } from "../lists.ts";
-import type { EventId, PeerId, UserId } from "../wire/ids.ts";
+import type { EventId, UserId } from "../wire/ids.ts";
 import { targetRefusal } from "./changes.ts";
 import type { Node } from "./graph.ts";
-import type { Expulsion, Group } from "./group.ts";
+import type { Expulsion } from "./group.ts";
 import { lossesOfRole } from "./judge.ts";
 import { OUTSIDER } from "./manifest.ts";
 import { moveEvent } from "./matrix.ts";
 import type { Network, View } from "./network.ts";
 import type { Replay } from "./replay.ts";
 import { compareDevices } from "./standing.ts";
-import {
-  activeDevice,
-  type Device,
-  devicesOf,
-  isRefusal,
-  type Member,
-  NO_RANK,
-  roleOf,
-  type State,
-  userReads,
-} from "./state.ts";
+import { type Device, isRefusal, NO_RANK, roleOf, type State } from "./state.ts";
+import { concerns, follows, isIn, Movements, nodeOf, precedes, type Subject } from "./subjects.ts";
+import { heirOf, type Passed } from "./succession.ts";
 import { hasTag } from "./tags.ts";
-
-/** A user, or one of its devices. */
-export interface Subject {
-  readonly user: UserId;
-  readonly device: PeerId | undefined;
-}
 
 /** Somebody who is in a group only because a removal was overturned. */
 export interface Case extends Subject {
+  /** In a child, it may be one of `main`. */
   readonly removal: Node;
   /** Whom the removal put out: the subject itself, or the one who let it in. */
   readonly target: Subject;
@@ -53,105 +39,40 @@ export interface Cases {
   readonly answered: readonly Case[];
 }
 
-const NO_CASES: Cases = { open: [], answered: [] };
+export interface OwnCases extends Cases {
+  /** The cases without a release, also of those who are out again, each with the moves that have answered it. */
+  readonly unreleased: ReadonlyMap<Case, Node[]>;
+}
 
-export const concerns = (subject: Subject, device: Pick<Device, "id" | "user">): boolean =>
-  subject.device ? subject.device === device.id : subject.user === device.user;
+const NO_CASES: OwnCases = { open: [], answered: [], unreleased: new Map() };
 
 /** The value of a `release` tag for one subject. A whole id would not fit beside that of the removal. */
 export const releaseOf = (removal: EventId, { user, device }: Subject): string =>
   `${removal}:${(device ?? user).slice(0, 32)}`;
 
-export const isIn = ({ own, main }: View, { user, device }: Subject): boolean =>
-  userReads(own.state, main.state, user) && (!device || activeDevice(main.state, device) !== undefined);
-
-/** The event by which a member last came in. */
-export function entryOf(latest: Member): EventId {
-  let member = latest;
-  while (member.previous?.reads) member = member.previous;
-  return member.since;
-}
-
-const nodeOf = (group: Group, id: EventId): Node => required(group.nodes.get(id), "an event of the replay");
-
 const isApplied = ({ own }: View, { id }: Node): boolean => own.outcomes.get(id) === null;
-
-/** The changes by which another user, who knew of the removal, has since moved the subject. Those are answers too. */
-function movesOf({ group, own }: View, removal: Node, { user, device }: Subject): Node[] {
-  return (device ? [] : (group.concerning.get(user) ?? [])).filter((node) => {
-    const [{ action }, outcome] = [node.event, own.outcomes.get(node.id)];
-    const isMove = action.kind === "change" && action.changes.some((each) => each.do === "move" && each.user === user);
-    const stands = outcome === null || outcome?.code === "already_done";
-    return isMove && stands && node.device.user !== user && group.plain.isBehind(removal, node);
-  });
-}
-
-/** Somebody's coming in, and the device that made it possible. */
-interface Entrance {
-  readonly event: EventId;
-  readonly subject: Subject;
-  readonly sponsor: Pick<Device, "id" | "user">;
-}
-
-/** Each entrance under its sponsor's user, and under the link that it used. */
-type Entrances = Map<UserId | EventId, Entrance[]>;
-
-function entrancesIn({ group, own: { state } }: View): Entrances {
-  const entrances: Entrances = new Map();
-  for (const { id, user, link, origin, admission } of state.devices.values()) {
-    const invite = link && state.invites.get(link);
-    if (!invite) continue;
-    const subject = { user, device: origin === "first" ? undefined : id };
-    const entrance = { event: admission, subject, sponsor: { id: invite.by, user: invite.user } };
-    for (const key of [invite.user, link]) append(entrances, key, entrance);
-  }
-  for (const member of state.members.values()) {
-    const { id, event, device } = nodeOf(group, entryOf(member));
-    const entrance = { event: id, subject: { user: member.id, device: undefined }, sponsor: device };
-    if (member.reads && event.action.kind === "change") append(entrances, device.user, entrance);
-  }
-  return entrances;
-}
-
-/** Who came in by one of the subject's links or acts, unseen by the removal and before any answer to it. */
-function letInBy(view: View, entrances: Entrances, removal: Node, subject: Subject): Subject[] {
-  const { group, own } = view;
-  const answers = movesOf(view, removal, subject);
-  const isInQuestion = ({ event }: Entrance) => {
-    const node = nodeOf(group, event);
-    return !group.plain.isBehind(node, removal) && !answers.some((answer) => group.plain.isBehind(answer, node));
-  };
-  const sponsored = (entrances.get(subject.user) ?? []).filter(({ sponsor }) => concerns(subject, sponsor));
-  // The removal had revoked the links that the subject joined by as well, since it may have kept them.
-  const alongside = devicesOf(own.state, subject.user).flatMap(
-    (device) => (concerns(subject, device) && device.link && entrances.get(device.link)) || [],
-  );
-  const isOther = ({ user, device }: Subject) => (subject.device ? device !== subject.device : user !== subject.user);
-  return [...sponsored, ...alongside].flatMap((each) =>
-    isOther(each.subject) && isInQuestion(each) ? each.subject : [],
-  );
-}
 
 /** A hold is a third party's word, so it cannot come from the removal's author or from its target. */
 export const mayHold = (author: Device, removal: Node, target: Subject): boolean =>
   !concerns(target, author) && (target.device ? author.id !== removal.device.id : author.user !== removal.device.user);
 
-function casesOf(view: View, entrances: Entrances, { node: removal, rank, ...target }: Expulsion): Case[] {
-  const isHeld = view.group.taggedAcks.some(
-    (ack) =>
-      hasTag(ack.event, "hold", removal.id) &&
-      isApplied(view, ack) &&
-      view.group.plain.isBehind(removal, ack) &&
-      mayHold(ack.device, removal, target),
-  );
-  const subjects = new Map([[target.device ?? target.user, target]]);
-  for (const subject of subjects.values()) {
-    for (const each of letInBy(view, entrances, removal, subject)) subjects.set(each.device ?? each.user, each);
+/** A user's rank, unless it has taken that itself by a claim. */
+function grantedRank(view: View, user: UserId): number {
+  const latest = view.own.state.members.get(user);
+  let rank = latest?.rank ?? NO_RANK;
+  for (let member = latest; member?.reads; member = member.previous) {
+    if (nodeOf(view, member.since).event.action.kind === "claim") rank = member.previous?.rank ?? NO_RANK;
   }
-  // A removal at old heads must not reach those who have since risen above its author.
-  const isJunior = ({ user }: Subject) => (view.own.state.members.get(user)?.rank ?? NO_RANK) >= rank;
-  return [...subjects.values()]
-    .filter((subject) => isIn(view, subject) && (target.device || isJunior(subject)))
+  return rank;
+}
+
+function casesOf(view: View, movements: Movements, { node: removal, rank, ...target }: Expulsion): Case[] {
+  const isHold = (ack: Node) =>
+    hasTag(ack.event, "hold", removal.id) && isApplied(view, ack) && follows(view, ack, removal);
+  const isHeld = view.group.taggedAcks.some((ack) => isHold(ack) && mayHold(ack.device, removal, target));
+  // A removal at old heads must not reach those who have since been raised above its author.
+  return [target, ...movements.letInBy(removal, target)]
+    .filter(({ user }) => target.device || grantedRank(view, user) >= rank)
     .map((subject) => ({ ...subject, removal, target, isHeld }));
 }
 
@@ -174,42 +95,59 @@ function releasesOf(network: Network, view: View, each: Case): Node[] {
   return group.taggedAcks.filter((ack) => {
     if (!names.some((name) => hasTag(ack.event, "release", name)) || !isApplied(view, ack)) return false;
     const then = network.at(ack.event);
-    if (isRefusal(then) || !then.own.outcomes.get(each.removal.id) || !mayAnswer(then, ack.device, each)) return false;
+    if (isRefusal(then) || !mayAnswer(then, ack.device, each)) return false;
+    if (![then.own, then.main].some(({ outcomes }) => outcomes.get(each.removal.id))) return false;
     // An ack applies whatever its author's role, so one that a demoted admin backdates must be caught here.
     return lossesOfRole(own, ack.device.user, { kind: "admin" })
-      .map((id) => nodeOf(group, id))
+      .map((id) => nodeOf(view, id))
       .every((loss) => group.plain.isBehind(loss, ack) || group.plain.isBehind(ack, loss));
   });
 }
 
-function workOut(network: Network, view: View): Cases {
+function workOut(network: Network, view: View): OwnCases {
   const { group, own } = view;
   const overturned = group.expulsions.filter(
     ({ node }) => (own.outcomes.get(node.id)?.code ?? "already_done") !== "already_done",
   );
-  if (overturned.length === 0) return NO_CASES;
-  const entrances = entrancesIn(view);
-  const all = overturned.flatMap((expulsion) => casesOf(view, entrances, expulsion));
+  const ofMain = own === view.main ? NO_CASES : casesOfMain(network, view);
+  if (overturned.length === 0 && ofMain.unreleased.size === 0) return NO_CASES;
+  const movements = new Movements(view);
+  const all = [
+    ...overturned.flatMap((expulsion) => casesOf(view, movements, expulsion)),
+    ...[...ofMain.unreleased].flatMap(([each, moves]) =>
+      movements.letInBy(each.removal, each, moves).map((subject) => ({ ...each, ...subject })),
+    ),
+  ];
 
-  const answersTo = (each: Case) => [...releasesOf(network, view, each), ...movesOf(view, each.removal, each)];
+  const answersTo = (each: Case) => [...releasesOf(network, view, each), ...movements.movesOf(each.removal, each)];
   const answers = new Map(all.map((each) => [each, answersTo(each)]));
+  const present = all.filter((each) => isIn(view, each));
   // Those who are held cannot free each other, so answers are counted outwards from those who are not.
-  let open = all;
-  const counts = (answer: Node, to: Case) =>
-    !concerns(to.target, answer.device) &&
-    !open.some((each) => each.isHeld && concerns(each, answer.device) && !group.plain.isBehind(answer, each.removal));
+  let open = present;
+  const counted = (to: Case) =>
+    (answers.get(to) ?? []).filter(
+      (answer) =>
+        !concerns(to.target, answer.device) && ![...open, ...ofMain.open].some((each) => binds(view, each, answer)),
+    );
   for (let before = Infinity; open.length < before; ) {
     before = open.length;
-    open = open.filter((each) => !answers.get(each)?.some((answer) => counts(answer, each)));
+    open = open.filter((each) => counted(each).length === 0);
   }
   const unanswered = new Set(open);
-  return { open, answered: all.filter((each) => !unanswered.has(each)) };
+  const unreleased = all
+    .map((each) => [each, counted(each)] as const)
+    .filter(([, nodes]) => nodes.every(({ event }) => event.action.kind !== "ack"));
+  return { open, answered: present.filter((each) => !unanswered.has(each)), unreleased: new Map(unreleased) };
 }
 
-const known = new WeakMap<View | Replay, Cases>();
+/** Whether a case takes the force from an answer to another, by holding its author. */
+const binds = (view: View, each: Case, answer: Node): boolean =>
+  each.isHeld && concerns(each, answer.device) && !precedes(view, answer, each.removal);
 
-/** The cases of a group's own graph, as they stand in a view. */
-export function casesIn(network: Network, view: View): Cases {
+const known = new WeakMap<View | Replay, OwnCases>();
+
+/** The cases that a group's own admins answer, as they stand in a view. */
+export function casesIn(network: Network, view: View): OwnCases {
   // `main` is met in the view of every child, and always with the same replay.
   const key = view.own === view.main ? view.own : view;
   const cases = known.get(key) ?? workOut(network, view);
@@ -217,10 +155,18 @@ export function casesIn(network: Network, view: View): Cases {
   return cases;
 }
 
+const casesOfMain = (network: Network, { main }: View): OwnCases =>
+  casesIn(network, { group: required(network.main, "main"), own: main, main });
+
 /** The same with those of `main`, which hold in every group. */
 export function casesOver(network: Network, view: View): Cases {
-  const own = casesIn(network, view);
-  if (view.own === view.main) return own;
-  const main = casesIn(network, { group: required(network.main, "main"), own: view.main, main: view.main });
+  const [own, main] = [casesIn(network, view), view.own === view.main ? NO_CASES : casesOfMain(network, view)];
   return main === NO_CASES ? own : { open: [...own.open, ...main.open], answered: [...own.answered, ...main.answered] };
+}
+
+/** Who may claim a group. One who is held comes last, or it could make itself the admin who has to answer. */
+export function heirIn(network: Network, view: View, supposing: Passed & { state?: State } = {}): UserId | undefined {
+  const isHeld = (user: UserId) =>
+    casesOver(network, view).open.some((each) => each.isHeld && !each.device && each.user === user);
+  return heirOf(supposing.state ?? view.own.state, { ...supposing, isHeld });
 }

@@ -4,9 +4,10 @@ import type { EventId, PeerId, UserId } from "../wire/ids.ts";
 import { type Eviction, stands, UNSEEN } from "./evictions.ts";
 import { beyond, type Node, type Past } from "./graph.ts";
 import type { Group } from "./group.ts";
-import { type Case, casesOver, concerns, entryOf } from "./holds.ts";
+import { type Case, casesOver } from "./holds.ts";
 import type { Network, View } from "./network.ts";
 import { activeDevice, type Device, deviceReads, devicesOf, mayRead, NO_ROLE, userReads } from "./state.ts";
+import { concerns, entryOf } from "./subjects.ts";
 import { tagValues } from "./tags.ts";
 import type { KeyOrigin } from "./types.ts";
 

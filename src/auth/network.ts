@@ -6,6 +6,7 @@ import { append } from "../lists.ts";
 import type { EventId, GroupId, InviteId, PeerId } from "../wire/ids.ts";
 import { Cache } from "./cache.ts";
 import { Group } from "./group.ts";
+import { heirIn } from "./holds.ts";
 import { findInvite } from "./joining.ts";
 import type { Replay } from "./replay.ts";
 import { decide, firstDevice, foundChild, foundMain, NOT_IN_NETWORK } from "./rules.ts";
@@ -140,14 +141,16 @@ export class Network {
     const found = this.#locate(event);
     if (!found) return BAD_HEADS;
     const { group, heads, main } = found;
-    const before = group.at(heads, main).state;
+    const own = group.at(heads, main);
+    const before = own.state;
     const device = activeDevice(main?.state ?? before, event.author);
     if (!device) return NOT_IN_NETWORK;
     if (action.kind === "invite" && invitesWithId(before, action.invite).length > 0) {
       return refuse("id_taken", "There is an invite with this id already.");
     }
     const link = action.kind === "admit" ? linkOf(before, action) : undefined;
-    const deed = { event, device, main, link, rules: (main?.state ?? before).rules };
+    const heir = action.kind === "claim" ? heirIn(this, { group, own, main: main ?? own }) : undefined;
+    const deed = { event, device, main, link, heir, rules: (main?.state ?? before).rules };
     const state = decide(before, deed, "own_heads");
     return isRefusal(state) ? state : { deed, state };
   }

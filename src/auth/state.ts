@@ -94,6 +94,8 @@ export interface Deed {
   readonly main: Snapshot | undefined;
   /** The rules that were in force there. */
   readonly rules: number;
+  /** For a claim: who could make one there. */
+  readonly heir?: UserId | undefined;
 }
 
 /** What a rule returns: the state after the event, or why there is none. */

@@ -1,7 +1,7 @@
 /**
  * Who takes over a group whose last admin has gone, and who may move a network to new rules.
  *
- * The answer depends on the group's own state alone. An admin who is removed from `main` counts as gone only once it is
+ * Whether it has an admin depends on the group's own state alone. An admin who is removed from `main` counts as gone only once it is
  * evicted, so a removal that is later overturned takes the eviction and the claim with it.
  */
 
@@ -24,11 +24,18 @@ function governs(state: State, member: Member): boolean {
   return isAdmin(state, member) || traits.some(mayGrant);
 }
 
-/** The member who may claim the group: the longest-standing one, the muted last. Nobody while it has an admin. */
-export function heirOf(state: State, isGone: (user: UserId) => boolean = () => false): UserId | undefined {
-  const members = [...state.members.values()].filter((each) => each.reads && hasRole(each) && !isGone(each.id));
+/** Who is passed over as an heir. */
+export interface Passed {
+  isGone?: (user: UserId) => boolean;
+  isHeld?: (user: UserId) => boolean;
+}
+
+/** The longest-standing member, with the muted and then the held last. Nobody while the group has an admin. */
+export function heirOf(state: State, { isGone, isHeld }: Passed = {}): UserId | undefined {
+  const members = [...state.members.values()].filter((each) => each.reads && hasRole(each) && !isGone?.(each.id));
   if (state.lifecycle === "terminated" || members.some((member) => governs(state, member))) return undefined;
-  const penalty = ({ traits }: Member) => Number(traits.some((name) => state.policy.traits.get(name)?.onlyDenies));
+  const isMuted = ({ traits }: Member) => traits.some((name) => state.policy.traits.get(name)?.onlyDenies);
+  const penalty = (member: Member) => (isHeld?.(member.id) ? 2 : Number(isMuted(member)));
   return members.sort((a, b) => penalty(a) - penalty(b) || a.order - b.order)[0]?.id;
 }
 
@@ -41,17 +48,17 @@ export function claimRefusal(heir: UserId | undefined, user: UserId): Refusal | 
 export function claim(state: State, deed: Deed): Decision {
   if (deed.rules < CLAIM_RULES) return state;
   const { user } = deed.device;
-  return claimRefusal(heirOf(state), user) ?? withRole(state, user, state.policy.founder, deed);
+  return claimRefusal(heirOf(state) && deed.heir, user) ?? withRole(state, user, state.policy.founder, deed);
 }
 
-/** The heir may, since a network that lost its admins on older rules could otherwise never be claimed. */
+/** Where there is no admin any member may, as far as the rules under which the network can be claimed. */
 export function mayMoveRules(main: State, user: UserId): boolean {
   const member = main.members.get(user);
-  return !!member?.reads && (isAdmin(main, member) || heirOf(main) === user);
+  return !!member?.reads && (isAdmin(main, member) || (main.rules < CLAIM_RULES && heirOf(main) !== undefined));
 }
 
-/** An ack always applies, as it does on an older device. It moves the rules only if its author may. */
+/** An ack always applies, as it does on an older device. It moves the rules on by one, if its author may. */
 export function afterAck(state: State, { event, device }: Deed): State {
-  const rules = rulesIn(event) ?? 0;
-  return state.isMain && rules > state.rules && mayMoveRules(state, device.user) ? { ...state, rules } : state;
+  const isMove = state.isMain && rulesIn(event) === state.rules + 1 && mayMoveRules(state, device.user);
+  return isMove ? { ...state, rules: state.rules + 1 } : state;
 }

@@ -19,10 +19,10 @@ export class Rules {
     this.#prekeys = prekeys;
   }
 
-  /** Rules above ours count only while a member's device knows them, so a false move ends with its author's removal. */
+  /** Rules above ours count only while an admin's device knows them, so a false move ends with its author's removal. */
   get inForce(): number {
     const { rules } = this.#membership.departures;
-    return rules <= RULES || this.#devices().some((peer) => this.of(peer) > RULES) ? rules : RULES;
+    return rules <= RULES || this.#membership.admins().some((peer) => this.of(peer) > RULES) ? rules : RULES;
   }
 
   get areAboveOurs(): boolean {

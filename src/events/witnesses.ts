@@ -6,6 +6,8 @@ import type { EventId, GroupId } from "../wire/ids.ts";
 export interface Witness extends Claim {
   id: EventId;
   names: readonly EventId[];
+  /** The departures without a list for which it is the readers' last word. */
+  revives: readonly string[];
 }
 
 /** Decides between late and backdated: an event whose right was taken unseen counts only if a witness names it. */
@@ -13,7 +15,7 @@ export class Witnesses {
   readonly #membership: Membership;
   readonly #all = new Map<EventId, Witness>();
   readonly #naming = new Map<EventId, Witness[]>();
-  readonly #revivals = new Set<string>();
+  readonly #revivals = new Map<string, Witness[]>();
   #counting = { revision: -1, witnesses: new Set<Witness>() };
 
   constructor(membership: Membership) {
@@ -28,15 +30,12 @@ export class Witnesses {
   add(witness: Witness): void {
     this.#all.set(witness.id, witness);
     for (const id of witness.names) append(this.#naming, id, witness);
-  }
-
-  noteRevival(group: GroupId, departure: string): void {
-    this.#revivals.add(`${group}/${departure}`);
+    for (const departure of witness.revives) append(this.#revivals, `${witness.group}/${departure}`, witness);
   }
 
   /** Whether a reader of the group has vouched for all that it held of one who left without a list. */
   hasRevived(group: GroupId, departure: EventId): boolean {
-    return this.#revivals.has(`${group}/${departure}`);
+    return this.#revivals.get(`${group}/${departure}`)?.some((witness) => this.#counts(witness)) ?? false;
   }
 
   counts(id: EventId, group: GroupId, verdict: Verdict): boolean {

@@ -156,6 +156,7 @@ export class NetworkPeer implements Peer {
       files: this.files,
       outbox: this.#neighbourhood.outbox,
       holders: () => ({ neighbours: filled(channels.neighbours()), mailboxes: filled(mailboxes()) }),
+      call: (peer) => this.#neighbourhood.callOn(peer),
       hasMailboxHeard: () => this.mailboxes.hasHeardAll(),
       erase: () => this.#erase(),
     });

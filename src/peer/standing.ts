@@ -41,12 +41,18 @@ export const REASONS: Record<ReasonCode, [state: NetworkState, reason: string]> 
   leaving: ["removed", "Leaving. The network is erased from this device once another member has heard."],
 };
 
+/** A restore admits its device by itself. That is skipped if its user had been removed, and no link can mend it. */
+function isRestoredTooLate({ id, me, projection: { membership, addresses } }: Replica): boolean {
+  const isSkipped = membership.status(me.peer) === "unknown" && membership.userOf(me.peer) !== undefined;
+  return isSkipped && membership.user(id, me.user)?.member === false && addresses.has(me.peer);
+}
+
 /** Returns nothing when the peer is ready. */
 export function reasonOf(replica: Replica, search: ReasonCode = "searching"): ReasonCode | undefined {
   const { membership, join, rules, leaving, isLeaving } = replica.projection;
   const status = membership.status(replica.me.peer);
   if (isLeaving) return "leaving";
-  if (status === "removed") return "removed";
+  if (status === "removed" || isRestoredTooLate(replica)) return "removed";
   if (leaving) return "departing";
   if (status === "member" && rules.areAboveOurs) return "update_needed";
   if (status === "pending" || join?.answer === "pending") return "awaiting_approval";
@@ -67,10 +73,18 @@ export function requireReadyToEnd(replica: Replica, isAtOnce: boolean): void {
 /** Whether a removal that does not say `now` could pass that. */
 export const isReadyToEnd = (replica: Replica): boolean => (reasonOf(replica) ?? "update_needed") === "update_needed";
 
+/** For a person. A device that took itself out had delivered first, and need not be told otherwise. */
+export function explain({ me, projection }: Replica, code: ReasonCode): string {
+  const hasLeft = code === "removed" && projection.membership.removerOf(me.peer) === me.peer;
+  return hasLeft
+    ? "This device has left the network, and keeps what it had. To come back, ask for a new link."
+    : REASONS[code][1];
+}
+
 export function requireReady(replica: Replica): void {
   const code = reasonOf(replica);
   if (!code) return;
-  const [state, reason] = REASONS[code];
+  const [[state], reason] = [REASONS[code], explain(replica, code)];
   if (state === "removed") throw new SealsyncError("not_allowed", reason);
   throw new SealsyncError(
     "not_ready",

@@ -16,7 +16,7 @@ import type { LogFaultView } from "./proofs/api.ts";
 import { warningOf } from "./proofs/faults.ts";
 import { roomWarnings } from "./requirements.ts";
 import type { Roster } from "./roster.ts";
-import { REASONS, reasonOf } from "./standing.ts";
+import { explain, REASONS, reasonOf } from "./standing.ts";
 import { purgeView } from "./sweeps.ts";
 import type { NeighbourView, NetworkView, ReasonCode } from "./views.ts";
 
@@ -49,7 +49,7 @@ export function networkView(sources: StatusSources): NetworkView {
     id,
     name: projection.names.ofGroup(id) ?? "",
     state: code ? REASONS[code][0] : "ready",
-    ...(code && { reason: REASONS[code][1], reason_code: code }),
+    ...(code && { reason: explain(replica, code), reason_code: code }),
     rules: projection.rules.inForce,
     me: { user: me.user, peer: me.peer, name: roster.user(me.user).name || (projection.join?.name ?? "") },
     neighbours,

@@ -9,8 +9,11 @@
  * wait for, and a head that is awaited while a removal, or a member within its share, waits for one. If Alice, with a
  * larger quota, took all of Mallory's events and then removes her, Bob takes them too, and both reach the same state.
  */
+import type { Membership } from "../auth/membership.ts";
+import { tagValues } from "../auth/tags.ts";
 import type { Event, EventType, PayloadOf } from "../events/define.ts";
 import { isControl } from "../events/registry.ts";
+import { ack } from "../events/types/ack.ts";
 import { change } from "../events/types/change.ts";
 import { deletion } from "../events/types/delete.ts";
 import { evict } from "../events/types/evict.ts";
@@ -81,19 +84,19 @@ export function wakeNeeded(replica: Replica, deps: Set<Dep>): void {
 }
 
 /** Whether an event would take away a right that somebody has now. To repeat a removal is no way out. */
-export function isRemoval(
-  { projection: { membership } }: Replica,
-  type: EventType,
-  { group, payload }: Event,
-): boolean {
+export function isRemoval({ projection: { membership } }: Replica, type: EventType, event: Event): boolean {
+  const { group, payload } = event;
   if (type === removeDevice) return membership.status((payload as PayloadOf<typeof removeDevice>).peer) !== "removed";
-  if (type !== change) return type === evict;
+  if (type !== change) return type === evict || (type === ack && isFirstHold(membership, tagValues(event, "hold")));
   return (payload as PayloadOf<typeof change>).changes.some((step) =>
     step.do === "revoke"
       ? membership.user(group, step.user)?.traits.includes(step.trait)
       : step.do === "move" && membership.user(group, step.user)?.member,
   );
 }
+
+const isFirstHold = ({ departures }: Membership, removals: string[]): boolean =>
+  removals.length > 0 && departures.openCases().some(({ removal, isHeld }) => !isHeld && removals.includes(removal));
 
 /** A flood is a chain in which each link awaits the one before, so that alone cannot be a reason to take it. */
 function needsHeads(replica: Replica): boolean {

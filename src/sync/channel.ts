@@ -36,6 +36,8 @@ export class Channel {
   /** When we last gave it our case, unless it has accepted us since. */
   doubtedAt: number | undefined;
   hasKnocked = false;
+  /** The removed device by whose word alone it is a member. It is told what that one would be. */
+  removedSponsor: PeerId | undefined;
   /** Its request for our case, which waits until it has made its own. */
   caseWithheld: MessageOf<"get_case"> | undefined;
   readonly casePages: Allowance;

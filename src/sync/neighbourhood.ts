@@ -9,7 +9,7 @@ import {
 import type { DropReason } from "../pipeline/envelopes.ts";
 import type { Change, Observer } from "../pipeline/replica.ts";
 import type { HostId } from "../ports.ts";
-import type { InviteId } from "../wire/ids.ts";
+import type { InviteId, PeerId } from "../wire/ids.ts";
 import type { Message, MessageOf } from "../wire/messages.ts";
 import { Answerer, type Requests } from "./answerer.ts";
 import { Call, type Purpose } from "./call.ts";
@@ -124,6 +124,12 @@ export class Neighbourhood implements Subscriber, Observer {
     for (const call of this.#calls) call.end(true);
     this.dialler.forgive();
     if (host) this.#call(host, this.#syncing(), () => {});
+  }
+
+  /** Calls on a member now, however many neighbours we have. */
+  callOn(peer: PeerId): void {
+    const host = this.#wiring.replica.projection.addresses.get(peer)?.host;
+    if (host && !this.channels.has(host)) this.dialler.visitNow(host);
   }
 
   atDoor(host: HostId, door: Door, message: Message): void {

@@ -4,10 +4,10 @@
  */
 
 import type { AuditEntry } from "../auth/types.ts";
-import { SIGNATURE_BYTES } from "../crypto/signing.ts";
+import { SIGNATURE_BYTES, verify } from "../crypto/signing.ts";
 import { required } from "../errors.ts";
 import type { PayloadOf } from "../events/define.ts";
-import { admissionOf } from "../events/proof.ts";
+import { admissionOf, peerIdOf } from "../events/proof.ts";
 import { isControl } from "../events/registry.ts";
 import { admit } from "../events/types/admit.ts";
 import { removeDevice } from "../events/types/remove-device.ts";
@@ -30,13 +30,36 @@ const isExcluded = (replica: Replica, peer: PeerId): boolean =>
   !replica.isMember(peer) && replica.projection.membership.userOf(peer) !== undefined;
 
 /** Lets the other side show that it is a member. */
-export function vet(replica: Replica, { peer }: Channel): Task {
-  return hear(replica, isExcluded(replica, peer) ? "appeal" : "prove", () => replica.isMember(peer));
+export function* vet(replica: Replica, channel: Channel): Task {
+  const { peer } = channel;
+  const isProven = () => replica.isMember(peer);
+  const records = yield* hear(replica, isExcluded(replica, peer) ? "appeal" : "prove", isProven);
+  if (replica.projection.membership.userOf(peer)) return;
+  channel.removedSponsor = removedSponsorOf(replica, peer, records);
+  // Being asked to appeal makes it ask why it is out.
+  if (channel.removedSponsor) yield* hear(replica, "appeal", isProven);
+}
+
+/** The device that admitted `peer` to its own user, as a restored backup does, if that user has been removed. */
+function removedSponsorOf(replica: Replica, peer: PeerId, records: Uint8Array[]): PeerId | undefined {
+  const { id, crypto, projection } = replica;
+  const { membership, signingKeys } = projection;
+  const admission = controlEvents(replica, records).find(
+    ({ type, event }) =>
+      type === admit && peerIdOf(crypto, (event.payload as PayloadOf<typeof admit>).signingKey) === peer,
+  );
+  if (!admission) return undefined;
+  const { event, signed } = admission;
+  const [user, key] = [membership.userOf(event.author), signingKeys.get(event.author)];
+  if (!user || !key || membership.user(id, user)?.member !== false) return undefined;
+  return verify(crypto, key, "hybrid", "event-signature", signed.signedBytes, signed.signature)
+    ? event.author
+    : undefined;
 }
 
 /** Lets the other side show that we are not. */
-export function inquire(replica: Replica): Task {
-  return hear(replica, "explain", () => isExcluded(replica, replica.me.peer));
+export function* inquire(replica: Replica): Task {
+  yield* hear(replica, "explain", () => isExcluded(replica, replica.me.peer));
 }
 
 /** For each network, the size of the cases that are being heard. */
@@ -48,7 +71,8 @@ function addToCases(replica: Replica, bytes: number): number {
   return total;
 }
 
-function* hear(replica: Replica, question: Ask, isProven: () => boolean): Task {
+/** Returns the records of the case, unless they were too many or were kept as they came. */
+function* hear(replica: Replica, question: Ask, isProven: () => boolean): Task<Uint8Array[]> {
   const { membership } = replica.projection;
   const known = membership.position(replica.id).heads.slice(0, HEADS_MAX);
   // A joiner has nothing to protect and a whole history to learn, so it keeps each page as it comes.
@@ -64,7 +88,7 @@ function* hear(replica: Replica, question: Ask, isProven: () => boolean): Task {
         // Counting each as at least the size of a real control record also bounds how many there are.
         const pageBytes = page.records.reduce((sum, { length }) => sum + Math.max(length, SIGNATURE_BYTES.hybrid), 0);
         bytes += pageBytes;
-        if (addToCases(replica, pageBytes) > CASE_BYTES_MAX && bytes > CASE_BYTES_ASSURED) return;
+        if (addToCases(replica, pageBytes) > CASE_BYTES_MAX && bytes > CASE_BYTES_ASSURED) return [];
         records.push(...page.records);
       }
       if (!page.more || page.records.length === 0) break;
@@ -73,6 +97,7 @@ function* hear(replica: Replica, question: Ask, isProven: () => boolean): Task {
     addToCases(replica, -bytes);
   }
   if (records.length > 0) tryCase(replica, records, isProven);
+  return records;
 }
 
 const NOT_PROVEN = new Error("The case does not hold");
@@ -171,8 +196,8 @@ function caseFor(
   { ask: question, known }: MessageOf<"get_case">,
 ): EventId[] | undefined {
   const { membership } = replica.projection;
-  if (question === "explain")
-    return isExcluded(replica, channel.peer) ? membership.exclusionOf(channel.peer, known) : [];
+  const asker = channel.removedSponsor ?? channel.peer;
+  if (question === "explain") return isExcluded(replica, asker) ? membership.exclusionOf(asker, known) : [];
   // One who is not a member by its own history has no case to make with it.
   if (!replica.isMember()) return [];
   const isTrusted = replica.isMember(channel.peer);

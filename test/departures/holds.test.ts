@@ -73,6 +73,37 @@ test("whoever she lets in is held too, also once she is removed again", () => {
   expect([puppet.texts(), phone.texts(), holdsOf(alice)]).toEqual([[], [], [["puppet", true]]]);
 });
 
+test("whoever she adds to a group of hers is held there, until she is released", () => {
+  const before = ({ world, eve }) => groupOf(world, eve, ["carol"]);
+  const { world, alice, carol, eve } = overturned({ before });
+  eve.change({ do: "add", user: "alice" }, "side");
+  world.settle();
+  carol.send("In the group", { group: "side" });
+  world.settle();
+  expect(alice.texts()).not.toContain("In the group");
+  alice.peer.holds.release({ user: "eve" });
+  world.settle();
+  expect([alice.texts({ group: "side" }), holdsOf(carol)]).toEqual([["In the group"], []]);
+});
+
+test("one who is held is not the heir when the last admin goes, however long she has been there", () => {
+  const { world, id, alice, bob, eve, carol } = team(["alice", "bob", "eve", "carol"]);
+  alice.change({ do: "grant", user: "bob", trait: "admin" });
+  world.settle();
+  world.partition(["alice"], ["bob", "carol", "eve"]);
+  bob.change({ do: "remove", user: "eve" });
+  world.settle();
+  alice.change({ do: "remove", user: "bob" });
+  world.heal();
+  world.settle();
+  alice.peer.leave();
+  world.settle();
+  expect(thrownBy(() => writeAuth(eve.replica, id, ack, {}, [tag("claim")]))).toMatchObject(refusal("not_allowed"));
+  carol.peer.groups.claim();
+  carol.change({ do: "remove", user: "eve" });
+  expect(carol.members()).toEqual(["carol"]);
+});
+
 test("an admin who is held cannot release herself, by the command or by the event", () => {
   const { world, id, alice, bob, carol, eve } = team(["alice", "bob", "carol", "eve"]);
   alice.change({ do: "grant", user: "bob", trait: "admin" });

@@ -67,6 +67,38 @@ test("leaving on the laptop keeps what the phone wrote to one who is asleep", ()
   expect([carol.texts(), carol.members()]).toEqual([["From the phone"], ["alice", "carol"]]);
 });
 
+test("leaving waits for the user's phone, which wrote while it was offline", () => {
+  const { world, alice, bob, join } = team(["alice", "bob"]);
+  const phone = join("phone", bob.invite({ kind: "device" }), "bob");
+  world.settle();
+  world.partition(["alice", "bob"]);
+  phone.send("From the tunnel");
+  world.settle();
+  bob.peer.leave();
+  world.settle();
+  expect(bob.status().warnings).toMatchObject([
+    { message: expect.stringContaining(phone.status().me.peer.slice(0, 8)) },
+  ]);
+  world.heal();
+  world.settle();
+  expect([alice.texts(), alice.members()]).toEqual([["From the tunnel"], ["alice"]]);
+});
+
+test("what the phone wrote stays when the laptop removes it and then leaves through the mailbox", () => {
+  const { world, alice, bob, join } = postingTeam(["alice", "bob"]);
+  bob.device.start();
+  world.run(5000);
+  const phone = join("phone", bob.invite({ kind: "device" }), "bob");
+  phone.send("From the phone");
+  world.settle();
+  bob.peer.devices.remove(phone.status().me.peer);
+  bob.peer.leave();
+  world.settle();
+  alice.device.start();
+  world.settle();
+  expect([alice.texts(), alice.members(), lateOf(alice)]).toEqual([["From the phone"], ["alice"], []]);
+});
+
 test("two who leave at the same moment do not count on each other", () => {
   const { world, alice, bob, carol } = team(["alice", "bob", "carol"]);
   alice.device.stop();

@@ -199,7 +199,7 @@ test("packed digests are struck off as from a set", () => {
   // Few values, so that digests repeat and share their hashes.
   const digest = fc.tuple(fc.nat(3), fc.nat(3)).map(([hash, rest]) => Buffer.alloc(20, hash).fill(rest, 8));
   const property = fc.property(fc.array(digest), fc.array(digest), (ours, theirs) => {
-    const digests = new Digests(Buffer.concat(ours));
+    const digests = new Digests(Buffer.concat(ours), (length) => Buffer.alloc(length, "factors"));
     digests.strike(Buffer.concat(theirs));
     const struck = ours.map((each) => theirs.some((other) => other.equals(each)));
     const rest = ours.filter(

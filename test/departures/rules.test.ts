@@ -42,7 +42,7 @@ test("the longest-standing member claims a group whose only admin was removed, a
   expect(warningsOf(alice)).toEqual([]);
 });
 
-test("a network on rules 1 whose founder has left is moved on by its heir, who can then claim it", () => {
+test("a network on rules 1 whose founder has left is moved on by a member, and can then be claimed", () => {
   const { world, alice, bob, carol } = team(["alice", "bob", "carol"], { rules: 1 });
   const heir = alice.peer.members.list().members[1].label === "bob" ? bob : carol;
   alice.peer.leave();
@@ -93,6 +93,14 @@ test("a device that sees newer rules writes nothing, hands out no keys, and keep
   // If the move was false, removing its author ends it.
   alice.change({ do: "remove", user: "bob" });
   world.settle();
+  writeAuth(
+    carol.replica,
+    id,
+    prekey,
+    { counter: 100, publicKey: makePrekey(carol.replica).publicKey, lacking: [] },
+    newer,
+  );
+  expect(carol.state()).toBe("ready");
   carol.send("Back to work");
   world.settle();
   expect(alice.texts()).toEqual(["Carried", "Back to work"]);
@@ -118,12 +126,9 @@ test("a remover that wrote no list adds one at its next start, with only what ha
 test("for one who left with no list, the first reader vouches for what it holds, once", () => {
   const { world, bob, carol, dave } = team(["alice", "bob", "carol", "dave"], { rules: 1 });
   const group = groupOf(world, carol, ["bob", "dave"]);
-  const others = carol.send("Not his to delete", { group });
-  carol.change({ do: "grant", user: "bob", trait: "admin" }, group);
-  world.settle();
   for (const person of [carol, dave]) person.device.stop();
   bob.send("Goodbye", { group });
-  bob.peer.events.delete(others);
+  bob.peer.slots.set({ key: "owner", value: "bob", group });
   const backdated = withheld(bob, "Backdated", group);
   removeUnlisted(bob, bob, group);
   world.settle();
@@ -134,7 +139,7 @@ test("for one who left with no list, the first reader vouches for what it holds,
   dave.device.start();
   world.settle();
   for (const reader of [carol, dave]) {
-    expect([reader.texts(), lateOf(reader)]).toEqual([["Not his to delete", "Goodbye"], [["bob", 1, 1]]]);
+    expect([reader.texts(), lateOf(reader)]).toEqual([["Goodbye"], [["bob", 1, 1]]]);
   }
 });
 

@@ -12,7 +12,7 @@ export const witness = defineUpkeep({
   needsWitness: true,
   payload: z.strictObject({ names: z.array(eventId).min(1).max(NAMES_PER_WITNESS_MAX) }),
   project({ projection }, event) {
-    projection.witnesses.add({ id: event.id, ...claimOf(event), names: event.payload.names });
-    for (const ending of tagValues(event, "revived")) projection.witnesses.noteRevival(event.group, ending);
+    const { id, payload } = event;
+    projection.witnesses.add({ id, ...claimOf(event), names: payload.names, revives: tagValues(event, "revived") });
   },
 });

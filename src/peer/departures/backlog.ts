@@ -4,11 +4,11 @@ import type { Replica } from "../../pipeline/replica.ts";
 import type { Channel } from "../../sync/channel.ts";
 import type { RecordSet } from "../../sync/record-set.ts";
 import { gap, isExhausted } from "../../sync/round.ts";
+import type { PeerId } from "../../wire/ids.ts";
 import { LANES } from "../../wire/record.ts";
 import type { CatchUp, Warning } from "./api.ts";
 
-const COST =
-  "Whatever the one who loses a right wrote, and no reader has yet, will be shown as late until a member accepts it.";
+const COST = "What they wrote that has not reached a reader will be shown as late, until a member accepts it.";
 
 /** What it risks to end a right after each way in which the wait can end. */
 export const CATCH_UP_RISKS: Partial<Record<CatchUp, Warning>> = {
@@ -39,7 +39,11 @@ export class Backlog {
 
   /** Whether there is somebody of whom we want nothing more. */
   get isLevel(): boolean {
-    return this.#pairs().some((pair) => LANES.every((lane) => isExhausted(pair, lane)));
+    return this.levelWith().length > 0;
+  }
+
+  levelWith(): PeerId[] {
+    return this.#pairs().flatMap((pair) => (LANES.every((lane) => isExhausted(pair, lane)) ? pair.channel.peer : []));
   }
 
   get isFetching(): boolean {

@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer";
 import { asBuffer } from "../../crypto/bytes.ts";
+import type { Random } from "../../ports.ts";
 import { DIGEST_BYTES } from "../../wire/record.ts";
 
 /** Where a digest's hash begins. What comes before is shared by many. */
@@ -13,11 +14,15 @@ export class Digests {
   /** By place: that of the first digest which is the same. */
   readonly #firsts: Uint32Array;
   readonly #struck: Uint8Array;
+  /** Secret, so that nobody can make records whose digests crowd into a few slots. */
+  readonly #factors: [number, number];
 
-  constructor(packed: Uint8Array) {
+  constructor(packed: Uint8Array, random: Random) {
     const count = packed.length / DIGEST_BYTES;
+    const seed = asBuffer(random(8));
+    this.#factors = [seed.readInt32LE(0) | 1, seed.readInt32LE(4) | 1];
     this.#packed = asBuffer(packed);
-    this.#slots = new Uint32Array(2 ** Math.ceil(Math.log2(2 * count + 1)));
+    this.#slots = new Uint32Array(2 ** Math.ceil(Math.log2(2 * count + 2)));
     this.#firsts = new Uint32Array(count);
     this.#struck = new Uint8Array(count);
     for (let place = 0; place < count; place++) {
@@ -54,8 +59,10 @@ export class Digests {
 
   /** The slot that holds the digest at `start`, or else the free one in which it belongs. */
   #slotOf(packed: Buffer, start: number): number {
-    const [mask, hash] = [this.#slots.length - 1, packed.readInt32LE(start + HASH_START)];
-    for (let slot = hash & mask; ; slot = (slot + 1) & mask) {
+    const mask = this.#slots.length - 1;
+    const low = Math.imul(packed.readInt32LE(start + HASH_START), this.#factors[0]);
+    const high = Math.imul(packed.readInt32LE(start + HASH_START + 4), this.#factors[1]);
+    for (let slot = (low + high) >>> Math.clz32(mask); ; slot = (slot + 1) & mask) {
       const found = this.#slots[slot];
       if (!found || this.#isAt((found - 1) * DIGEST_BYTES, packed, start)) return slot;
     }

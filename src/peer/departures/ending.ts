@@ -14,17 +14,22 @@ import { LIST_PAGES_PER_TRANSACTION_MAX } from "../../limits.ts";
 import { toError } from "../../pipeline/refusals.ts";
 import type { Replica } from "../../pipeline/replica.ts";
 import { write } from "../../pipeline/runner.ts";
-import type { EventId, GroupId, PeerId } from "../../wire/ids.ts";
+import type { EventId, GroupId, PeerId, UserId } from "../../wire/ids.ts";
 import { refusalTo, writeAuth } from "../writes.ts";
 import { type List, makeList } from "./lists.ts";
 
 export type Amendment = ActionOf<"change" | "remove_device">;
 
-/** Those of our user's devices, this one among them, from which an action takes a right. */
-export function ownLosers({ me, projection: { membership } }: Replica, group: GroupId, action: Action): PeerId[] {
+/**
+ * The devices that an action takes a right from, and for which our own witness is not enough. It would not count if we
+ * lose the right too. For our user's other devices it counts only until that user goes, which hits them and us alike.
+ */
+export function unwitnessed({ me, projection }: Replica, group: GroupId, action: Action): PeerId[] {
+  const { membership, rules } = projection;
   const losers = membership.departures.losersOf(group, action, me.user);
-  if (losers.includes(me.user)) return membership.devices(me.user).map(({ id }) => id);
-  return losers.includes(me.peer) ? [me.peer] : [];
+  if (action.kind === "remove_device") return [action.peer];
+  if (!losers.includes(me.user) && !rules.areAboveOurs) return [];
+  return losers.flatMap((user) => membership.devices(user as UserId).map(({ id }) => id));
 }
 
 /** `written` is a list that has gone ahead. */
@@ -35,10 +40,10 @@ export function amend(replica: Replica, group: GroupId, action: Amendment, writt
     if (refusal) throw toError(refusal);
     const { membership, rules } = replica.projection;
     const endsRight = membership.departures.losersOf(group, action, me.user).length > 0;
-    const ownDevices = ownLosers(replica, group, action);
-    const list = written ? { hash: written, pages: [] } : endsRight && makeList(replica, group, { ownDevices });
+    const authors = unwitnessed(replica, group, action);
+    const list = written ? { hash: written, pages: [] } : endsRight && makeList(replica, group, { authors });
     // Nobody takes anything from a device that is out of the network, so its list cannot come after.
-    const goesFirst = list && group === replica.id && ownDevices.length > 0;
+    const goesFirst = list && group === replica.id && authors.includes(me.peer);
     if (goesFirst) writePages(replica, membership.position(group), list.pages);
     const readersBefore = membership.readers(group);
     const tags = list ? [tag("held", list.hash)] : [];
@@ -90,10 +95,11 @@ export function listEarlierEndings(replica: Replica): void {
   const { membership, controlEvents, lists } = projection;
   for (const group of membership.groups().filter((each) => membership.reads(me.peer, each))) {
     const earlier: string[] = [];
-    for (const { id, author, isOwn, list: given } of membership.departures.unlisted(group)) {
+    for (const { id, author, isOwn, isOfDevice, list: given } of membership.departures.unlisted(group)) {
       if (author !== me.peer || isOwn) continue;
+      const authors = isOfDevice ? membership.devices(me.user).map((device) => device.id) : [];
       const before = required(controlEvents.get(id), "a control event").record;
-      const list = given ? { hash: given, pages: [] } : makeList(replica, group, { before, earlier });
+      const list = given ? { hash: given, pages: [] } : makeList(replica, group, { before, earlier, authors });
       earlier.push(list.hash);
       if (given || list.hash === lists.empty) continue;
       const tags = [tag("held", list.hash), tag("for", id)];

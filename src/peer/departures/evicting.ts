@@ -2,7 +2,8 @@ import { tag } from "../../auth/tags.ts";
 import type { EvictionDuty } from "../../auth/types.ts";
 import { evict } from "../../events/types/evict.ts";
 import { controlKey } from "../../keys/rotate.ts";
-import { EVICTION_WAIT_MS_MAX } from "../../limits.ts";
+import { EVICTION_WAIT_MS_MAX, MEMBERSHIP_CACHE_ENTRIES_MAX } from "../../limits.ts";
+import { setLatest } from "../../lists.ts";
 import type { Change, Observer, Replica } from "../../pipeline/replica.ts";
 import { write } from "../../pipeline/runner.ts";
 import type { Timers } from "../../sync/timers.ts";
@@ -23,6 +24,8 @@ export class Evicting implements Observer {
   readonly #replica: Replica;
   readonly #timers: Timers;
   readonly #arrivals: Arrivals;
+  /** By list and group, so that a list is read once. */
+  readonly #listed = new Map<string, Uint8Array[]>();
   #hasCaughtUp = false;
   /** Nothing was due when we last looked, and no list was still to come. */
   #isDone = false;
@@ -68,7 +71,8 @@ export class Evicting implements Observer {
   /** A listed record that no neighbour has is not waited for: it may have expired, or be withheld for good. */
   #listedIn(list: string, group: GroupId): Set<EventId> | undefined {
     const replica = this.#replica;
-    const digests = listedUnder(replica, list, controlKey(replica, group));
+    const digests = this.#listed.get(`${list}/${group}`) ?? listedUnder(replica, list, controlKey(replica, group));
+    if (digests) setLatest(this.#listed, `${list}/${group}`, digests, MEMBERSHIP_CACHE_ENTRIES_MAX);
     const records = digests?.map((digest) => replica.store.records.byDigest(digest));
     if (records && (this.#isLevel || records.every(Boolean)) && !replica.store.parked.hasWoken()) {
       const ids = records.flatMap((bytes) => (bytes && decodeRecord(replica.crypto, bytes)?.id) || []);

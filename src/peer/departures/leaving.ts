@@ -23,7 +23,7 @@ import type { Roster } from "../roster.ts";
 import { reasonOf, UPDATE_NEEDED } from "../standing.ts";
 import { moveOut, refusalTo } from "../writes.ts";
 import type { Backlog } from "./backlog.ts";
-import { type Amendment, amend, ownLosers, writePages } from "./ending.ts";
+import { type Amendment, amend, unwitnessed, writePages } from "./ending.ts";
 import { makeList } from "./lists.ts";
 import { counted } from "./words.ts";
 
@@ -38,6 +38,8 @@ export interface LeavingParts {
   holders(): { neighbours: Channel[]; mailboxes: Channel[] };
   /** Whether a mailbox has all of our `auth` lane, or has shut us out. */
   hasMailboxHeard(): boolean;
+  /** Opens a channel to a member, if there is none. */
+  call(peer: PeerId): void;
   erase(): void;
 }
 
@@ -56,6 +58,8 @@ export class Leaving {
   readonly #parts: LeavingParts;
   readonly #advanceLater: () => void;
   #holders = noHolders();
+  /** The devices of which we have had everything, at some time since the wish or the start. */
+  readonly #heardFrom = new Set<PeerId>();
   /** The list that has gone ahead, and the number of our user's last event by then. */
   #list: { hash: string; through: number } | undefined;
 
@@ -63,7 +67,11 @@ export class Leaving {
     this.#parts = parts;
     this.#advanceLater = parts.timers.soon(
       () => SUMMARY_INTERVAL_MS,
-      () => this.advance(),
+      () => {
+        const action = this.#action;
+        for (const peer of action ? this.#unheard(action) : []) parts.call(peer);
+        this.advance();
+      },
     );
     if (parts.replica.projection.leaving || this.isTelling) this.#advanceLater();
   }
@@ -77,15 +85,15 @@ export class Leaving {
   /** Takes our user out, and erases the network from this device. */
   leave(isAtOnce: boolean): void {
     const { replica, erase } = this.#parts;
-    const { leaving, rules } = replica.projection;
+    const { isLeaving, rules } = replica.projection;
     if (rules.areAboveOurs && replica.isMember() && !isAtOnce) {
       throw new SealsyncError("not_ready", `${UPDATE_NEEDED} To erase it all the same: sealsync leave --now`);
     }
-    if (isAtOnce || this.#isAlone || (reasonOf(replica) && !leaving)) {
+    if (isAtOnce || this.#isAlone || (reasonOf(replica) && !isLeaving && !this.#action)) {
       const mayDepart = !this.#isAlone && mayWrite(replica) && !refusalTo(replica, departure(replica));
       if (mayDepart) amend(replica, replica.id, departure(replica));
       erase();
-    } else if (!leaving || leaving.action) this.#wish(undefined);
+    } else if (!isLeaving) this.#wish(undefined);
   }
 
   /** Writes an action that takes this device out, once all is delivered. The device keeps what it has. */
@@ -101,14 +109,16 @@ export class Leaving {
     const action = this.#action;
     if (action || this.isTelling) this.#advanceLater();
     if (!action || !mayWrite(replica)) return;
-    const isHandedOver = files.handOver(this.#stays(action)).length === 0 && outbox.size === 0;
+    const owesMore = outbox.size > 0 || replica.store.held.hasUnwrittenPages();
+    const unheard = this.#unheard(action);
+    const isHandedOver = files.handOver(this.#stays(action)).length + unheard.length === 0 && !owesMore;
     const published = replica.projection.prekeys.get(replica.me.peer);
     if (!published?.isLeaving) {
       if (isHandedOver && this.#isLevelWithAll(action)) this.#finish(action);
       // Two who go at once must not each count on the other.
       else publishPrekey(replica, published?.lacking);
     } else if (this.#undelivered(action).length === 0) {
-      const through = replica.store.held.lastWrittenBy(ownLosers(replica, replica.id, action));
+      const through = replica.store.held.lastWrittenBy(unwitnessed(replica, replica.id, action));
       if (this.#list?.through !== through && !backlog.isFetching) this.#sendAhead(action);
       else if (this.#list?.through === through && isHandedOver) this.#finish(action, this.#list.hash);
     }
@@ -130,11 +140,12 @@ export class Leaving {
       (id) => roster.group(id).label,
     );
     const awaited = files.awaited(this.#stays(action));
-    const [file] = awaited;
+    const [[file], [sibling]] = [awaited, this.#unheard(action)];
     const wants = [
       groups.length > 0 && `another member of ${groups.join(", ")} to have this device's last events`,
       file &&
         `another device to have ${counted(awaited.length, "file")} that only this one holds, such as ${file.name} (there: sealsync files get ${file.id.slice(0, 8)})`,
+      sibling && `your device ${sibling.slice(0, 8)} to come online, since what it wrote may not have reached anyone`,
     ].filter(Boolean);
     const override = replica.projection.isLeaving ? "sealsync leave --now" : "give the command again, with --now";
     return wants.length > 0
@@ -171,6 +182,19 @@ export class Leaving {
     return (peer) => !isOurs(peer) && !prekeys.get(peer)?.isLeaving;
   }
 
+  /** Our user's other devices that go with us, and that may have writes which we lack. */
+  #unheard(action: Amendment): PeerId[] {
+    const { replica, backlog } = this.#parts;
+    for (const peer of backlog.levelWith()) this.#heardFrom.add(peer);
+    const siblings = unwitnessed(replica, replica.id, action).filter(
+      (peer) =>
+        peer !== replica.me.peer &&
+        replica.isMember(peer) &&
+        replica.projection.membership.userOf(peer) === replica.me.user,
+    );
+    return siblings.filter((peer) => !this.#heardFrom.has(peer));
+  }
+
   /** Then every reader vouches for what it holds, and nothing hangs on the list. */
   #isLevelWithAll(action: Amendment): boolean {
     const { replica, backlog, holders } = this.#parts;
@@ -195,7 +219,7 @@ export class Leaving {
     const isCarried = holders.hasMailbox || [...holders.peers.values()].includes(true);
     const isServed = (peer: PeerId) =>
       holders.peers.has(peer) || (isCarried && prekeys.has(peer) && rules.of(peer) >= LIST_RULES);
-    const written = ownLosers(replica, replica.id, action).flatMap((peer) =>
+    const written = unwitnessed(replica, replica.id, action).flatMap((peer) =>
       replica.store.contexts.groupsWrittenBy(peer),
     );
     return [...new Set([replica.id, ...written])].filter((group) => {
@@ -206,18 +230,18 @@ export class Leaving {
 
   #sendAhead(action: Amendment): void {
     const { replica } = this.#parts;
-    const { id, me, store } = replica;
-    const ownDevices = ownLosers(replica, id, action);
+    const { id, store } = replica;
+    const authors = unwitnessed(replica, id, action);
     const { hash, pages } = replica.transact(() => {
       if (!this.#list) this.#leaveKeys(action);
       const { membership } = replica.projection;
       const earlier = [...membership.departures.lists(id), ...(this.#list ? [this.#list.hash] : [])];
-      const list = makeList(replica, id, { ownDevices: [me.peer, ...ownDevices], earlier });
+      const list = makeList(replica, id, { authors, earlier });
       writePages(replica, membership.position(id), list.pages);
       return list;
     });
     const isNews = pages.length > 0 || !this.#list;
-    this.#list = { hash, through: store.held.lastWrittenBy(ownDevices) };
+    this.#list = { hash, through: store.held.lastWrittenBy(authors) };
     if (isNews) this.#holders = noHolders();
     this.advance();
   }

@@ -21,8 +21,8 @@ export interface List {
 }
 
 export interface ListTerms {
-  /** Our own devices, if it is their right that ends. Then no witness of ours would count. */
-  ownDevices?: readonly PeerId[];
+  /** The devices whose readable writes are listed too. */
+  authors?: readonly PeerId[];
   /** Only the records numbered below this. */
   before?: number;
   /** The lists to name. By default, all that the events of the group and of `main` carry. */
@@ -42,14 +42,14 @@ function privatePrefixes({ id, projection: { membership, keyring } }: Replica): 
 }
 
 /** In `main`, the records of the groups that we read are listed too, so that the list does not show which those are. */
-function heldRecords(replica: Replica, group: GroupId, { ownDevices = [], before = Infinity }: ListTerms): Uint8Array {
+function heldRecords(replica: Replica, group: GroupId, { authors = [], before = Infinity }: ListTerms): Uint8Array {
   const { held } = replica.store;
   const bound = Math.min(before, Number.MAX_SAFE_INTEGER);
   const prefixes = new Set([...held.awaitedPrefixes(), ...(group === replica.id ? privatePrefixes(replica) : [])]);
   const byKey = [...prefixes].sort().map((prefix) => held.under(prefix, bound));
   // A note does not say when its record came.
   const putOff = before === Infinity ? [held.putOff()] : [];
-  return concat(...byKey, ...putOff, held.waiting(bound), held.writtenBy(ownDevices, group, bound));
+  return concat(...byKey, ...putOff, held.waiting(bound), held.writtenBy(authors, group, bound));
 }
 
 export function makeList(replica: Replica, group: GroupId, terms: ListTerms = {}): List {
@@ -58,7 +58,7 @@ export function makeList(replica: Replica, group: GroupId, terms: ListTerms = {}
   const candidates = terms.earlier ?? groups.flatMap((each) => membership.departures.lists(each));
   const earlier = [...new Set(candidates)].filter((list) => list !== lists.empty && lists.pagesOf([list], groups));
   const stored = [...(lists.pagesOf(earlier, groups)?.values() ?? [])];
-  const fresh = new Digests(heldRecords(replica, group, terms));
+  const fresh = new Digests(heldRecords(replica, group, terms), replica.random);
   for (const page of stored) fresh.strike(digestsIn(replica, page));
   const named = new Set(stored.flatMap(({ parts }) => parts));
   return paginate(
@@ -86,7 +86,7 @@ function paginate({ crypto, projection }: Replica, digests: Uint8Array, earlier:
 export function listedAmong(replica: Replica, list: string, records: readonly number[]): boolean[] {
   const pages = replica.projection.lists.pagesOf([list]);
   if (!pages || records.length === 0) return records.map(() => false);
-  const digests = new Digests(replica.store.held.digestsOf(records));
+  const digests = new Digests(replica.store.held.digestsOf(records), replica.random);
   for (const page of pages.values()) digests.strike(digestsIn(replica, page));
   return records.map((_, place) => digests.isStruck(place));
 }
@@ -100,7 +100,7 @@ export function listedUnder(replica: Replica, list: string, hint: string): Uint8
     const digests = digestsIn(replica, page);
     for (let start = 0; start < digests.length; start += DIGEST_BYTES) {
       if (digests[start] === first && digests[start + 1] === second)
-        found.push(digests.subarray(start, start + DIGEST_BYTES));
+        found.push(concat(digests.subarray(start, start + DIGEST_BYTES)));
     }
   }
   return pages && found;

@@ -34,10 +34,8 @@ function likelyHolders(replica: Replica, id: ParcelId): PeerId[] {
 /** Calls the next few of them in each round. */
 export function callHolders(replica: Replica, neighbourhood: Neighbourhood, id: ParcelId, round: number): void {
   const first = (round * HOLDERS_CALLED_AT_ONCE) % HOLDERS_CALLED_MAX;
-  for (const peer of likelyHolders(replica, id).slice(first, first + HOLDERS_CALLED_AT_ONCE)) {
-    const host = replica.projection.addresses.get(peer)?.host;
-    if (host && !neighbourhood.channels.has(host)) neighbourhood.dialler.visitNow(host);
-  }
+  for (const peer of likelyHolders(replica, id).slice(first, first + HOLDERS_CALLED_AT_ONCE))
+    neighbourhood.callOn(peer);
 }
 
 /** Says why a file has not come. */
