@@ -40,7 +40,7 @@ export interface Acceptance {
 }
 
 /** The digests of the records in a device's database, right after it had written a change of membership. */
-export interface Inventory {
+interface Inventory {
   digests: Set<string>;
   /** Those of them that are pages of lists. */
   pages: string[];

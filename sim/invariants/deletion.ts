@@ -12,22 +12,37 @@ import { islands } from "./islands.ts";
  * What a device knows to be deleted, or expired, is out of its view. Once it says that no purge is left, nothing that a
  * thief finds on it opens any copy of those events or of their edits, and all that it shows does open.
  */
-export const deletion: Check = (evidence) => ({
-  atRest(holdings) {
-    const { world, ledger, violated } = evidence;
-    if (ledger.deletes.size + ledger.expiries.size === 0) return;
-    const all = islands(world, holdings);
-    for (const holding of holdings) {
-      const island = all.find((each) => each.includes(holding)) ?? [holding];
-      const objection = stillShown(holding, ledger) ?? overdue(holding) ?? recovered(evidence, holding, island, false);
-      if (objection) return violated(objection);
-    }
-  },
-  purged(holding) {
-    const objection = recovered(evidence, holding, [holding], true);
-    if (objection) evidence.violated(objection);
-  },
-});
+export const deletion: Check = (evidence) => {
+  const { world, ledger, violated } = evidence;
+  /** The peers whose purge waited for no reason at the last rest. A channel may have opened just before one. */
+  let waiting: string[] = [];
+  return {
+    atRest(holdings) {
+      if (ledger.deletes.size + ledger.expiries.size === 0) return;
+      const idle = holdings.filter(waitsInVain);
+      const stuck = idle.find(({ status }) => waiting.includes(status.me.peer));
+      if (stuck) return violated(`A purge still waits on ${stuck.name}, which has caught up`);
+      waiting = idle.map(({ status }) => status.me.peer);
+      const all = islands(world, holdings);
+      for (const holding of holdings) {
+        const island = all.find((each) => each.includes(holding)) ?? [holding];
+        const objection =
+          stillShown(holding, ledger) ?? overdue(holding) ?? recovered(evidence, holding, island, false);
+        if (objection) return violated(objection);
+      }
+    },
+    purged(holding) {
+      const objection = recovered(evidence, holding, [holding], true);
+      if (objection) violated(objection);
+    },
+  };
+};
+
+function waitsInVain({ status: { neighbours, mailboxes, warnings } }: Holding): boolean {
+  const hasContact = mailboxes.length > 0 || neighbours.some(({ in_sync }) => in_sync);
+  const hasCaughtUp = hasContact && mailboxes.every(({ state }) => state === "in_sync");
+  return hasCaughtUp && warnings.some(({ code }) => code === "purge_waits");
+}
 
 function stillShown(holding: Holding, ledger: Ledger): string | undefined {
   const [deleted, now] = [deletedOn(holding, ledger), holding.device.clock.wallMs()];

@@ -17,7 +17,10 @@ import { groundsOf, readsIn } from "./outsiders.ts";
 
 // ── Dishonest acts ──────────────────────────────────────────────────────────────────────────────────────────────────
 
-/** What was forged, spoilt or written on a copy of a folder. No honest core chose its key, or undertook to keep it. */
+/**
+ * What was forged, spoilt or written on a copy of a folder. No honest core chose its key, or undertook to keep it.
+ * Forged and spoilt records are also left out when sets are compared, since a reader drops them and a courier cannot tell.
+ */
 export const isCheat = ({ ledger }: Evidence, { id, digest }: SyncRecord): boolean =>
   ledger.dishonestEvents.has(toHex(id)) || ledger.junk.has(toHex(digest));
 
@@ -93,25 +96,28 @@ export function awaitsAnswer(evidence: Evidence, holding: Holding, group: string
   return openCasesOf(evidence, holding, group).length > 0;
 }
 
-/** It then lacks only what was written under that removal, or by a device that had heard of a hold. */
+/**
+ * It then lacks only what was written under that removal, or by a device that had heard of a hold. A device that came in
+ * under a hold is given no keys, and so lacks what was written before it too.
+ */
 export function isWithheld(evidence: Evidence, holding: Holding, id: string): boolean {
   const { chronicle } = evidence;
   const deed = chronicle.deeds.get(id);
-  return (
-    !!deed &&
-    openCasesOf(evidence, holding, deed.group).some(
-      (each) =>
-        !chronicle.isHonest(deed) || isInForce(deed.outlook, each) || hasHeardOfHold(chronicle, deed.outlook, each),
-    )
+  if (!deed) return false;
+  const wasAddressed = chronicle.isHonest(deed) && deed.outlook.readers.has(holding.status.me.peer);
+  const knowing = wasAddressed ? deed.outlook : outlookOf(evidence, holding, deed.group);
+  return openCasesOf(evidence, holding, deed.group).some(
+    (each) => isInForce(deed.outlook, each) || hasHeardOfHold(chronicle, knowing, each),
   );
 }
 
+/** One that is held may never have heard of the group. */
+const outlookOf = ({ chronicle }: Evidence, holding: Holding, group: string): Outlook =>
+  chronicle.outlookOn(holding, holding.groups.some(({ id }) => id === group) ? group : holding.status.id);
+
 function openCasesOf(evidence: Evidence, holding: Holding, group: string) {
   const { chronicle } = evidence;
-  const outlook = chronicle.outlookOn(
-    holding,
-    holding.groups.some(({ id }) => id === group) ? group : holding.status.id,
-  );
+  const outlook = outlookOf(evidence, holding, group);
   return casesIn(outlook).filter(
     (each) => covers(outlook, each.subject, holding.status.me.peer) && !isClosed(chronicle, outlook, each),
   );

@@ -27,7 +27,7 @@ export interface Moment {
 }
 
 /** A time during which one peer had one outlook. */
-export interface Spell {
+interface Spell {
   outlook: Outlook;
   since: Moment;
 }

@@ -1,6 +1,7 @@
 /** A thief has recorded a whole run, and seizes a device. Each part of a purge is then left out, to see that it is needed. */
 import { afterEach, expect, onTestFinished, test, vi } from "vitest";
 import { INVARIANTS, Simulation } from "../../sim/index.ts";
+import { Touch } from "../../src/peer/touch.ts";
 import { Exchange } from "../../src/sync/exchange.ts";
 import { personIn } from "../team.ts";
 
@@ -113,6 +114,14 @@ test("a purge that never comes is noticed, and so is a delete that takes nothing
   overdue.mockRestore();
   vi.spyOn(bob.replica.store.records, "nearId").mockReturnValue([]);
   expect(() => simulation.run(...erase("other"), "settle")).toThrow('bob shows "other", which is deleted');
+});
+
+test("a purge that goes on waiting on a device that has caught up is noticed", () => {
+  const { simulation } = pair();
+  simulation.run(say("secret"), { wait: "1s" }, ...erase("secret"));
+  vi.spyOn(Touch.prototype, "look").mockImplementation(() => {});
+  simulation.run({ stop: "alice" }, { start: "alice" }, { jump: "2d" }, "settle");
+  expect(() => simulation.run("settle")).toThrow("A purge still waits on alice");
 });
 
 test("a purge whose root secret a full disk keeps in place is not said to be over", () => {
