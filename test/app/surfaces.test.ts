@@ -9,6 +9,7 @@ import { runInNewContext } from "node:vm";
 import { build } from "rolldown";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { z } from "zod";
+import { overturn, TEAM, team } from "../daemon/departures.ts";
 import { Device, launch, scratch, TCP, until } from "../daemon/device.ts";
 
 const require = createRequire(import.meta.url);
@@ -308,6 +309,33 @@ test("the example to-do list syncs with another device, and its process ends by 
   await shows("handlers: 0,0,0,0,0");
   todo.child.stdin.end();
   expect((await todo.exited).code).toBe(0);
+});
+
+test("the client releases one whose removal was overturned", async () => {
+  const [alice, bob, carol, eve] = await team("alice", "bob", "carol", "eve");
+  await overturn(alice, bob, carol, eve);
+  const { holds } = createClient(localDaemon(alice.folder)).network("team");
+  const { holds: open } = await holds.list();
+  expect(await holds.release({ user: "eve" })).toEqual({ released: open });
+  await until(async () => expect(await eve.call("GET", `${TEAM}/holds`)).toEqual({ holds: [] }));
+  await Promise.all([alice, carol, eve].map((device) => device.stop()));
+});
+
+test("the library catches up before a removal, says what it risks, and does not remove once it is closed", async () => {
+  const [alice, bob] = await Promise.all([opening("remover"), opening("absent")]);
+  const { id } = await alice.create({ name: "pair", user: "alice" });
+  await bob.join({ link: (await alice.network(id).invites.create()).link, user: "bob" });
+  await bob.network(id).ready();
+  await until(() => alice.network(id).members.get("bob"));
+  await bob.close();
+  await until(async () => expect((await alice.network(id).status()).neighbours).toEqual([]));
+  const removal = { changes: [{ do: "remove", user: "bob" }] };
+  const [code] = await Promise.all([codeOf(alice.network(id).members.change(removal)), alice.close()]);
+  expect(code).toBe("closed");
+
+  const again = await opening("remover");
+  expect(await again.network(id).members.change(removal)).toMatchObject({ warnings: [{ code: "nobody_in_reach" }] });
+  await again.close();
 });
 
 /** The client has no methods for these routes. */

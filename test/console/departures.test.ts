@@ -86,7 +86,7 @@ test("an admin sees who is behind and moves on, and a device that is behind keep
   await altering(alice, "/rules", (rules) => ({ ...rules, lagging }));
   await alice.page.reload();
   await alice.visit("Health");
-  await alice.shows("Device abababab · Rules 1");
+  await alice.page.getByRole("listitem").filter({ hasText: "abababab" }).getByText("on rules 1").waitFor();
   await alice.press("Move on…");
   const request = alice.page.waitForRequest((each) => each.method() === "POST" && each.url().endsWith("/rules"));
   await alice.confirm("Move on without them");
@@ -101,4 +101,22 @@ test("an admin sees who is behind and moves on, and a device that is behind keep
   await alice.page.getByRole("navigation").getByText("Update needed").waitFor();
   await alice.reads(["kept"]);
   await alice.page.unrouteAll({ behavior: "wait" });
+});
+
+test("an edit that newcomers could open is saved only once that has been said", async () => {
+  const [device] = await started("Alice");
+  await device.send(await device.create("team"), ["old"]);
+  const alice = await signedIn(device);
+  const refusal = { status: 409, json: { error: { code: "conflict", message: "Set reveal." } } };
+  const isRefused = (request) => request.method() === "PATCH" && !request.postDataJSON().reveal;
+  await alice.page.route("**/events/*", (route) =>
+    isRefused(route.request()) ? route.fulfill(refusal) : route.fallback(),
+  );
+  await alice.act("old", "Edit");
+  await alice.fill("Edit the message", "new");
+  await alice.press("Save");
+  await alice.shows("members who came in later could open the edited text");
+  expect(await device.texts(TEAM)).toEqual(["old"]);
+  await alice.press("Save all the same");
+  await alice.reads(["new"]);
 });

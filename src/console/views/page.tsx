@@ -49,7 +49,7 @@ function Standing() {
   const warning = (code: string) => network.warnings.find((each) => each.code === code)?.message;
   if (network.reason) {
     const tone = network.reason_code === "removed" ? "bad" : "warn";
-    return <Banner tone={tone}>{[network.reason, warning("leaving_waits")].filter(Boolean).join(" ")}</Banner>;
+    return <Banner tone={tone}>{warning("leaving_waits") ?? network.reason}</Banner>;
   }
   const withheld = warning("keys_withheld");
   if (withheld) return <Banner tone="warn">{withheld}</Banner>;

@@ -2,9 +2,10 @@
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { EventView, GroupView } from "../../../client/index.ts";
 import { summaryOf } from "../../model/content.ts";
+import { hasCode } from "../../model/failures.ts";
 import type { Draft } from "../../model/outbox.ts";
 import { titleOf } from "../../model/roster.ts";
-import { Button, Failure, IconButton, PRIVATE } from "../../ui/controls.tsx";
+import { Button, Caution, Failure, IconButton, PRIVATE } from "../../ui/controls.tsx";
 import { durationOf, sizeOf, tamed } from "../../ui/format.ts";
 import { hasTouchOnly, useAction, useFocus } from "../../ui/hooks.ts";
 import { Icon } from "../../ui/icon.tsx";
@@ -128,16 +129,25 @@ function Writer({ group, draft, onChange, onEditLast, onSent }: WriterProps) {
 function Editor({ event, onEnd }: { event: EventView; onEnd: () => void }) {
   const { api } = useScene().workspace;
   const [text, setText] = useState(summaryOf(event));
-  const save = useAction(async () => {
+  const [wouldReveal, setWouldReveal] = useState(false);
+  const save = useAction(async (reveal?: true) => {
     if (text.trim() === "") throw new Error("A message cannot be empty. To be rid of it, delete it.");
     // An edit replaces all the data, and an app may have put more than the text there.
     const data = { ...(event.data as object), text: text.trimEnd() };
-    if (text !== summaryOf(event)) await api.events.edit(event.id, { data });
-    onEnd();
+    try {
+      if (text !== summaryOf(event)) await api.events.edit(event.id, { data, reveal });
+      onEnd();
+    } catch (error) {
+      if (reveal || !hasCode(error, "conflict")) throw error;
+      setWouldReveal(true);
+    }
   });
   return (
     <>
       <Failure>{save.error}</Failure>
+      {wouldReveal && (
+        <Caution>This group keeps no history, but members who came in later could open the edited text.</Caution>
+      )}
       <div class="writing" data-editing>
         <small>
           <Icon name="edit" />
@@ -145,8 +155,8 @@ function Editor({ event, onEnd }: { event: EventView; onEnd: () => void }) {
         </small>
         <TextBox label="Edit the message" text={text} onText={setText} keys={{ Enter: save.run, Escape: onEnd }} />
         <Button onClick={onEnd}>Cancel</Button>
-        <Button kind="primary" onClick={save.run} isBusy={save.isBusy}>
-          Save
+        <Button kind="primary" onClick={() => save.run(wouldReveal || undefined)} isBusy={save.isBusy}>
+          {wouldReveal ? "Save all the same" : "Save"}
         </Button>
       </div>
     </>

@@ -3,7 +3,7 @@ import { Button } from "../../ui/controls.tsx";
 import { FormDialog, openDialog } from "../../ui/dialog.tsx";
 import { counted, dateAndTimeOf } from "../../ui/format.ts";
 import { Icon } from "../../ui/icon.tsx";
-import { notify } from "../../ui/notice.tsx";
+import { notify, notifyWarning } from "../../ui/notice.tsx";
 import { Item, Section } from "../page.tsx";
 import { useScene } from "../scene.ts";
 
@@ -36,12 +36,17 @@ export function Purge() {
 
 function PurgeNow() {
   const { workspace } = useScene();
-  const purge = async () => notify(`Purged ${counted((await workspace.change((api) => api.purge())).keys, "key")}.`);
+  const purge = async () => {
+    const { keys, warning } = await workspace.change((api) => api.purge());
+    const done = `Purged ${counted(keys, "key")}.`;
+    if (warning) notifyWarning(`${done} ${warning}`);
+    else notify(done);
+  };
   return (
     <FormDialog title="Purge now?" submit="Purge" kind="danger" onSubmit={purge}>
       <p>
-        The keys are destroyed without the grace period. What absent devices wrote under them stays unreadable here
-        until they return.
+        The keys are destroyed without waiting for anyone. Messages that this device has not fetched may then stay
+        unreadable here until another of their readers is online, and are lost to it if none ever is.
       </p>
     </FormDialog>
   );

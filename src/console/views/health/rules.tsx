@@ -45,10 +45,10 @@ function Lagging({ devices }: { devices: RulesView["lagging"] }) {
             <Item
               figure={<Avatar id={user.user} name={user.label} />}
               title={<Name>{user.label}</Name>}
-              detail={`Device ${shortId(device)} · Rules ${rules}`}
+              detail={`Device ${shortId(device)}`}
             >
               <span class="tag" data-tone="warn">
-                not updated
+                on rules {rules}
               </span>
             </Item>
           </li>
