@@ -48,7 +48,7 @@ export function registerStatus(program: Command, context: Context): void {
 }
 
 async function lateLine(context: Context, { id, records }: NetworkView): Promise<string | undefined> {
-  if (records.late === 0 || context.flags.json) return undefined;
+  if (!records.late || context.flags.json) return undefined;
   return foldedLine(context, context.daemon().under(path`/networks/${id}`));
 }
 
