@@ -3,3 +3,6 @@ export function shellWord(path: string, platform: string = process.platform): st
   if (platform === "win32") return /^[\w.:\\-]+$/.test(path) ? path : `"${path}"`;
   return /^[\w./:-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`;
 }
+
+/** How a command names a user or a group: by its label if no shell could misread that, or else by its id. */
+export const argumentFor = (label: string, id: string): string => (/^\w[\w.-]*$/.test(label) ? label : id.slice(0, 8));

@@ -6,8 +6,10 @@ import { DEPARTURE_WAIT_MS, POLL_MS } from "../limits.ts";
 import type { Preview, Warning } from "../peer/departures/api.ts";
 import type { ChangeInput } from "../peer/inputs.ts";
 import type { NetworkView } from "../peer/views.ts";
+import type { Client } from "./client.ts";
 import type { Context } from "./context.ts";
 import { type GroupFlag, yesOption } from "./define.ts";
+import { CommandError } from "./errors.ts";
 import { confirm } from "./input.ts";
 import { err, out, styled } from "./terminal.ts";
 
@@ -31,12 +33,21 @@ export async function applyChanges(
   const { network, api } = await context.network();
   // A script is never asked. It gets the same warnings afterwards.
   const isAsking = process.stdin.isTTY && !yes;
-  const asked = isAsking ? (await api.post<Preview>("/changes/preview", { group, changes })).warnings : [];
+  const asked = isAsking ? await forewarnings(api, { group, changes }) : [];
   warn(asked);
   if (asked.length > 0) await confirm("Nothing has been changed yet.", {});
   const reply = await api.post<Outcome>("/changes", { group, changes, now });
   await report(context, network, reply, done, asked);
 }
+
+/** A daemon that was started before an update lacks the newer routes, which must not stop a command that it knows. */
+export function noneIfUnknown(error: unknown): never[] {
+  if (error instanceof CommandError && error.code === "unknown_route") return [];
+  throw error;
+}
+
+export const forewarnings = (api: Client, input: ChangeInput): Promise<Warning[]> =>
+  api.post<Preview>("/changes/preview", input).then(({ warnings }) => warnings, noneIfUnknown);
 
 /** Prints the warnings that have not been shown. */
 export function warn(warnings: Warning[] = [], shown: Warning[] = []): void {

@@ -1,8 +1,8 @@
 /** `holds` and `release`. */
 import type { Command } from "commander";
 import type { HoldView } from "../../peer/departures/api.ts";
-import { argumentFor } from "../../peer/departures/words.ts";
 import type { GroupView } from "../../peer/views.ts";
+import { argumentFor } from "../../shell-word.ts";
 import type { Context } from "../context.ts";
 import { define, type GroupFlag, groupOption } from "../define.ts";
 import { commandError } from "../errors.ts";

@@ -2,8 +2,8 @@
 import type { Command } from "commander";
 import { LOG_EVENTS_DEFAULT } from "../../limits.ts";
 import type { LateView } from "../../peer/departures/api.ts";
-import { argumentFor } from "../../peer/departures/words.ts";
 import type { GroupView, MemberView } from "../../peer/views.ts";
+import { argumentFor } from "../../shell-word.ts";
 import { type Client, path } from "../client.ts";
 import type { Context } from "../context.ts";
 import { define, type GroupFlag, groupOption } from "../define.ts";

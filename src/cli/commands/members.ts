@@ -2,7 +2,7 @@
 import type { Command } from "commander";
 import type { HoldView } from "../../peer/departures/api.ts";
 import type { AuditView, GroupView, MemberView } from "../../peer/views.ts";
-import { applyChanges, type ChangeFlags, withEndingOptions } from "../changing.ts";
+import { applyChanges, type ChangeFlags, noneIfUnknown, withEndingOptions } from "../changing.ts";
 import { type Client, path } from "../client.ts";
 import type { Context } from "../context.ts";
 import { define, type GroupFlag, groupOption } from "../define.ts";
@@ -23,7 +23,7 @@ export function registerMembers(program: Command, context: Context): void {
       const { network, api } = await context.network();
       const reply = await api.get<Members>("/members", query);
       if (context.flags.json) return out.json(reply);
-      const holds = await holdsIn(api, network.id, query.group);
+      const holds = await holdsIn(api, network.id, query.group).catch(noneIfUnknown);
       const rows = reply.members.map(({ id, label, state, traits, peers }) => [
         bold(label),
         shortId(id),

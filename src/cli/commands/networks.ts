@@ -1,9 +1,8 @@
 /** `create` and `leave`. */
 import type { Command } from "commander";
 import type { Outcome } from "../../daemon/endings.ts";
-import type { Preview } from "../../peer/departures/api.ts";
 import type { MemberView, NetworkView } from "../../peer/views.ts";
-import { type ChangeFlags, showWaiting, stillIn, warn } from "../changing.ts";
+import { type ChangeFlags, forewarnings, showWaiting, stillIn, warn } from "../changing.ts";
 import type { Client } from "../client.ts";
 import type { Context } from "../context.ts";
 import { readPolicy } from "../data-file.ts";
@@ -42,8 +41,8 @@ export function registerNetworks(program: Command, context: Context): void {
 async function leave(context: Context, flags: ChangeFlags): Promise<void> {
   const { network, api } = await context.network();
   const name = network.name || shortId(network.id);
-  const changes = [{ do: "remove", user: network.me.user }];
-  const asked = flags.yes ? [] : (await api.post<Preview>("/changes/preview", { changes })).warnings;
+  const changes = [{ do: "remove" as const, user: network.me.user }];
+  const asked = flags.yes ? [] : await forewarnings(api, { changes });
   warn(asked);
   const erasure = `This erases the messages and keys of ${name} from this device.`;
   await confirm(network.state === "ready" ? `${erasure} ${await costOfLeaving(network, api)}` : erasure, flags);

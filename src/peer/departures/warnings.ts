@@ -1,6 +1,7 @@
 /** What status says about overturned removals, groups with no admin, and the rules. */
 import { TOO_OLD_SHOWN_MS } from "../../limits.ts";
 import type { Replica } from "../../pipeline/replica.ts";
+import { argumentFor } from "../../shell-word.ts";
 import type { GroupId, UserId } from "../../wire/ids.ts";
 import { CLAIM_RULES, RULES } from "../../wire/rules.ts";
 import type { Roster } from "../roster.ts";
@@ -8,7 +9,7 @@ import { UPDATE_NEEDED } from "../standing.ts";
 import type { HoldView, Warning } from "./api.ts";
 import { holdViews } from "./holding.ts";
 import { namesOf, rulesView } from "./rules.ts";
-import { argumentFor, groupFlag, placeOf } from "./words.ts";
+import { groupFlag, placeOf } from "./words.ts";
 
 /** Whether records wait for a key of ours that we are not given. */
 function lacksWithheldKey({ me, store, projection: { membership, keyring } }: Replica): boolean {
