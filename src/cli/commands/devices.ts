@@ -30,7 +30,7 @@ export function registerDevices(program: Command, context: Context): void {
       shortId(id),
       ORIGINS[origin],
       removed ? styled("red", "removed") : "active",
-      String(rules),
+      String(rules ?? ""),
       dim(me ? "(this device)" : ""),
     ]);
     context.show(reply, () => out.table(["ID", "ADDED", "STATE", "RULES", ""], rows));
