@@ -96,7 +96,7 @@ test("a replay, a false author and a muted author are dropped, and go no further
 });
 
 test("size and rate are bounded at the sender, for each author and for each link, and a restart is no replay", () => {
-  const { alice, bob, world } = team(["alice", "bob"]);
+  const { alice, bob, world } = team(["alice", "bob"], { links: { latencyMs: 5, jitterMs: 0 } });
   const heard = listen(alice);
   expect(thrownBy(() => say(bob, "x".repeat(EPHEMERAL_DATA_BYTES_MAX)))).toMatchObject(refusal("over_limit"));
   say(bob, "x".repeat(EPHEMERAL_DATA_BYTES_MAX - 2), { type: "語".repeat(128) });
