@@ -45,8 +45,8 @@ export class Change {
   readonly afterSeq: number;
   hasProjected = false;
   hasContent = false;
-  /** An event was stored that does not count. */
-  hasLate = false;
+  /** An event was stored that counts only if a witness names it. */
+  hasDoubted = false;
   /** Events signed by this very device came from outside, so its folder was put back or copied. */
   hasLostWrites = false;
   /** A restore has signed events with this device's key. */

@@ -33,7 +33,8 @@ function accept(replica: Replica, envelope: ResolvedEnvelope, tallies: Tallies):
   const { record, type, event } = envelope;
   const [{ lane, id }, { clock, createdAt, expiresAt }] = [record, event];
   const act = type.act?.(replica, event);
-  const counts = !act || projection.witnesses.counts(event.id, event.group, projection.membership.judge(event, act));
+  const verdict = act && projection.membership.judge(event, act);
+  const counts = !verdict || projection.witnesses.counts(event.id, event.group, verdict);
   // What does not count is still synced, but only on request, when the events that say so have gone ahead of it.
   const seq = hold(replica, envelope, clock, counts);
   const tally = tallies.of(envelope, act);
@@ -43,7 +44,7 @@ function accept(replica: Replica, envelope: ResolvedEnvelope, tallies: Tallies):
   if (!store.events.add(indexed)) return undefined;
   tally[counts ? "shown" : "hidden"]++;
   if (takesShare(type)) store.usage.addToShare(event.author, record.bytes.length);
-  if (!counts) change.hasLate = true;
+  if (verdict?.kind === "needs_witness") change.hasDoubted = true;
 
   if (lane === "content") {
     const amendment = type.amends?.(event);

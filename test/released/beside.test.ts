@@ -107,8 +107,11 @@ describe.skipIf(!hasHistory && !process.env.CI)("beside 0.1.0", { timeout: 300_0
     await warns(bob, network, "keys_missing");
     await bob.send(network, ["Still heard"]);
     await until(async () => expect(await alice.texts(network)).toContain("Still heard"));
-    await has(alice, network, { neighbours: [{ in_sync: true }], warnings: [{ code: "devices_left_behind" }] });
-    await has(bob, network, { neighbours: [{ in_sync: false, answering: true }] });
+    await has(alice, network, { warnings: [{ code: "devices_left_behind" }] });
+    await has(bob, network, {
+      neighbours: [{ in_sync: false, answering: true, behind: 0 }],
+      records: { undelivered: 0 },
+    });
     await update(bob);
     await meet(bob, alice);
     await bob.sees(network, await alice.texts(network));

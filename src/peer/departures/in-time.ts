@@ -1,13 +1,15 @@
 /** Which doubted events were written in time, going by what those who ended their authors' rights held. */
 import { tag } from "../../auth/tags.ts";
 import type { Ending } from "../../auth/types.ts";
+import type { PayloadOf } from "../../events/define.ts";
 import { deletion } from "../../events/types/delete.ts";
 import { name } from "../../events/types/name.ts";
+import { retire } from "../../events/types/retire.ts";
 import { witness } from "../../events/types/witness.ts";
 import { TAGS_MAX } from "../../limits.ts";
 import { append, slicesOf } from "../../lists.ts";
 import type { Replica } from "../../pipeline/replica.ts";
-import type { EventId, GroupId } from "../../wire/ids.ts";
+import { type EventId, type GroupId, type PeerId, toId } from "../../wire/ids.ts";
 import { writeAuth } from "../writes.ts";
 import type { Doubt, Doubted } from "./doubts.ts";
 import { listedAmong } from "./lists.ts";
@@ -56,7 +58,37 @@ export function inTime(replica: Replica, doubts: Doubt[], isReviving = false): D
       if (!isListed) unlisted.add(events[index] as Doubted);
     }
   }
-  return doubts.map(({ events }, index) => (needs[index] ? events.filter((event) => !unlisted.has(event)) : []));
+  const announced = new Set(announcedInTime(replica, doubts).flat());
+  return doubts.map(({ events }, index) =>
+    events.filter((event) => announced.has(event) || (needs[index] && !unlisted.has(event))),
+  );
+}
+
+/**
+ * The deletes whose author had said in time, by a `retire` that counts, that their targets are gone. Couriers have dropped
+ * those on its word, and could read that word where they could not read the delete.
+ */
+function announcedInTime(replica: Replica, doubts: Doubt[]): Doubted[][] {
+  const { id: main, store, projection } = replica;
+  const payloadOf = <Type>(record: number) =>
+    replica.open(store.records.bySeq(record)).event.payload as PayloadOf<Type>;
+  const gone = new Map<PeerId, Set<EventId>>();
+  const goneBy = (author: PeerId) => {
+    const contexts = store.contexts.all().filter((each) => each.author === author && each.type === retire.type);
+    const counting = contexts.flatMap((context) => {
+      const verdict = projection.membership.judge(context, { kind: "upkeep" });
+      return store.events
+        .inContext(context.context)
+        .filter(({ id }) => projection.witnesses.counts(toId(id), main, verdict));
+    });
+    return new Set(counting.flatMap(({ record }) => payloadOf<typeof retire>(record).gone));
+  };
+  return doubts.map(({ context: { type, author }, events }) => {
+    if (type !== deletion.type || events.length === 0) return [];
+    const ids = gone.get(author) ?? goneBy(author);
+    gone.set(author, ids);
+    return ids.size > 0 ? events.filter(({ record }) => ids.has(payloadOf<typeof deletion>(record).target.id)) : [];
+  });
 }
 
 /** By group, the departures without a list for which no reader has vouched yet, and for which we could. */

@@ -49,13 +49,15 @@ export class Witnessing implements Observer {
   }
 
   beforeCommit(change: Change): void {
-    if (!change.hasProjected && !change.hasLate) return;
+    if (!change.hasProjected && !change.hasDoubted) return;
     const [was, now] = [this.#judged, this.#now()];
     // One who is out hears of no witness, and would hide all that it ever wrote. It keeps what it showed.
     if (!now.wasMember) return;
     const isUpset = !was.wasMember || was.projection !== now.projection || was.upsets !== now.upsets;
-    if (!isUpset && was.evidence === now.evidence && !change.hasLate) return;
+    if (!isUpset && was.evidence === now.evidence && !change.hasDoubted) return;
 
+    // It may be a `retire` that speaks for a delete which came before.
+    this.#isReviewDue ||= change.hasDoubted;
     const hiddenAfter = was.evidence === now.evidence ? change.afterSeq : 0;
     const doubts = doubtsOf(this.#replica, isUpset ? undefined : hiddenAfter);
     if (doubts.length === 0) return;
