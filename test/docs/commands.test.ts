@@ -34,8 +34,13 @@ const pages = [...new Set(blocks.map(({ page }) => page))]
 
 const firstBlock = (page, pattern) => blocks.find((block) => block.page === page && pattern.test(block.code)).code;
 
-/** What a page takes for granted beyond that: `before` prepares it, and `fill` replaces a line's placeholders. */
+/**
+ * What a page takes for granted beyond that: `before` prepares it, and `fill` replaces a line's placeholders. An
+ * `unstaged` line names a user or group that is not there, and must get as far as the daemon's saying so.
+ */
 const NEEDS = {
+  // Eve's removal was overturned, and the group lost its admins. test/departures/ tells those stories.
+  "departures.md": { unstaged: /\b(eve|side)\b/ },
   "files.md": {
     async fill(line, desk) {
       if (line.includes("5a6b7c8d")) return line.replace("5a6b7c8d", /unshare (\w+)/.exec(desk.shown)[1]);
@@ -178,10 +183,13 @@ describe.runIf(process.platform === "linux")("the manual", () => {
     const isInstalled = (tool) => process.env.PATH.split(delimiter).some((folder) => existsSync(join(folder, tool)));
     const missing = ["curl", "jq"].find((tool) => lines.join().includes(`${tool} `) && !isInstalled(tool));
     skip(missing !== undefined, `${missing} is not installed`);
-    const { before, fill = (line) => line } = NEEDS[page] ?? {};
+    const { before, unstaged, fill = (line) => line } = NEEDS[page] ?? {};
     const desk = new Desk();
     await before?.(desk);
-    for (const line of lines) await desk.type((await fill(line, desk)).replace(/^npx /, "").replace(ID, messageId));
+    for (const line of lines) {
+      if (!unstaged?.test(line)) await desk.type((await fill(line, desk)).replace(/^npx /, "").replace(ID, messageId));
+      else expect((await desk.device.try(line.split(" ").slice(1))).stderr).toMatch(/no (user|group) "(eve|side)"/);
+    }
   });
 
   const KINDS_OF_FILE = [
