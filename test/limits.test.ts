@@ -16,12 +16,13 @@ import { packRecords } from "../src/wire/page.ts";
 import { encodeHeader } from "../src/wire/record.ts";
 import { forge, overhear, refusal, team, thrownBy } from "./team.ts";
 
-const UNITS = { KiB: 2 ** 10, MiB: 2 ** 20, GiB: 2 ** 30, s: 1000, min: 60_000, days: limits.DAY_MS };
+const UNITS = { KiB: 2 ** 10, MiB: 2 ** 20, GiB: 2 ** 30, s: 1000, min: 60_000, h: 3_600_000, days: limits.DAY_MS };
 
-/** Reads "4,096", "1 MiB" or "24 at once, then 4 a second". */
+/** Reads "4,096", "1 MiB", "25%" or "24 at once, then 4 a second". */
 function amountOf(text) {
   const [, burst, perSecond] = /^(\d+) at once, then (\d+) a second$/.exec(text) ?? [];
   if (burst) return { burst: Number(burst), perSecond: Number(perSecond) };
+  if (text.endsWith("%")) return Number(text.slice(0, -1)) / 100;
   const [number, unit] = text.replaceAll(",", "").split(" ");
   return Number(number) * (unit ? UNITS[unit] : 1);
 }
