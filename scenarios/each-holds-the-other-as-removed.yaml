@@ -12,8 +12,8 @@ steps:
   - remove: { on: carol, user: carol }
   - wait: 17s
   - snapshot: { on: alice, as: before leaving }
-  - remove: { on: alice, user: alice, now: true }
+  - remove: { on: alice, user: alice }
   - restore: { on: alice, from: before leaving }
-  - remove: { on: alice, user: bob, now: true }
+  - remove: { on: alice, user: bob }
   - settle
   - expect: { on: alice, state: removed }

@@ -12,18 +12,21 @@ type Change = ChangeInput["changes"][number];
 const inGroup = (names: Names) => ({ group: names.group.optional().describe("main by default.") });
 const userInGroup = (names: Names) => ({ user: names.peer.describe("The user of this peer."), ...inGroup(names) });
 
-const atOnce = { now: z.boolean().optional().describe("Skips the waits before the end of a right, as `--now` does.") };
+const waits = {
+  catch_up: z.boolean().optional().describe("First gets level with those in reach, as the command does."),
+  now: z.boolean().optional().describe("A peer that takes itself out of the network does not wait for delivery."),
+};
 
 interface Manner {
   group?: string;
+  catch_up?: boolean;
   now?: boolean;
 }
 
 /** `note` tells the ledger of the change, and is called unless that is refused. */
-function change(actor: Actor, { group, now = false }: Manner, one: Change, note = () => {}): void {
+function change(actor: Actor, { group, catch_up, now = false }: Manner, one: Change, note = () => {}): void {
   const input = { group: actor.group(group), changes: [one], now };
-  const endsRight = actor.holding.peer.members.preview(input).ends_right;
-  if (endsRight && !now) actor.catchUp();
+  if (catch_up && actor.holding.peer.members.preview(input).ends_right) actor.catchUp();
   const { peer, status } = actor.holding;
   const barsWriting = one.do === "remove" || one.do === "move" || (one.do === "grant" && one.trait === "muted");
   actor.call(
@@ -62,16 +65,15 @@ const approve = { ...add, about: "Lets in a user who is pending." };
 
 const remove = defineAction({
   about: "Removes a user from the network, or from one group.",
-  fields: (names) => ({ ...userInGroup(names), ...atOnce }),
-  run: (actor, { user, group, now }) =>
-    change(actor, { group, now }, { do: "remove", user: actor.userOf(user).reference }),
+  fields: (names) => ({ ...userInGroup(names), ...waits }),
+  run: (actor, { user, ...manner }) => change(actor, manner, { do: "remove", user: actor.userOf(user).reference }),
 });
 
 const move = defineAction({
   about: "Moves a user to another state of the policy, such as BLOCKED.",
-  fields: (names) => ({ ...userInGroup(names), to: word, ...atOnce }),
-  run: (actor, { user, group, to, now }) =>
-    letIn(actor, user, { group, now }, { do: "move", user: actor.userOf(user).reference, to }),
+  fields: (names) => ({ ...userInGroup(names), to: word, ...waits }),
+  run: (actor, { user, to, ...manner }) =>
+    letIn(actor, user, manner, { do: "move", user: actor.userOf(user).reference, to }),
 });
 
 const TRAIT_VERBS = ["grant", "revoke", "transfer"] as const;
@@ -83,7 +85,7 @@ const anyRole = defineAction({
     grant: word.optional(),
     revoke: word.optional(),
     transfer: word.optional(),
-    ...atOnce,
+    ...waits,
   }),
   run(actor, fields) {
     const verb = required(
@@ -125,14 +127,15 @@ const direct = defineAction({
 
 const leave = defineAction({
   about: "Leaves a group, or leaves the network and erases it from this device.",
-  fields: (names) => ({ ...inGroup(names), ...atOnce }),
-  run(actor, { group = "main", now }) {
+  fields: (names) => ({ ...inGroup(names), ...waits }),
+  run(actor, { group = "main", catch_up, now }) {
     const { peer, status } = actor.holding;
-    if (group !== "main") return change(actor, { group, now }, { do: "remove", user: status.me.user });
+    if (group !== "main") return change(actor, { group, catch_up, now }, { do: "remove", user: status.me.user });
     if (now) {
       actor.stage.belongings.cutOff.add(status.me.user);
       actor.ledger.hastyDepartures.add(status.me.peer);
-    } else actor.catchUp();
+    }
+    if (catch_up) actor.catchUp();
     actor.call(
       () => peer.leave({ now }),
       () => actor.ledger.departures.add(status.me.peer),
@@ -142,13 +145,13 @@ const leave = defineAction({
 
 const unlink = defineAction({
   about: "Removes one device of a user.",
-  fields: (names) => ({ device: names.peer, ...atOnce }),
-  run(actor, { device, now = false }) {
+  fields: (names) => ({ device: names.peer, ...waits }),
+  run(actor, { device, catch_up, now = false }) {
     const { peer, status } = actor.holding;
     const seat = actor.ledger.seat(device, status.id);
     if (seat?.peer === undefined) throw new SealsyncError("unknown_device", `${device} has not joined this network.`);
     actor.ledger.usersWithRemovedDevices.add(actor.userOf(device).reference);
-    if (!now) actor.catchUp();
+    if (catch_up) actor.catchUp();
     // Another device goes however the wait ended, as a stolen one must. Only this one can wait for delivery.
     const isAtOnce = now || seat.peer !== status.me.peer;
     if (isAtOnce) actor.stage.belongings.cutOff.add(seat.peer);

@@ -13,16 +13,19 @@ function team(terms = {}) {
   return simulation;
 }
 
-test("a removal first catches up, unless it says now", () => {
-  const waitOf = (now) => {
+test("a removal takes no time, unless it is told to catch up first", () => {
+  const waitOf = (catch_up) => {
     const simulation = team();
     simulation.run({ stop: "alice" }, { send: { on: "bob", text: "last words" } }, { wait: "4s" }, { start: "alice" });
     const before = simulation.world.now;
-    simulation.run({ remove: { on: "alice", user: "bob", now } }, { expect: { on: "alice", count: now ? 0 : 1 } });
+    simulation.run(
+      { remove: { on: "alice", user: "bob", catch_up } },
+      { expect: { on: "alice", count: catch_up ? 1 : 0 } },
+    );
     return simulation.world.now - before;
   };
-  expect(waitOf(true)).toBe(0);
-  expect(waitOf(false)).toBeGreaterThan(0);
+  expect(waitOf(undefined)).toBe(0);
+  expect(waitOf(true)).toBeGreaterThan(0);
 });
 
 test("what is late shows once a reader accepts it, by its name or its author's", () => {

@@ -16,7 +16,11 @@ function* answerHold(story: Story): Steps {
   const at = holding && hold && placeIn(story, holding, hold.group)?.at;
   if (!at || !hold) return;
   const [user, by] = [story.nameOf(hold.user.user), story.nameOf(hold.by.user)];
-  yield story.dice.pick([{ remove: { ...at, user } }, { release: { ...at, user } }, { release: { ...at, by } }]);
+  yield story.dice.pick([
+    { remove: { ...at, user, catch_up: true } },
+    { release: { ...at, user } },
+    { release: { ...at, by } },
+  ]);
 }
 
 function* acceptLate(story: Story): Steps {

@@ -41,7 +41,7 @@ export const LAPTOP_EPISODES: Record<string, Episode> = {
     if (!(yield* join(story, fresh, link))) return;
     const device = story.dice.pick([on, on, on, fresh]);
     yield* lastWords(story, device);
-    if (story.dice.chance(0.8)) yield { unlink: { on, device, fails } };
+    if (story.dice.chance(0.8)) yield { unlink: { on, device, catch_up: true, fails } };
     yield* moment(story);
   }),
   /** A device that has the recovery code stands above the old one, and removes it. That may be lost, or still at hand. */
@@ -49,7 +49,7 @@ export const LAPTOP_EPISODES: Record<string, Episode> = {
     if (story.dice.chance(0.5)) yield* lose(story, on);
     if (!(yield* join(story, fresh, recoveryCodeOf(me.name)))) return;
     yield* moment(story);
-    yield { unlink: { on: fresh, device: on, fails } };
+    yield { unlink: { on: fresh, device: on, catch_up: true, fails } };
     yield* lastWords(story, fresh);
   }),
   restore: withNewDevice(3, function* (story, { at: { on } }, fresh) {
@@ -63,6 +63,6 @@ export const LAPTOP_EPISODES: Record<string, Episode> = {
     yield* lastWords(story, fresh);
     if (fate !== "retired") return;
     yield A_WHILE;
-    yield { unlink: { on, device: on, fails } };
+    yield { unlink: { on, device: on, catch_up: true, fails } };
   }),
 };

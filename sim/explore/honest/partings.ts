@@ -11,7 +11,7 @@ const placeOfUser = (story: Story, user: MemberView, { view }: Place) =>
   story.somePlace((place) => place.me.id === user.id && place.view.id === view.id);
 
 function takeRight(story: Story, place: Place, target: MemberView, removalChance = 0.6): Step {
-  const fields = { ...place.at, user: story.nameOf(target.id), ...(story.dice.chance(0.15) && { now: true }) };
+  const fields = { ...place.at, user: story.nameOf(target.id), catch_up: !story.dice.chance(0.15) };
   if (story.dice.chance(removalChance) && canSpareOne(place)) return { remove: fields };
   if (has(target, "admin")) return { role: { ...fields, revoke: "admin" } };
   return { role: { ...fields, [has(target, "muted") ? "revoke" : "grant"]: "muted" } };
@@ -19,7 +19,7 @@ function takeRight(story: Story, place: Place, target: MemberView, removalChance
 
 function* leave(story: Story, place: Place): Steps {
   yield* lastWords(story, place.at.on, place);
-  yield { leave: place.at };
+  yield { leave: { ...place.at, catch_up: true } };
   yield* moment(story);
 }
 
@@ -95,7 +95,7 @@ export const PARTING_EPISODES: Record<string, Episode> = {
       const fields = { ...place.at, user: story.nameOf(heir.id) };
       yield* othersDoze(story, place.at.on);
       if (!has(heir, "admin")) yield { role: { ...fields, grant: "admin" } };
-      yield { role: { ...fields, transfer: "owner" } };
+      yield { role: { ...fields, transfer: "owner", catch_up: true } };
       if (story.dice.chance(0.6)) return yield* leave(story, place);
       yield* lastWords(story, place.at.on, place);
       yield A_WHILE;
