@@ -1,8 +1,7 @@
 /**
  * Types the manual's commands into a terminal, page by page, and wants each to succeed. Every page begins on a copy of
- * one device: Alice's, who shares the network team with Bob, and in it her group ops and his group side. Lines that
- * run neither `sealsync` nor `curl` are left out. They administer the machine, or are benchmarks and scripts of the
- * checkout.
+ * one device: Alice's, who shares the network team and its group ops with Bob. Lines that run neither `sealsync` nor
+ * `curl` are left out. They administer the machine, or are benchmarks and scripts of the checkout.
  */
 import { spawn } from "node:child_process";
 import { once } from "node:events";
@@ -93,7 +92,6 @@ async function foundTeam() {
   await bob.join(await original.invite(team));
   await original.run("groups", "create", "ops", "bob");
   await original.run("dm", "bob", "Hello");
-  await bob.run("groups", "create", "side", "alice");
   await bob.run("slots", "set", "status", "here", "--own");
   await original.send(team, ["The wifi password is on the fridge"]);
   messageId = (await original.call("GET", `${team}/events`)).events.at(-1).id;
