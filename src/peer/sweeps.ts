@@ -1,6 +1,6 @@
 import { expire } from "../keys/expire.ts";
 import { discardOldPrekeys, isPrekeySpent, replacePrekey } from "../keys/prekeys.ts";
-import { awaitingPurge, needsRekey, purge } from "../keys/purge.ts";
+import { awaitingPurge, needsRekey, purge, type Waiting } from "../keys/purge.ts";
 import { rekey } from "../keys/rekey.ts";
 import { Resealer } from "../keys/reseal.ts";
 import { announceRetired } from "../keys/retire.ts";
@@ -13,6 +13,7 @@ import {
   SWEEP_PATIENCE_MS,
 } from "../limits.ts";
 import { spoil } from "../pipeline/dirty.ts";
+import { eraseRetired } from "../pipeline/erase.ts";
 import type { Replica } from "../pipeline/replica.ts";
 import type { Channel } from "../sync/channel.ts";
 import type { Channels } from "../sync/channels.ts";
@@ -48,6 +49,8 @@ export class Sweeps {
   #purgedAt = Number.NEGATIVE_INFINITY;
   /** Nor may a member cause a new prekey with each delete. */
   #prekeyReplacedAt = Number.NEGATIVE_INFINITY;
+  /** The version of the membership when we last looked for groups that we are out of. */
+  #retiredAt = 0;
   #busySince: number | undefined;
 
   constructor(replica: Replica, timers: Timers, channels: Channels, mailboxes: () => Channel[]) {
@@ -102,6 +105,7 @@ export class Sweeps {
     replica.vault.renewRoot();
     if (this.#mustWait()) return false;
     const [now, waiting] = [replica.clock.wallMs(), awaitingPurge(replica)];
+    this.#followRetires(waiting);
     const dueAfter = (waitMs: number) =>
       waiting.flatMap(({ hint, since }) => (hasPassed(now, since, waitMs) ? hint : []));
     const lookaheadMs = replica.purgeGraceMs * PURGE_LOOKAHEAD_SHARE;
@@ -119,6 +123,18 @@ export class Sweeps {
     if (mayWrite(replica)) announceRetired(replica);
     this.#tendPrekeys(dueAfter(0), now, lookaheadMs);
     return this.#rekey(dueAfter(0), now);
+  }
+
+  /** A `retire` may have come just before the news that we are out of its group, and so cannot read its delete. */
+  #followRetires(waiting: Waiting[]): void {
+    const replica = this.#replica;
+    const { membership, keyring } = replica.projection;
+    const { version } = membership;
+    if (version === this.#retiredAt) return;
+    const keys = waiting.flatMap(({ hint }) => keyring.usable(hint) ?? []);
+    const former = keys.filter(({ group }) => !membership.reads(replica.me.peer, group));
+    if (former.length > 0) replica.transact(() => former.forEach((key) => void eraseRetired(replica, key)));
+    this.#retiredAt = version;
   }
 
   /** A prekey is replaced only while others can hear of it, since the old one's time runs from then. */
