@@ -2,9 +2,10 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { explained } from "../daemon/errors.ts";
+import { FILES } from "../daemon/paths.ts";
 import { readJsonFile, writeJsonFile } from "../daemon/private-file.ts";
 
-const pathIn = (folder: string) => join(folder, "default-network.json");
+const pathIn = (folder: string) => join(folder, FILES.defaultNetwork);
 
 export function readDefaultNetwork(folder: string): string | undefined {
   const { id } = readJsonFile(pathIn(folder));

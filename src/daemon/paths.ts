@@ -11,6 +11,7 @@ export const FILES = {
   ports: "ports.json",
   log: "daemon.log",
   config: "config.yaml",
+  defaultNetwork: "default-network.json",
   metricsToken: "metrics-token",
   reserve: "reserve",
   signIn: "sign-in.html",
