@@ -1,7 +1,7 @@
 import { toHex } from "../../src/crypto/bytes.ts";
 import type { Opened } from "../thief/locksmith.ts";
 import type { Check } from "./define.ts";
-import { isCheat, isUnderControlKey, wasGivenAway, wasLetInUnseen } from "./exemptions.ts";
+import { isCheat, isUnderControlKey, opensByBackup, wasGivenAway, wasLetInUnseen } from "./exemptions.ts";
 import { isOut, readsIn } from "./outsiders.ts";
 import { describeOpened } from "./words.ts";
 
@@ -21,6 +21,7 @@ export const exclusion: Check = (evidence) => {
     // To a writer who has not heard of a restored device, that is the device which was backed up.
     const peers = isOut(outlook, own) ? own : [...own, ...(ledger.forebears.get(device) ?? [])];
     if (readsIn(outlook, peers) || wasGivenAway(evidence, device, record.hint, outlook)) return undefined;
+    if (opensByBackup(evidence, device, record.hint, outlook)) return undefined;
     if (wasLetInUnseen(evidence, peers, record.hint, outlook)) return undefined;
     const knowing = `which ${deed.device} wrote knowing that ${device} was out of the group`;
     return `The keys of ${device} open ${describeOpened(opened)}, ${knowing}`;

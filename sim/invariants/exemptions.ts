@@ -3,10 +3,12 @@
  * impossibility that justifies it. A loss that an honest user would meet, and that a core could prevent, has no place here.
  */
 import { toHex } from "../../src/crypto/bytes.ts";
+import type { Hint } from "../../src/wire/ids.ts";
 import { dayOf, type SyncRecord } from "../../src/wire/record.ts";
 import type { Box } from "../box.ts";
-import type { Holding } from "../holding.ts";
+import { type Holding, holdingsOf } from "../holding.ts";
 import { SIM_QUIET_MS } from "../limits.ts";
+import { replicaOf } from "../replica.ts";
 import type { Device } from "../world/device.ts";
 import { casesIn, hasHeardOfHold, isClosed, isInForce } from "./cases.ts";
 import type { Deed } from "./chronicle.ts";
@@ -142,6 +144,16 @@ export function wasLetInUnseen(evidence: Evidence, peers: string[], hint: string
       grounds.every((id) => other.history.has(id)) &&
       [...other.history.keys()].some((id) => !writer.history.has(id)),
   );
+}
+
+/**
+ * A backup has the prekey of the device that made it, and so opens what is sealed to that device while it is a member. The
+ * thief counts that among the secrets of the restored device, which has itself discarded it and must not hold the key.
+ */
+export function opensByBackup({ world, ledger }: Evidence, device: string, hint: string, writer: Outlook): boolean {
+  if (!readsIn(writer, ledger.forebears.get(device) ?? [])) return false;
+  const holdings = holdingsOf(world.device(device), ledger.junk);
+  return !holdings.some(({ peer }) => replicaOf(peer).projection.keyring.holds(hint as Hint));
 }
 
 /** Clocks do not agree, so each device drops what has expired by its own. */

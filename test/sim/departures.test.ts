@@ -61,8 +61,13 @@ test.each([
   [{ delete: { on: "bob", event: "draft" } }, 'the delete of "a draft" by bob'],
   [{ slot: { on: "bob", group: "side", key: "status", value: "done" } }, "the slot \\w+ by bob"],
 ])("preservation: a reader ignores the remover's list: %j", (act, words) => {
-  const { simulation, fires } = watchedBy("preservation");
+  const { simulation, fires, id: network } = watchedBy("preservation");
   ignoreLists();
+  // The `retire` that goes with a delete would save it too.
+  const { counts } = Witnesses.prototype;
+  replace(Witnesses.prototype, "counts", function (id, group, verdict) {
+    return (verdict.kind === "counts" || group !== network) && counts.call(this, id, group, verdict);
+  });
   simulation.run(...whileCarolSleeps(act));
   fires(`For carol, ${words} does not count, although alice held it`);
 });
