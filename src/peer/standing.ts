@@ -41,7 +41,7 @@ export const REASONS: Record<ReasonCode, [state: NetworkState, reason: string]> 
   leaving: ["removed", "Leaving. The network is erased from this device once another member has heard."],
 };
 
-/** A restore admits its device by itself. That is skipped if its user had been removed, and no link can mend it. */
+/** A restore admits its device by itself. That is skipped if its user had been removed. */
 function isRestoredTooLate({ id, me, projection: { membership, addresses } }: Replica): boolean {
   const isSkipped = membership.status(me.peer) === "unknown" && membership.userOf(me.peer) !== undefined;
   return isSkipped && membership.user(id, me.user)?.member === false && addresses.has(me.peer);

@@ -14,11 +14,12 @@ import { writeAuth } from "../writes.ts";
 import type { Doubt, Doubted } from "./doubts.ts";
 import { listedAmong } from "./lists.ts";
 
+const deletesOwn = ({ context, act }: Doubt): boolean =>
+  context.type === deletion.type && act.kind === "content" && act.own === true;
+
 /** What an ending that had no list can bring back: nothing that could do harm if it were backdated after all. */
-const isRevivable = ({ context, act }: Doubt): boolean =>
-  context.lane === "content" ||
-  context.type === name.type ||
-  (context.type === deletion.type && act.kind === "content" && act.own === true);
+const isRevivable = (doubt: Doubt): boolean =>
+  doubt.context.lane === "content" || doubt.context.type === name.type || deletesOwn(doubt);
 
 const awaitsRevival = ({ projection }: Replica, group: GroupId, { id, isOwn, isUnlisted }: Ending): boolean =>
   isOwn && isUnlisted && !projection.witnesses.hasRevived(group, id);
@@ -67,24 +68,33 @@ export function inTime(replica: Replica, doubts: Doubt[], isReviving = false): D
 /**
  * The deletes whose author had said in time, by a `retire` that counts, that their targets are gone. Couriers have dropped
  * those on its word, and could read that word where they could not read the delete.
+ *
+ * Only an exit from the network ends the right to write a `retire`. After any other loss, one that counts proves nothing.
  */
 function announcedInTime(replica: Replica, doubts: Doubt[]): Doubted[][] {
   const { id: main, store, projection } = replica;
+  const { membership } = projection;
   const payloadOf = <Type>(record: number) =>
     replica.open(store.records.bySeq(record)).event.payload as PayloadOf<Type>;
   const gone = new Map<PeerId, Set<EventId>>();
   const goneBy = (author: PeerId) => {
     const contexts = store.contexts.all().filter((each) => each.author === author && each.type === retire.type);
     const counting = contexts.flatMap((context) => {
-      const verdict = projection.membership.judge(context, { kind: "upkeep" });
+      const verdict = membership.judge(context, { kind: "upkeep" });
       return store.events
         .inContext(context.context)
         .filter(({ id }) => projection.witnesses.counts(toId(id), main, verdict));
     });
     return new Set(counting.flatMap(({ record }) => payloadOf<typeof retire>(record).gone));
   };
-  return doubts.map(({ context: { type, author }, events }) => {
-    if (type !== deletion.type || events.length === 0) return [];
+  const isByExitAlone = ({ context, verdict }: Doubt) =>
+    membership.status(context.author) === "removed" &&
+    verdict.kind === "needs_witness" &&
+    verdict.losses.every((loss) => membership.departures.ending(context.group, loss)?.group === main);
+  return doubts.map((doubt) => {
+    const { context, events } = doubt;
+    const { author } = context;
+    if (events.length === 0 || !deletesOwn(doubt) || !isByExitAlone(doubt)) return [];
     const ids = gone.get(author) ?? goneBy(author);
     gone.set(author, ids);
     return ids.size > 0 ? events.filter(({ record }) => ids.has(payloadOf<typeof deletion>(record).target.id)) : [];
