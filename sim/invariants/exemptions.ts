@@ -63,9 +63,13 @@ export function isDisputed(evidence: Evidence, holder: Holding, id: string): boo
   const isHidden = (deletion: string) => holder.accepted.get(deletion) === "hidden";
   // A backdated delete is carried out on a copy of a folder, whose `retire` then goes out with it.
   const isBackdated = (deletion: string) => evidence.ledger.dishonestEvents.has(deletion);
-  const hidden = evidence.ledger.deletesOf(id).filter(isHidden);
+  // One who is out of the group cannot read the delete, and may be given the event again by a reader who keeps it.
+  const isVoid = (deletion: string) => isHidden(deletion) || !holder.accepted.has(deletion);
+  const deletions = evidence.ledger.deletesOf(id);
   return (
-    wasFalselyRetired(evidence, id) || hidden.some(isBackdated) || (hidden.length > 0 && wasDeletedOn(evidence, id))
+    wasFalselyRetired(evidence, id) ||
+    deletions.filter(isBackdated).some(isVoid) ||
+    (deletions.some(isHidden) && wasDeletedOn(evidence, id))
   );
 }
 

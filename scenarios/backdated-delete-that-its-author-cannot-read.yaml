@@ -1,0 +1,95 @@
+# yaml-language-server: $schema=scenario.schema.json
+name: one who is out of a group may hold an event whose backdated delete it cannot read
+seed: 1129
+peers: [alice, bob, carol, dave, erin, frank]
+steps:
+  - create: { on: alice, network: Network no. 1, policy: chat, recovery: code no. 2, fails: maybe }
+  - invite: { on: alice, network: Network no. 1, as: link no. 3, uses: 3, fails: maybe }
+  - join: { on: carol, link: link no. 3, recovery: code no. 4, fails: maybe }
+  - join: { on: frank, link: link no. 3, recovery: code no. 5, fails: maybe }
+  - join: { on: erin, link: link no. 3, recovery: code no. 6, fails: maybe }
+  - wait: 3s
+  - role: { on: alice, network: Network no. 1, fails: maybe, user: frank, grant: admin }
+  - group: { on: erin, network: Network no. 1, name: Group no. 7, members: [alice, carol], history: none, fails: maybe }
+  - wait: 3s
+  - role: { on: erin, network: Network no. 1, group: Group no. 7, fails: maybe, user: carol, transfer: owner }
+  - links: { bandwidth: 8000 }
+  - stop: bob
+  - send: { on: alice, network: Network no. 1, group: Group no. 7, fails: maybe, text: Message no. 9, as: event no. 8 }
+  - wait: 224ms
+  - edit: { on: alice, network: Network no. 1, event: event no. 8, text: Edit no. 10, fails: maybe }
+  - send: { on: carol, network: Network no. 1, fails: maybe, text: Message no. 11 }
+  - wait: 6s
+  - wait: 20s
+  - move: { on: frank, network: Network no. 1, fails: maybe, user: carol, to: BLOCKED }
+  - wait: 5s
+  - wait: 286ms
+  - snapshot: { on: alice, as: copy no. 12 }
+  - remove: { on: erin, network: Network no. 1, group: Group no. 7, fails: maybe, user: alice }
+  - wait: 17s
+  - backdate:
+      { at: copy no. 12, via: bob, delete: { on: alice, network: Network no. 1, event: event no. 8, fails: maybe } }
+  - wait: 4s
+  - wait: 5s
+  - heal
+  - invite: { on: frank, network: Network no. 1, as: link no. 13, approve: false, fails: maybe }
+  - wait: 353ms
+  - partition: [[alice, bob, dave], [erin, carol, frank]]
+  - join: { on: dave, link: link no. 13, fails: maybe }
+  - wait: 18s
+  - approve: { on: frank, network: Network no. 1, user: dave, fails: maybe }
+  - wait: 8ms
+  - direct: { on: alice, network: Network no. 1, user: frank, fails: maybe }
+  - send: { on: alice, network: Network no. 1, group: "@frank", fails: maybe, text: Message no. 15 }
+  - send: { on: alice, network: Network no. 1, fails: maybe, text: Message no. 17, as: event no. 16, ttl: 7d }
+  - send:
+      { on: carol, network: Network no. 1, group: Group no. 7, fails: maybe, text: Message no. 19, as: event no. 18 }
+  - wait: 209ms
+  - delete: { on: alice, network: Network no. 1, event: event no. 8, fails: maybe }
+  - send: { on: dave, network: Network no. 1, fails: maybe, text: Message no. 20 }
+  - grace: { on: dave, period: 10s }
+  - skew: { on: erin, by: -9d }
+  - wait: 14s
+  - send: { on: dave, network: Network no. 1, text: Message no. 23, count: 20, fails: maybe }
+  - backdate: { remove: { on: erin, network: Network no. 1, group: Group no. 7, fails: maybe, user: alice } }
+  - wait: 8s
+  - send: { on: erin, network: Network no. 1, group: Group no. 7, fails: maybe, text: Message no. 24 }
+  - send: { on: erin, network: Network no. 1, fails: maybe, text: Message no. 26, as: event no. 25 }
+  - wait: 215ms
+  - delete: { on: alice, network: Network no. 1, event: event no. 8, fails: maybe }
+  - role: { on: alice, network: Network no. 1, fails: maybe, user: erin, transfer: owner }
+  - start: bob
+  - jump: 6m
+  - send: { on: frank, network: Network no. 1, fails: maybe, text: Message no. 28, as: event no. 27 }
+  - wait: 175ms
+  - delete: { on: alice, network: Network no. 1, event: event no. 16, fails: maybe }
+  - purge: { on: carol, network: Network no. 1, fails: maybe }
+  - invite: { on: alice, network: Network no. 1, as: link no. 29, uses: 1, expires: 100ms, fails: maybe }
+  - join: { on: bob, link: link no. 29, recovery: code no. 30, fails: maybe }
+  - wait: 2s
+  - send: { on: carol, network: Network no. 1, text: Message no. 31, fails: maybe }
+  - disconnect: frank
+  - send: { on: erin, network: Network no. 1, group: Group no. 7, fails: maybe, text: Message no. 34, as: event no. 33 }
+  - wait: 234ms
+  - edit: { on: frank, network: Network no. 1, event: event no. 27, text: Edit no. 35, fails: maybe }
+  - send: { on: carol, network: Network no. 1, group: Group no. 7, fails: maybe, text: Message no. 36 }
+  - edit: { on: frank, network: Network no. 1, event: event no. 27, text: Edit no. 37, fails: maybe }
+  - heal
+  - links: { latency: 20ms, jitter: 5ms, loss: 0, duplicate: 0, reorder: 0, bandwidth: unlimited }
+  - start: [alice, bob, carol, dave, erin, frank]
+  - settle
+  - accept: { on: frank, network: Network no. 1, user: alice, changes: false, fails: maybe }
+  - send: { on: alice, network: Network no. 1, text: Afterword no. 39, fails: maybe }
+  - send: { on: carol, network: Network no. 1, text: Afterword no. 40, fails: maybe }
+  - send: { on: frank, network: Network no. 1, text: Afterword no. 41, fails: maybe }
+  - send: { on: erin, network: Network no. 1, text: Afterword no. 42, fails: maybe }
+  - send: { on: dave, network: Network no. 1, text: Afterword no. 43, fails: maybe }
+  - send: { on: bob, network: Network no. 1, text: Afterword no. 44, fails: maybe }
+  - send: { on: erin, network: Network no. 1, group: Group no. 7, text: Afterword no. 45, fails: maybe }
+  - send: { on: alice, network: Network no. 1, group: Group no. 7, text: Afterword no. 46, fails: maybe }
+  - send: { on: carol, network: Network no. 1, group: Group no. 7, text: Afterword no. 47, fails: maybe }
+  - wait: 10s
+  - jump: 2d
+  - wait: 30s
+  - jump: 2d
+  - settle
